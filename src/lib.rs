@@ -1,0 +1,6 @@
+//! Linear-time regular expressions.
+
+#[macro_use]
+mod index;
+
+mod syntax;

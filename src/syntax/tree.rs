@@ -1,0 +1,179 @@
+//! The syntax tree: what the parser hands to everything else.
+//!
+//! Nodes live in one vector, children before parents, so a bottom-up analysis is a loop and
+//! dropping a tree never recurses. Equal classes are stored once and share one leaf.
+
+use std::collections::HashMap;
+use std::ops::Index;
+use std::sync::Arc;
+
+pub(crate) use regex_syntax::hir::Look;
+
+index_type! {
+    /// A node of a [`Tree`].
+    NodeId
+}
+index_type! {
+    /// A class of a [`Tree`].
+    ClassId
+}
+index_type! {
+    /// A pattern of a set. A lone pattern is number 0.
+    PatternId
+}
+index_type! {
+    /// A group of one pattern. Group 0 is the whole match and has no node.
+    GroupId
+}
+
+/// What the members of a class are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Unit {
+    Char,
+    Byte,
+}
+
+/// A set of characters or of bytes. A class within ASCII always counts as characters.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Class {
+    pub(crate) unit: Unit,
+    /// Inclusive, sorted and disjoint.
+    pub(crate) ranges: Box<[(u32, u32)]>,
+}
+
+impl Class {
+    pub(crate) fn is_ascii(&self) -> bool {
+        self.ranges.last().is_none_or(|&(_, last)| last < 0x80)
+    }
+
+    pub(crate) fn contains(&self, member: u32) -> bool {
+        let after = self.ranges.partition_point(|&(first, _)| first <= member);
+        after > 0 && member <= self.ranges[after - 1].1
+    }
+}
+
+/// Where a look-around looks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Side {
+    Behind,
+    Ahead,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Node {
+    Empty,
+    /// One member of the class. A literal is a concatenation of these.
+    Class(ClassId),
+    Assert(Look),
+    Concat(Box<[NodeId]>),
+    /// Branches in order of priority.
+    Alternate(Box<[NodeId]>),
+    Repeat { sub: NodeId, min: u32, max: Option<u32>, greedy: bool },
+    Group { sub: NodeId, group: GroupId },
+    Around { sub: NodeId, side: Side, negated: bool },
+}
+
+impl Node {
+    pub(crate) fn children(&self) -> &[NodeId] {
+        match self {
+            Node::Empty | Node::Class(_) | Node::Assert(_) => &[],
+            Node::Concat(subs) | Node::Alternate(subs) => subs,
+            Node::Repeat { sub, .. } | Node::Group { sub, .. } | Node::Around { sub, .. } => {
+                std::slice::from_ref(sub)
+            }
+        }
+    }
+}
+
+/// One pattern of a tree.
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern {
+    pub(crate) root: NodeId,
+    /// The name of each group, group 0 included.
+    pub(crate) groups: Arc<[Option<Box<str>>]>,
+}
+
+/// One pattern, or all the patterns of a set.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tree {
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) classes: Vec<Class>,
+    pub(crate) patterns: Vec<Pattern>,
+}
+
+impl Index<NodeId> for Tree {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}
+
+impl Index<ClassId> for Tree {
+    type Output = Class;
+
+    fn index(&self, id: ClassId) -> &Class {
+        &self.classes[id.index()]
+    }
+}
+
+/// Grows a [`Tree`] from the leaves up. Only class leaves may have several parents.
+pub(crate) struct TreeBuilder {
+    tree: Tree,
+    ascii: [Option<NodeId>; 128],
+    leaves: HashMap<Class, NodeId>,
+}
+
+impl TreeBuilder {
+    pub(crate) fn new() -> Self {
+        Self { tree: Tree::default(), ascii: [None; 128], leaves: HashMap::new() }
+    }
+
+    /// Adds a node whose children are already in the tree.
+    pub(crate) fn node(&mut self, node: Node) -> NodeId {
+        self.tree.nodes.push(node);
+        NodeId::new(self.tree.nodes.len() - 1)
+    }
+
+    /// The leaf for one character or byte.
+    pub(crate) fn single(&mut self, unit: Unit, member: u32) -> NodeId {
+        match self.ascii.get(member as usize) {
+            Some(&Some(leaf)) => leaf,
+            _ => self.class(unit, Box::new([(member, member)])),
+        }
+    }
+
+    /// The leaf for a class.
+    pub(crate) fn class(&mut self, unit: Unit, ranges: Box<[(u32, u32)]>) -> NodeId {
+        let mut class = Class { unit, ranges };
+        if class.is_ascii() {
+            class.unit = Unit::Char;
+        }
+        if let [(first @ 0..0x80, last)] = *class.ranges
+            && first == last
+        {
+            let leaf = self.ascii[first as usize].unwrap_or_else(|| self.leaf(class));
+            self.ascii[first as usize] = Some(leaf);
+            return leaf;
+        }
+        if let Some(&leaf) = self.leaves.get(&class) {
+            return leaf;
+        }
+        let leaf = self.leaf(class.clone());
+        self.leaves.insert(class, leaf);
+        leaf
+    }
+
+    fn leaf(&mut self, class: Class) -> NodeId {
+        self.tree.classes.push(class);
+        self.node(Node::Class(ClassId::new(self.tree.classes.len() - 1)))
+    }
+
+    pub(crate) fn pattern(&mut self, pattern: Pattern) {
+        self.tree.patterns.push(pattern);
+    }
+
+    pub(crate) fn finish(self) -> Tree {
+        self.tree
+    }
+}
