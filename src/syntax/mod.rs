@@ -1,3 +1,122 @@
 //! Text to tree.
+//!
+//! `regex-syntax` reads the grammar and owns the Unicode tables. Its syntax tree is lowered
+//! straight to ours, in one pass that never recurses and works out each distinct class once.
 
+mod around;
+mod class;
+mod error;
+mod leaves;
+mod lower;
 pub(crate) mod tree;
+
+pub(crate) use error::SyntaxError;
+use lower::Lowering;
+use tree::Tree;
+
+/// The default of `size_limit`, as in `regex`.
+const DEFAULT_SIZE_LIMIT: usize = 10 << 20;
+
+/// The options that decide what a pattern means, and the limits on reading it.
+#[derive(Clone, Debug)]
+pub(crate) struct Flags {
+    pub(crate) case_insensitive: bool,
+    pub(crate) multi_line: bool,
+    pub(crate) dot_matches_new_line: bool,
+    pub(crate) crlf: bool,
+    pub(crate) swap_greed: bool,
+    pub(crate) ignore_whitespace: bool,
+    pub(crate) unicode: bool,
+    pub(crate) octal: bool,
+    /// Refuse a pattern that could match invalid UTF-8.
+    pub(crate) utf8: bool,
+    /// Nothing matches the line terminator, and every anchor is an edge of a line.
+    pub(crate) per_line: bool,
+    pub(crate) line_terminator: u8,
+    pub(crate) nest_limit: u32,
+    pub(crate) size_limit: usize,
+}
+
+impl Default for Flags {
+    fn default() -> Self {
+        Self {
+            case_insensitive: false,
+            multi_line: false,
+            dot_matches_new_line: false,
+            crlf: false,
+            swap_greed: false,
+            ignore_whitespace: false,
+            unicode: true,
+            octal: false,
+            utf8: true,
+            per_line: false,
+            line_terminator: b'\n',
+            nest_limit: 250,
+            size_limit: DEFAULT_SIZE_LIMIT,
+        }
+    }
+}
+
+impl Flags {
+    /// What reading may spend. A small `size_limit` is about the automaton, so it takes nothing
+    /// from this.
+    fn allowance(&self) -> usize {
+        self.size_limit.max(DEFAULT_SIZE_LIMIT)
+    }
+}
+
+/// Parses the patterns of a set, or one alone.
+///
+/// No concatenation is the child of another, an alternation of single characters is a class, a
+/// repeat of what reads no text has a count of at most 1, and every node has a use: what stands
+/// under `{0}` is checked and left out.
+pub(crate) fn parse<S: AsRef<str>>(patterns: &[S], flags: &Flags) -> Result<Tree, SyntaxError> {
+    if flags.per_line && !flags.line_terminator.is_ascii() {
+        return Err(SyntaxError::Invalid("`per_line` needs an ASCII line terminator".into()));
+    }
+    let mut parser = regex_syntax::ast::parse::ParserBuilder::new()
+        .nest_limit(flags.nest_limit)
+        .octal(flags.octal)
+        .ignore_whitespace(flags.ignore_whitespace)
+        .build();
+    let mut lowering = Lowering::new(flags);
+    for pattern in patterns {
+        let pattern = pattern.as_ref();
+        if is_word_list(pattern, flags) {
+            lowering.word_list(pattern)?;
+        } else if is_too_long(pattern, flags) {
+            return Err(SyntaxError::TooBig(flags.size_limit));
+        } else {
+            lowering.pattern(pattern, &around::parse(&mut parser, pattern, flags)?)?;
+        }
+    }
+    Ok(lowering.finish())
+}
+
+/// Whether the pattern is only literal characters and `|`, and so needs no parser.
+fn is_word_list(pattern: &str, flags: &Flags) -> bool {
+    // Such a pattern nests two deep: concatenations in an alternation.
+    if flags.ignore_whitespace || flags.nest_limit < 2 {
+        return false;
+    }
+    let mut bytes = pattern.bytes();
+    while let Some(byte) = bytes.next() {
+        let is_plain = match byte {
+            b'\\' => bytes.next().is_some_and(|b| regex_syntax::is_escapeable_character(b.into())),
+            b'(' | b')' | b'[' | b'{' | b'?' | b'*' | b'+' | b'.' | b'^' | b'$' => false,
+            _ => true,
+        };
+        if !is_plain {
+            return false;
+        }
+    }
+    true
+}
+
+/// Whether `regex-syntax` could need more than 80 times the allowance (840 MB by default): it
+/// takes up to 160 bytes for a byte of pattern, and three times that for an opening bracket.
+fn is_too_long(pattern: &str, flags: &Flags) -> bool {
+    let most = flags.allowance() / 2;
+    let brackets = || memchr::memchr2_iter(b'(', b'[', pattern.as_bytes()).count();
+    pattern.len() > most / 3 && pattern.len() + 2 * brackets() > most
+}

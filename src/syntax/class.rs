@@ -1,0 +1,273 @@
+//! The members of a Unicode class, at a cost in ranges and not in characters.
+//!
+//! `regex-syntax` folds case one character at a time, which takes milliseconds for
+//! `(?i)[\s\S]`, and sorts again after each item. Here only characters that have a case are
+//! folded, a bracket is sorted once, and the work is counted.
+
+use std::sync::LazyLock;
+
+use regex_syntax::ast::{self, Ast, ClassSetBinaryOpKind, ClassSetItem};
+use regex_syntax::hir::translate::Translator;
+use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
+
+use super::SyntaxError;
+
+/// Below this many characters, folding all is cheaper than picking those with a case.
+const FOLDED_WHOLE: usize = 256;
+
+/// Folding a character adds a range, and takes about as long as sorting this many.
+const FOLD_COST: usize = 2;
+
+/// A superset of the characters that simple case folding relates to another.
+static CASED: LazyLock<ClassUnicode> = LazyLock::new(|| {
+    members(regex_syntax::parse(r"\p{Changes_When_Casemapped}").expect("a known property"))
+});
+
+/// How many more ranges the classes of one tree may handle. A range costs `regex` more than
+/// eight bytes of its `size_limit`, and costs us one unit of ours.
+pub(super) struct Budget {
+    pub(super) left: usize,
+    pub(super) size_limit: usize,
+}
+
+impl Budget {
+    pub(super) fn spend(&mut self, ranges: usize) -> Result<(), SyntaxError> {
+        self.left = self.left.checked_sub(ranges).ok_or(SyntaxError::TooBig(self.size_limit))?;
+        Ok(())
+    }
+}
+
+/// The members of `\w`, `\p{..}`, or `[..]`, in Unicode mode.
+pub(super) fn evaluate(
+    pattern: &str,
+    ast: &Ast,
+    fold: bool,
+    budget: &mut Budget,
+) -> Result<ClassUnicode, SyntaxError> {
+    let mut sets = Evaluator { pattern, fold, budget, top: Union::default(), outer: Vec::new() };
+    match ast {
+        Ast::ClassBracketed(class) => {
+            ast::visit(ast, &mut sets).and_then(|()| sets.close(class.negated))
+        }
+        Ast::ClassUnicode(class) => sets.property(class),
+        _ => sets.look_up(ast),
+    }
+}
+
+/// Adds the other cases of every member.
+fn fold_case(class: &mut ClassUnicode, budget: &mut Budget) -> Result<(), SyntaxError> {
+    let size = |class: &ClassUnicode| class.iter().map(ClassUnicodeRange::len).sum::<usize>();
+    if size(class) < FOLDED_WHOLE {
+        class.case_fold_simple();
+        return Ok(());
+    }
+    let mut cased = CASED.clone();
+    cased.intersect(class);
+    budget.spend(CASED.ranges().len() + FOLD_COST * size(&cased))?;
+    cased.case_fold_simple();
+    class.union(&cased);
+    Ok(())
+}
+
+/// The members of a translated class, which is a literal if it has just one.
+fn members(hir: Hir) -> ClassUnicode {
+    match hir.into_kind() {
+        HirKind::Class(hir::Class::Unicode(class)) => class,
+        HirKind::Literal(hir::Literal(bytes)) => ClassUnicode::new(
+            String::from_utf8_lossy(&bytes).chars().map(|c| ClassUnicodeRange::new(c, c)),
+        ),
+        _ => ClassUnicode::empty(),
+    }
+}
+
+/// The items so far of one bracket, or of one side of an operator.
+#[derive(Default)]
+struct Union {
+    /// Characters and ranges as typed.
+    typed: Vec<ClassUnicodeRange>,
+    /// Named and nested classes, which are folded already.
+    folded: Vec<ClassUnicodeRange>,
+}
+
+struct Evaluator<'a> {
+    pattern: &'a str,
+    fold: bool,
+    budget: &'a mut Budget,
+    top: Union,
+    outer: Vec<Union>,
+}
+
+impl Evaluator<'_> {
+    fn look_up(&mut self, ast: &Ast) -> Result<ClassUnicode, SyntaxError> {
+        let hir = Translator::new().translate("", ast);
+        let class = members(hir.map_err(|error| SyntaxError::meaning(self.pattern, &error))?);
+        self.budget.spend(class.ranges().len())?;
+        Ok(class)
+    }
+
+    fn property(&mut self, class: &ast::ClassUnicode) -> Result<ClassUnicode, SyntaxError> {
+        let negated = class.is_negated();
+        let positive = ast::ClassUnicode { negated: class.negated != negated, ..class.clone() };
+        self.named(&Ast::class_unicode(positive), negated)
+    }
+
+    fn posix(&mut self, class: &ast::ClassAscii) -> Result<ClassUnicode, SyntaxError> {
+        let item = ClassSetItem::Ascii(ast::ClassAscii { negated: false, ..class.clone() });
+        let kind = ast::ClassSet::Item(item);
+        let positive = ast::ClassBracketed { span: class.span, negated: false, kind };
+        self.named(&Ast::class_bracketed(positive), class.negated)
+    }
+
+    /// Folding comes before negation: `(?i)\P{Lu}` has no `a`.
+    fn named(&mut self, positive: &Ast, negated: bool) -> Result<ClassUnicode, SyntaxError> {
+        let mut class = self.look_up(positive)?;
+        if self.fold {
+            fold_case(&mut class, self.budget)?;
+        }
+        if negated {
+            class.negate();
+        }
+        Ok(class)
+    }
+
+    fn open(&mut self) -> Result<(), SyntaxError> {
+        self.outer.push(std::mem::take(&mut self.top));
+        Ok(())
+    }
+
+    fn close(&mut self, negated: bool) -> Result<ClassUnicode, SyntaxError> {
+        let outer = self.outer.pop().unwrap_or_default();
+        let Union { typed, mut folded } = std::mem::replace(&mut self.top, outer);
+        self.budget.spend(typed.len() + folded.len())?;
+        let mut class = ClassUnicode::new(typed);
+        if self.fold {
+            fold_case(&mut class, self.budget)?;
+        }
+        if !folded.is_empty() {
+            folded.extend(class.iter());
+            class = ClassUnicode::new(folded);
+        }
+        if negated {
+            class.negate();
+        }
+        Ok(class)
+    }
+}
+
+impl ast::Visitor for &mut Evaluator<'_> {
+    type Output = ();
+    type Err = SyntaxError;
+
+    fn finish(self) -> Result<(), SyntaxError> {
+        Ok(())
+    }
+
+    fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), SyntaxError> {
+        match item {
+            ClassSetItem::Literal(one) => self.top.typed.push(ClassUnicodeRange::new(one.c, one.c)),
+            ClassSetItem::Range(range) => {
+                self.top.typed.push(ClassUnicodeRange::new(range.start.c, range.end.c));
+            }
+            ClassSetItem::Bracketed(_) => self.open()?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn visit_class_set_item_post(&mut self, item: &ClassSetItem) -> Result<(), SyntaxError> {
+        let class = match item {
+            ClassSetItem::Ascii(class) => self.posix(class)?,
+            ClassSetItem::Unicode(class) => self.property(class)?,
+            // `\d`, `\s` and `\w` hold every case of their members.
+            ClassSetItem::Perl(class) => self.look_up(&Ast::class_perl(class.clone()))?,
+            ClassSetItem::Bracketed(class) => self.close(class.negated)?,
+            _ => return Ok(()),
+        };
+        self.top.folded.extend(class.iter());
+        Ok(())
+    }
+
+    fn visit_class_set_binary_op_pre(
+        &mut self,
+        _: &ast::ClassSetBinaryOp,
+    ) -> Result<(), SyntaxError> {
+        self.open()
+    }
+
+    fn visit_class_set_binary_op_in(
+        &mut self,
+        _: &ast::ClassSetBinaryOp,
+    ) -> Result<(), SyntaxError> {
+        self.open()
+    }
+
+    fn visit_class_set_binary_op_post(
+        &mut self,
+        op: &ast::ClassSetBinaryOp,
+    ) -> Result<(), SyntaxError> {
+        let right = self.close(false)?;
+        let mut left = self.close(false)?;
+        match op.kind {
+            ClassSetBinaryOpKind::Intersection => left.intersect(&right),
+            ClassSetBinaryOpKind::Difference => left.difference(&right),
+            ClassSetBinaryOpKind::SymmetricDifference => left.symmetric_difference(&right),
+        }
+        self.top.folded.extend(left.iter());
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn class(pattern: &str) -> ClassUnicode {
+        members(regex_syntax::parse(pattern).unwrap())
+    }
+
+    #[test]
+    fn folding_changes_no_character_outside_the_cased() {
+        let mut others = CASED.clone();
+        others.negate();
+        for c in others.iter().flat_map(|range| range.start()..=range.end()) {
+            let mut one = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
+            one.case_fold_simple();
+            assert_eq!(one.ranges(), [ClassUnicodeRange::new(c, c)]);
+        }
+    }
+
+    #[test]
+    fn classes_equal_those_of_regex_syntax() {
+        let items = [
+            "k",
+            "a-z",
+            r"\w",
+            r"\W",
+            r"\d",
+            r"\S",
+            r"\p{Lu}",
+            r"\P{Ll}",
+            r"\p{sc!=Greek}",
+            r"\P{gc!=Lt}",
+            r"\p{Zl}",
+            r"\P{any}",
+            "[:upper:]",
+            "[:^lower:]",
+            "[^ſ]",
+            "ÿ-\u{2200}",
+        ];
+        for (i, left) in items.iter().enumerate() {
+            for (j, op) in ["", "&&", "--", "~~"].iter().enumerate() {
+                let right = items[(5 * i + 3 * j + 1) % items.len()];
+                for (fold, not) in [(false, ""), (true, ""), (true, "^")] {
+                    let pattern = format!("[{not}{left}{op}{right}]");
+                    let ast = ast::parse::Parser::new().parse(&pattern).unwrap();
+                    let mut budget = Budget { left: usize::MAX, size_limit: 0 };
+                    let flag = if fold { "(?i)" } else { "" };
+                    let ours = evaluate(&pattern, &ast, fold, &mut budget).unwrap();
+                    assert_eq!(ours, class(&format!("{flag}{pattern}")), "{flag}{pattern}");
+                }
+            }
+        }
+    }
+}

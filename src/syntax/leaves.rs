@@ -1,0 +1,267 @@
+//! The leaves of the tree: what a literal, a class or an assertion means under the flags in force.
+
+use std::collections::HashMap;
+
+use regex_syntax::ast::{self, Ast};
+use regex_syntax::hir::translate::TranslatorBuilder;
+use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, HirKind};
+
+use super::class::{self, Budget};
+use super::tree::{Class, Look, NodeId, TreeBuilder, Unit};
+use super::{Flags, SyntaxError};
+
+index_type! {
+    /// A class that has been worked out, and may not be in the tree yet.
+    SetId
+}
+
+/// The flags that a pattern can change as it goes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Scope {
+    pub(super) swap_greed: bool,
+    fold: bool,
+    multi_line: bool,
+    dot_all: bool,
+    crlf: bool,
+    unicode: bool,
+    spaced: bool,
+}
+
+impl Scope {
+    pub(super) fn new(flags: &Flags) -> Self {
+        Self {
+            swap_greed: flags.swap_greed,
+            fold: flags.case_insensitive,
+            multi_line: flags.multi_line,
+            dot_all: flags.dot_matches_new_line,
+            crlf: flags.crlf,
+            unicode: flags.unicode,
+            spaced: flags.ignore_whitespace,
+        }
+    }
+
+    pub(super) fn apply(&mut self, flags: &ast::Flags) {
+        let mut on = true;
+        for item in &flags.items {
+            match item.kind {
+                ast::FlagsItemKind::Negation => on = false,
+                ast::FlagsItemKind::Flag(flag) => match flag {
+                    ast::Flag::CaseInsensitive => self.fold = on,
+                    ast::Flag::MultiLine => self.multi_line = on,
+                    ast::Flag::DotMatchesNewLine => self.dot_all = on,
+                    ast::Flag::SwapGreed => self.swap_greed = on,
+                    ast::Flag::Unicode => self.unicode = on,
+                    ast::Flag::CRLF => self.crlf = on,
+                    ast::Flag::IgnoreWhitespace => self.spaced = on,
+                },
+            }
+        }
+    }
+}
+
+/// A subtree. A leaf enters the tree only once it has a parent, for a class that ends up merged
+/// into another would split the alphabet in vain.
+#[derive(Clone, Copy)]
+pub(super) enum Item {
+    Char(char),
+    Set(SetId),
+    Node(NodeId),
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Key<'p> {
+    /// A class as it was typed.
+    Typed(&'p str, Scope),
+    /// A character in any case.
+    Folded(char),
+}
+
+pub(super) struct Leaves<'p> {
+    flags: &'p Flags,
+    budget: Budget,
+    sets: Vec<(Class, Option<NodeId>)>,
+    known: HashMap<Key<'p>, SetId>,
+    /// Each ASCII letter in any case, without and with Unicode.
+    letters: [[Option<SetId>; 26]; 2],
+}
+
+impl<'p> Leaves<'p> {
+    pub(super) fn new(flags: &'p Flags) -> Self {
+        let budget = Budget { left: flags.allowance(), size_limit: flags.size_limit };
+        Self { flags, budget, sets: Vec::new(), known: HashMap::new(), letters: [[None; 26]; 2] }
+    }
+
+    #[inline]
+    pub(super) fn character(&mut self, c: char, scope: Scope) -> Item {
+        if scope.fold && (c.is_ascii_alphabetic() || scope.unicode && !c.is_ascii()) {
+            Item::Set(self.any_case(c, scope.unicode))
+        } else if self.flags.per_line && c == char::from(self.flags.line_terminator) {
+            Item::Set(self.add(Unit::Char, Vec::new()))
+        } else {
+            Item::Char(c)
+        }
+    }
+
+    fn any_case(&mut self, c: char, unicode: bool) -> SetId {
+        let letter = c.is_ascii().then(|| usize::from(c.to_ascii_lowercase() as u8 - b'a'));
+        let known = match letter {
+            Some(letter) => self.letters[usize::from(unicode)][letter],
+            None => self.known.get(&Key::Folded(c)).copied(),
+        };
+        if let Some(set) = known {
+            return set;
+        }
+        // The Kelvin sign and the long s are the only other cases of ASCII letters.
+        let ranges = if c.is_ascii() && !(unicode && matches!(c, 'k' | 'K' | 's' | 'S')) {
+            [c.to_ascii_uppercase(), c.to_ascii_lowercase()].map(|c| (c.into(), c.into())).into()
+        } else {
+            let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
+            class.case_fold_simple();
+            char_ranges(&class)
+        };
+        let set = self.add(Unit::Char, ranges);
+        match letter {
+            Some(letter) => self.letters[usize::from(unicode)][letter] = Some(set),
+            None => _ = self.known.insert(Key::Folded(c), set),
+        }
+        set
+    }
+
+    /// A literal, a dot or a class.
+    pub(super) fn symbol(
+        &mut self,
+        pattern: &'p str,
+        ast: &Ast,
+        scope: Scope,
+    ) -> Result<Item, SyntaxError> {
+        if let Ast::Literal(literal) = ast
+            && (scope.unicode || literal.byte().is_none_or(|byte| byte.is_ascii()))
+        {
+            return Ok(self.character(literal.c, scope));
+        }
+        let key = Key::Typed(&pattern[ast.span().start.offset..ast.span().end.offset], scope);
+        if let Some(&set) = self.known.get(&key) {
+            return Ok(Item::Set(set));
+        }
+        let (unit, ranges) = if scope.unicode && !matches!(ast, Ast::Dot(_)) {
+            (Unit::Char, char_ranges(&class::evaluate(pattern, ast, scope.fold, &mut self.budget)?))
+        } else {
+            match self.translate(pattern, ast, scope)? {
+                HirKind::Class(hir::Class::Unicode(class)) => (Unit::Char, char_ranges(&class)),
+                HirKind::Class(hir::Class::Bytes(class)) => {
+                    (Unit::Byte, class.iter().map(|r| (r.start().into(), r.end().into())).collect())
+                }
+                HirKind::Literal(hir::Literal(byte)) => {
+                    (Unit::Byte, vec![(byte[0].into(), byte[0].into())])
+                }
+                other => unreachable!("a class translated to {other:?}"),
+            }
+        };
+        let set = self.add(unit, ranges);
+        self.known.insert(key, set);
+        Ok(Item::Set(set))
+    }
+
+    pub(super) fn assertion(&self, kind: &ast::AssertionKind, scope: Scope) -> Look {
+        use ast::AssertionKind as Kind;
+        let Flags { per_line, line_terminator, .. } = *self.flags;
+        let crlf = scope.crlf && (!per_line || line_terminator == b'\n');
+        let line = |crlf_aware, plain| if crlf { crlf_aware } else { plain };
+        let word = |unicode, ascii| if scope.unicode { unicode } else { ascii };
+        match kind {
+            Kind::StartText if !per_line => Look::Start,
+            Kind::EndText if !per_line => Look::End,
+            Kind::StartLine if !per_line && !scope.multi_line => Look::Start,
+            Kind::EndLine if !per_line && !scope.multi_line => Look::End,
+            Kind::StartText | Kind::StartLine => line(Look::StartCRLF, Look::StartLF),
+            Kind::EndText | Kind::EndLine => line(Look::EndCRLF, Look::EndLF),
+            Kind::WordBoundary => word(Look::WordUnicode, Look::WordAscii),
+            Kind::NotWordBoundary => word(Look::WordUnicodeNegate, Look::WordAsciiNegate),
+            Kind::WordBoundaryStart | Kind::WordBoundaryStartAngle => {
+                word(Look::WordStartUnicode, Look::WordStartAscii)
+            }
+            Kind::WordBoundaryEnd | Kind::WordBoundaryEndAngle => {
+                word(Look::WordEndUnicode, Look::WordEndAscii)
+            }
+            Kind::WordBoundaryStartHalf => {
+                word(Look::WordStartHalfUnicode, Look::WordStartHalfAscii)
+            }
+            Kind::WordBoundaryEndHalf => word(Look::WordEndHalfUnicode, Look::WordEndHalfAscii),
+        }
+    }
+
+    /// One class for these branches, if each is a leaf and they do not mix characters with bytes.
+    pub(super) fn union(&mut self, branches: &[Item]) -> Result<Option<Item>, SyntaxError> {
+        if branches.iter().any(|branch| matches!(branch, Item::Node(_))) {
+            return Ok(None);
+        }
+        let (mut unit, mut ranges) = (None, Vec::new());
+        for branch in branches {
+            let (own_unit, own): (_, &[_]) = match *branch {
+                Item::Char(c) => (Unit::Char, &[(c.into(), c.into())]),
+                Item::Set(set) => (self.sets[set.index()].0.unit, &self.sets[set.index()].0.ranges),
+                Item::Node(_) => return Ok(None),
+            };
+            let is_ascii = own.last().is_none_or(|&(_, last)| last < 0x80);
+            if !is_ascii && *unit.get_or_insert(own_unit) != own_unit {
+                return Ok(None);
+            }
+            self.budget.spend(own.len())?;
+            ranges.extend_from_slice(own);
+        }
+        ranges.sort();
+        ranges.dedup_by(|next, kept| {
+            let touches = next.0 <= kept.1 + 1;
+            if touches {
+                kept.1 = kept.1.max(next.1);
+            }
+            touches
+        });
+        Ok(Some(Item::Set(self.add(unit.unwrap_or(Unit::Char), ranges))))
+    }
+
+    /// Puts an item in the tree.
+    #[inline]
+    pub(super) fn plant(&mut self, item: Item, tree: &mut TreeBuilder) -> NodeId {
+        match item {
+            Item::Char(c) => tree.single(Unit::Char, c.into()),
+            Item::Set(set) => {
+                let (class, leaf) = &mut self.sets[set.index()];
+                *leaf.get_or_insert_with(|| tree.class(class.unit, class.ranges.clone()))
+            }
+            Item::Node(node) => node,
+        }
+    }
+
+    fn add(&mut self, unit: Unit, mut ranges: Vec<(u32, u32)>) -> SetId {
+        let end = u32::from(self.flags.line_terminator);
+        if self.flags.per_line
+            && let Some(at) = ranges.iter().position(|&(first, last)| first <= end && end <= last)
+        {
+            let (first, last) = ranges[at];
+            let sides =
+                [(first < end).then(|| (first, end - 1)), (end < last).then_some((end + 1, last))];
+            ranges.splice(at..=at, sides.into_iter().flatten());
+        }
+        self.sets.push((Class { unit, ranges: ranges.into() }, None));
+        SetId::new(self.sets.len() - 1)
+    }
+
+    fn translate(&self, pattern: &str, ast: &Ast, scope: Scope) -> Result<HirKind, SyntaxError> {
+        TranslatorBuilder::new()
+            .utf8(self.flags.utf8)
+            .line_terminator(self.flags.line_terminator)
+            .case_insensitive(scope.fold)
+            .dot_matches_new_line(scope.dot_all)
+            .crlf(scope.crlf)
+            .unicode(scope.unicode)
+            .build()
+            .translate("", ast)
+            .map(hir::Hir::into_kind)
+            .map_err(|error| SyntaxError::meaning(pattern, &error))
+    }
+}
+
+fn char_ranges(class: &ClassUnicode) -> Vec<(u32, u32)> {
+    class.iter().map(|range| (range.start().into(), range.end().into())).collect()
+}
