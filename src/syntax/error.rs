@@ -39,7 +39,12 @@ impl SyntaxError {
         Self::at(pattern, *error.span(), None, error.kind())
     }
 
-    fn at(pattern: &str, span: Span, related: Option<Span>, cause: impl Display) -> Self {
+    pub(super) fn at(
+        pattern: &str,
+        span: Span,
+        related: Option<Span>,
+        cause: impl Display,
+    ) -> Self {
         let quote = if pattern.len() > QUOTED_WHOLE {
             excerpt(pattern, span)
         } else {

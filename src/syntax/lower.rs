@@ -11,6 +11,10 @@ use super::leaves::{Item, Leaves, Scope};
 use super::tree::{GroupId, Node, NodeId, Pattern, Side, Tree, TreeBuilder};
 use super::{Flags, SyntaxError, around};
 
+/// The engines take a stack frame for each level of look-around. This is as deep as the default
+/// `nest_limit` lets anything go.
+const DEEPEST_AROUND: usize = 250;
+
 /// What is left to do. Each `from` is where the operands start among the waiting items.
 enum Task<'a> {
     Visit(&'a Ast),
@@ -55,6 +59,8 @@ pub(super) struct Lowering<'p> {
     symbols: usize,
     /// How many `{0}` enclose this place.
     unused: usize,
+    /// How many look-arounds enclose this place.
+    arounds: usize,
     /// The name of each group so far. As in `regex`, groups under `{0}` keep their numbers, lose
     /// their names, and are not counted if they come last.
     names: Vec<Option<Box<str>>>,
@@ -72,6 +78,7 @@ impl<'p> Lowering<'p> {
             scope: Scope::new(flags),
             symbols: 0,
             unused: 0,
+            arounds: 0,
             names: Vec::new(),
             no_groups: Arc::new([None]),
         }
@@ -149,6 +156,7 @@ impl<'p> Lowering<'p> {
             Task::EndGroup { from, group } => self.wrap(from, |sub| Node::Group { sub, group }),
             Task::EndAround { from, symbols, side, negated } => {
                 self.symbols = symbols;
+                self.arounds -= 1;
                 self.wrap(from, |sub| Node::Around { sub, side, negated });
             }
             Task::EndRepeat { from, symbols, mut min, mut max, greedy } => {
@@ -207,6 +215,13 @@ impl<'p> Lowering<'p> {
             Ast::Group(group) => {
                 tasks.push(Task::EndScope(self.scope));
                 if let Some((side, negated)) = look_around(pattern, group) {
+                    self.arounds += usize::from(is_used);
+                    if self.arounds > DEEPEST_AROUND {
+                        let cause = format_args!(
+                            "look-arounds nest more than {DEEPEST_AROUND} deep, a limit that no option raises"
+                        );
+                        return Err(SyntaxError::at(pattern, group.span, None, cause));
+                    }
                     tasks.push(Task::EndAround { from, symbols, side, negated });
                 } else if let Some(flags) = group.flags() {
                     self.scope.apply(flags);
