@@ -12,15 +12,20 @@ use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
 use super::SyntaxError;
 
-/// Below this many characters, folding all is cheaper than picking those with a case.
+/// Below this many characters, folding each is cheap and spares making `CASE_PAIRS`.
 const FOLDED_WHOLE: usize = 256;
 
-/// Folding a character adds a range, and takes about as long as sorting this many.
-const FOLD_COST: usize = 2;
+/// Looking at this many pairs of cases takes about as long as sorting one range.
+const PAIRS_PER_RANGE: usize = 16;
 
-/// A superset of the characters that simple case folding relates to another.
-static CASED: LazyLock<ClassUnicode> = LazyLock::new(|| {
-    members(regex_syntax::parse(r"\p{Changes_When_Casemapped}").expect("a known property"))
+/// Each character that has other cases, with each of them, in order: about 3,000 pairs.
+static CASE_PAIRS: LazyLock<Vec<(char, char)>> = LazyLock::new(|| {
+    let cased = regex_syntax::parse(r"\p{Changes_When_Casemapped}").expect("a known property");
+    let mut pairs = Vec::new();
+    for c in chars(&members(cased)) {
+        pairs.extend(chars(&cases(c)).filter(|&other| other != c).map(|other| (c, other)));
+    }
+    pairs
 });
 
 /// How many more ranges the classes of one tree may handle. A range costs `regex` more than
@@ -56,17 +61,34 @@ pub(super) fn evaluate(
 
 /// Adds the other cases of every member.
 fn fold_case(class: &mut ClassUnicode, budget: &mut Budget) -> Result<(), SyntaxError> {
-    let size = |class: &ClassUnicode| class.iter().map(ClassUnicodeRange::len).sum::<usize>();
-    if size(class) < FOLDED_WHOLE {
+    if class.iter().map(ClassUnicodeRange::len).sum::<usize>() < FOLDED_WHOLE {
         class.case_fold_simple();
         return Ok(());
     }
-    let mut cased = CASED.clone();
-    cased.intersect(class);
-    budget.spend(CASED.ranges().len() + FOLD_COST * size(&cased))?;
-    cased.case_fold_simple();
-    class.union(&cased);
+    let (mut ranges, mut looked_at) = (class.ranges().to_vec(), 0);
+    for range in class.iter().map(|range| range.start()..=range.end()) {
+        let first = CASE_PAIRS.partition_point(|(c, _)| c < range.start());
+        for (_, other) in CASE_PAIRS[first..].iter().take_while(|(c, _)| c <= range.end()) {
+            looked_at += 1;
+            if !range.contains(other) {
+                ranges.push(ClassUnicodeRange::new(*other, *other));
+            }
+        }
+    }
+    budget.spend(ranges.len() + looked_at / PAIRS_PER_RANGE)?;
+    *class = ClassUnicode::new(ranges);
     Ok(())
+}
+
+/// A character in all its cases.
+pub(super) fn cases(c: char) -> ClassUnicode {
+    let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
+    class.case_fold_simple();
+    class
+}
+
+fn chars(class: &ClassUnicode) -> impl Iterator<Item = char> {
+    class.iter().flat_map(|range| range.start()..=range.end())
 }
 
 /// The members of a translated class, which is a literal if it has just one.
@@ -226,14 +248,9 @@ mod tests {
     }
 
     #[test]
-    fn folding_changes_no_character_outside_the_cased() {
-        let mut others = CASED.clone();
-        others.negate();
-        for c in others.iter().flat_map(|range| range.start()..=range.end()) {
-            let mut one = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
-            one.case_fold_simple();
-            assert_eq!(one.ranges(), [ClassUnicodeRange::new(c, c)]);
-        }
+    fn the_case_pairs_are_complete() {
+        let others = ('\0'..=char::MAX).map(|c| chars(&cases(c)).count() - 1);
+        assert_eq!(CASE_PAIRS.len(), others.sum::<usize>());
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use regex_syntax::ast::{self, Ast};
 use regex_syntax::hir::translate::TranslatorBuilder;
-use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, HirKind};
+use regex_syntax::hir::{self, ClassUnicode, HirKind};
 
 use super::class::{self, Budget};
 use super::tree::{Class, Look, NodeId, TreeBuilder, Unit};
@@ -115,9 +115,7 @@ impl<'p> Leaves<'p> {
         let ranges = if c.is_ascii() && !(unicode && matches!(c, 'k' | 'K' | 's' | 'S')) {
             [c.to_ascii_uppercase(), c.to_ascii_lowercase()].map(|c| (c.into(), c.into())).into()
         } else {
-            let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
-            class.case_fold_simple();
-            char_ranges(&class)
+            char_ranges(&class::cases(c))
         };
         let set = self.add(Unit::Char, ranges);
         match letter {
