@@ -1,0 +1,97 @@
+//! Finds the branches of an alternation that can share their first state.
+//!
+//! Applied at every level, this turns a list of words into a trie, so that a state set holds one
+//! thread for a prefix and not one for each word. A branch only ever moves ahead of branches
+//! that cannot read the same first symbol, so no priority changes.
+
+use super::StateId;
+use crate::syntax::tree::{Class, ClassId, Node, NodeId, Tree};
+
+/// Each new bundle is compared with the open ones, so their number is capped. It is above the
+/// number of characters in common use in any script.
+const MAX_OPEN: usize = 4096;
+
+/// What is left of one branch, and the state that follows it.
+#[derive(Clone, Copy)]
+pub(super) struct Branch<'t> {
+    pub(super) items: &'t [NodeId],
+    pub(super) next: StateId,
+}
+
+impl<'t> Branch<'t> {
+    pub(super) fn new(tree: &'t Tree, node: &'t NodeId, next: StateId) -> Self {
+        match &tree[*node] {
+            Node::Concat(items) => Self { items, next },
+            _ => Self { items: std::slice::from_ref(node), next },
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Bundler {
+    /// For each class, the bundle that a branch starting with it may still join.
+    joinable: Vec<Option<u32>>,
+    open: Vec<ClassId>,
+    numbered: Vec<u32>,
+}
+
+impl Bundler {
+    /// Reorders `branches` into bundles that start with the same class or assertion, and returns
+    /// the bundle of each.
+    pub(super) fn bundle(&mut self, tree: &Tree, branches: &mut [Branch<'_>]) -> &[u32] {
+        self.joinable.resize(tree.classes.len(), None);
+        self.numbered.clear();
+        let (mut count, mut last_look) = (0, None);
+        for branch in branches.iter() {
+            let mut bundle = count;
+            match branch.items.first().map(|&head| &tree[head]) {
+                Some(&Node::Class(class)) => {
+                    last_look = None;
+                    bundle = self.joinable[class.index()].unwrap_or_else(|| {
+                        let full = self.open.len() == MAX_OPEN;
+                        self.close(|other| full || overlap(&tree[class], &tree[other]));
+                        self.open.push(class);
+                        self.joinable[class.index()] = Some(count);
+                        count
+                    });
+                }
+                head => {
+                    self.close(|_| true);
+                    let look = if let Some(&Node::Assert(look)) = head { Some(look) } else { None };
+                    bundle -= u32::from(look.is_some() && look == last_look);
+                    last_look = look;
+                }
+            }
+            count += u32::from(bundle == count);
+            self.numbered.push(bundle);
+        }
+        self.close(|_| true);
+        if !self.numbered.is_sorted() {
+            let mut pairs: Vec<_> =
+                self.numbered.iter().copied().zip(branches.iter().copied()).collect();
+            pairs.sort_by_key(|pair| pair.0);
+            for (at, pair) in pairs.into_iter().enumerate() {
+                (self.numbered[at], branches[at]) = pair;
+            }
+        }
+        &self.numbered
+    }
+
+    fn close(&mut self, which: impl Fn(ClassId) -> bool) {
+        for class in self.open.extract_if(.., |class| which(*class)) {
+            self.joinable[class.index()] = None;
+        }
+    }
+}
+
+/// Whether two classes might read the same text.
+fn overlap(a: &Class, b: &Class) -> bool {
+    if a.unit != b.unit && !a.is_ascii() && !b.is_ascii() {
+        return true;
+    }
+    let (small, large) = if a.ranges.len() <= b.ranges.len() { (a, b) } else { (b, a) };
+    small.ranges.iter().any(|&(first, last)| {
+        let after = large.ranges.partition_point(|range| range.1 < first);
+        large.ranges.get(after).is_some_and(|range| range.0 <= last)
+    })
+}

@@ -1,0 +1,98 @@
+//! Gathers the classes that the alphabet must tell apart: the tree's own, the byte classes that
+//! encode them, and those that assertions ask about.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::sync::LazyLock;
+
+use regex_syntax::hir::{self, HirKind};
+
+use super::encode::encode;
+use super::{Alphabet, Context, Part};
+use crate::syntax::tree::{Class, ClassId, Tree, Unit};
+
+static UNICODE_WORD: LazyLock<Class> = LazyLock::new(|| {
+    let ranges = match regex_syntax::parse(r"\w").map(hir::Hir::into_kind) {
+        Ok(HirKind::Class(hir::Class::Unicode(class))) => {
+            class.iter().map(|range| (range.start().into(), range.end().into())).collect()
+        }
+        other => unreachable!("\\w parsed as {other:?}"),
+    };
+    Class { unit: Unit::Char, ranges }
+});
+
+/// The result of [`encode`], with numbered classes.
+type Encoded = Rc<[Vec<(ClassId, Option<usize>)>]>;
+
+#[derive(Default)]
+pub(super) struct Classes {
+    /// Numbered on from the tree's classes.
+    added: HashMap<Class, ClassId>,
+    encoded: HashMap<ClassId, Encoded>,
+    marks: Vec<(ClassId, Context)>,
+}
+
+impl Classes {
+    pub(super) fn encoded(&mut self, tree: &Tree, class: ClassId) -> Encoded {
+        let mut number = |(class, target)| {
+            let next = ClassId::new(tree.classes.len() + self.added.len());
+            (*self.added.entry(class).or_insert(next), target)
+        };
+        let nodes = self.encoded.entry(class).or_insert_with(|| {
+            let nodes = encode(&tree[class]).into_iter();
+            nodes.map(|edges| edges.into_iter().map(&mut number).collect()).collect()
+        });
+        Rc::clone(nodes)
+    }
+
+    /// The bit that tells members of `class` in a context, while bits are left.
+    pub(super) fn context_bit(&mut self, class: ClassId) -> Option<Context> {
+        if let Some(&(_, bit)) = self.marks.iter().find(|mark| mark.0 == class) {
+            return Some(bit);
+        }
+        let bit = Context(1 << Context::SPARE_BITS.clone().nth(self.marks.len())?);
+        self.marks.push((class, bit));
+        Some(bit)
+    }
+
+    pub(super) fn alphabet(
+        mut self,
+        tree: &Tree,
+        unit: Unit,
+        parts: &[Part],
+        line_terminator: u8,
+        max_work: usize,
+    ) -> Option<Alphabet> {
+        let needed = parts.iter().fold(Context::NONE, |all, part| all | part.behind | part.ahead);
+        let asked: [(Context, &[(u8, u8)]); 4] = [
+            (Context::TERMINATOR, &[(line_terminator, line_terminator)]),
+            (Context::CR, &[(b'\r', b'\r')]),
+            (Context::LF, &[(b'\n', b'\n')]),
+            (Context::ASCII_WORD, &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')]),
+        ];
+        let asked =
+            asked.into_iter().filter(|&(fact, _)| needed.has(fact)).map(|(fact, ranges)| {
+                let ranges =
+                    ranges.iter().map(|&(first, last)| (first.into(), last.into())).collect();
+                (fact, Class { unit, ranges })
+            });
+        let asked: Vec<_> = asked.collect();
+        let word = needed.has(Context::WORD).then(|| (Context::WORD, &*UNICODE_WORD));
+
+        // A class that was encoded is read by no state, but keeps its number.
+        let unused = Class { unit, ranges: Box::new([]) };
+        let usable = |class: &Class| class.unit == unit || class.is_ascii();
+        let mut classes: Vec<&Class> =
+            tree.classes.iter().map(|class| if usable(class) { class } else { &unused }).collect();
+        classes.resize(classes.len() + self.added.len(), &unused);
+        self.added.iter().for_each(|(class, id)| classes[id.index()] = class);
+        for (fact, class) in asked.iter().map(|(fact, class)| (*fact, class)).chain(word) {
+            let known = classes.iter().position(|&other| other == class).unwrap_or_else(|| {
+                classes.push(class);
+                classes.len() - 1
+            });
+            self.marks.push((ClassId::new(known), fact));
+        }
+        Alphabet::new(unit, &classes, &self.marks, max_work)
+    }
+}

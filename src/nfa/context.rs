@@ -1,0 +1,153 @@
+//! What an assertion needs to know about the symbols on either side of a position.
+
+use std::ops::{BitAnd, BitOr, BitOrAssign};
+
+use super::utf8::{self, Last};
+use crate::syntax::tree::Look;
+
+/// A set of facts about one symbol.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Context(pub(crate) u32);
+
+impl Context {
+    pub(crate) const NONE: Self = Self(0);
+    /// There is no symbol: the haystack starts or ends here.
+    pub(crate) const EDGE: Self = Self(1);
+    pub(crate) const TERMINATOR: Self = Self(1 << 1);
+    pub(crate) const CR: Self = Self(1 << 2);
+    pub(crate) const LF: Self = Self(1 << 3);
+    pub(crate) const ASCII_WORD: Self = Self(1 << 4);
+    pub(crate) const WORD: Self = Self(1 << 5);
+    /// A byte that is no part of a character.
+    pub(crate) const INVALID: Self = Self(1 << 6);
+    /// An invalid byte that, seen from the right, passes for the character it trails. `regex`
+    /// answers Unicode word boundaries this way, and we give its answers.
+    pub(crate) const STRAY: Self = Self(1 << 7);
+    /// The other bits stand for the classes of one-symbol look-arounds.
+    pub(crate) const SPARE_BITS: std::ops::Range<u32> = 8..32;
+
+    #[inline(always)]
+    pub(crate) fn has(self, facts: Self) -> bool {
+        self.0 & facts.0 != 0
+    }
+
+    /// What `look` asks about the symbol before a position, and about the one after it.
+    pub(crate) fn needs(look: Look) -> (Self, Self) {
+        let word_before = Self::WORD | Self::INVALID | Self::STRAY;
+        let word_after = Self::WORD | Self::INVALID;
+        match look {
+            Look::Start => (Self::EDGE, Self::NONE),
+            Look::End => (Self::NONE, Self::EDGE),
+            Look::StartLF => (Self::EDGE | Self::TERMINATOR, Self::NONE),
+            Look::EndLF => (Self::NONE, Self::EDGE | Self::TERMINATOR),
+            Look::StartCRLF => (Self::EDGE | Self::CR | Self::LF, Self::LF),
+            Look::EndCRLF => (Self::CR, Self::EDGE | Self::CR | Self::LF),
+            Look::WordAscii | Look::WordAsciiNegate | Look::WordStartAscii | Look::WordEndAscii => {
+                (Self::ASCII_WORD, Self::ASCII_WORD)
+            }
+            Look::WordStartHalfAscii => (Self::ASCII_WORD, Self::NONE),
+            Look::WordEndHalfAscii => (Self::NONE, Self::ASCII_WORD),
+            Look::WordUnicode | Look::WordStartUnicode | Look::WordEndUnicode => {
+                (Self::WORD, word_after)
+            }
+            Look::WordUnicodeNegate => (word_before, word_after),
+            Look::WordStartHalfUnicode => (word_before, Self::NONE),
+            Look::WordEndHalfUnicode => (Self::NONE, word_after),
+        }
+    }
+
+    fn of_byte(byte: u8, terminator: u8) -> Self {
+        let when = |condition, fact| if condition { fact } else { Self::NONE };
+        when(byte == terminator, Self::TERMINATOR)
+            | when(byte == b'\r', Self::CR)
+            | when(byte == b'\n', Self::LF)
+            | when(regex_syntax::is_word_byte(byte), Self::ASCII_WORD)
+    }
+
+    fn of_char(code: u32) -> Self {
+        let word = char::from_u32(code).is_some_and(regex_syntax::is_word_character);
+        if word { Self::WORD } else { Self::NONE }
+    }
+}
+
+impl BitOr for Context {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for Context {
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+impl BitAnd for Context {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+/// A position, as assertions see it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Boundary {
+    pub(crate) before: Context,
+    pub(crate) after: Context,
+}
+
+impl Boundary {
+    /// Any position inside a character of several bytes.
+    pub(crate) const INSIDE_CHAR: Self = Self { before: Context::INVALID, after: Context::INVALID };
+
+    /// Reads the position from the text itself, with no alphabet.
+    pub(crate) fn at(haystack: &[u8], at: usize, terminator: u8) -> Self {
+        let (left, right) = haystack.split_at(at);
+        let before = left.last().map_or(Context::EDGE, |&byte| {
+            Context::of_byte(byte, terminator)
+                | match utf8::decode_last(left) {
+                    Last::Char(code, _) => Context::of_char(code),
+                    Last::Stray(code) => Context::of_char(code) | Context::INVALID | Context::STRAY,
+                    Last::Invalid => Context::INVALID,
+                }
+        });
+        let after = right.first().map_or(Context::EDGE, |&byte| {
+            Context::of_byte(byte, terminator)
+                | utf8::decode(right).map_or(Context::INVALID, |(code, _)| Context::of_char(code))
+        });
+        Self { before, after }
+    }
+
+    pub(crate) fn satisfies(self, look: Look) -> bool {
+        use Context as C;
+        let Self { before, after } = self;
+        let ascii = (before.has(C::ASCII_WORD), after.has(C::ASCII_WORD));
+        let valid = (!before.has(C::INVALID) || before.has(C::STRAY), !after.has(C::INVALID));
+        let word = (before.has(C::WORD), after.has(C::WORD) && valid.1);
+        match look {
+            Look::Start => before.has(C::EDGE),
+            Look::End => after.has(C::EDGE),
+            Look::StartLF => before.has(C::EDGE | C::TERMINATOR),
+            Look::EndLF => after.has(C::EDGE | C::TERMINATOR),
+            Look::StartCRLF => {
+                before.has(C::EDGE | C::LF) || before.has(C::CR) && !after.has(C::LF)
+            }
+            Look::EndCRLF => after.has(C::EDGE | C::CR) || after.has(C::LF) && !before.has(C::CR),
+            Look::WordAscii => ascii.0 != ascii.1,
+            Look::WordAsciiNegate => ascii.0 == ascii.1,
+            Look::WordStartAscii => !ascii.0 && ascii.1,
+            Look::WordEndAscii => ascii.0 && !ascii.1,
+            Look::WordStartHalfAscii => !ascii.0,
+            Look::WordEndHalfAscii => !ascii.1,
+            Look::WordUnicode => word.0 != word.1,
+            Look::WordUnicodeNegate => valid.0 && valid.1 && word.0 == word.1,
+            Look::WordStartUnicode => !word.0 && word.1,
+            Look::WordEndUnicode => word.0 && !word.1,
+            Look::WordStartHalfUnicode => valid.0 && !word.0,
+            Look::WordEndHalfUnicode => valid.1 && !word.1,
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! The NFA with every edge turned round. It keeps no priorities and no groups.
+
+use super::{Nfa, State, StateId};
+use crate::syntax::tree::PatternId;
+
+/// State `q` here is entered where the forward state `q` could go on to accept.
+#[derive(Debug)]
+pub(super) struct Reversed {
+    pub(super) states: Vec<State>,
+    /// The start of each part.
+    pub(super) starts: Vec<StateId>,
+}
+
+impl Reversed {
+    pub(super) fn new(nfa: &Nfa) -> Self {
+        let mut reversed = Self { states: vec![State::Fail; nfa.states.len()], starts: Vec::new() };
+        for (index, &state) in nfa.states.iter().enumerate() {
+            let next = StateId::new(index);
+            let edge = match state {
+                State::Symbol { class, .. } => State::Symbol { class, next },
+                State::Assert { assertion, .. } => State::Assert { assertion, next },
+                _ => State::Jump { next },
+            };
+            state.successors().for_each(|target| reversed.add_edge(target, edge));
+        }
+        for part in &nfa.parts {
+            reversed.add_edge(part.start, State::Accept { pattern: PatternId(0) });
+            let start = reversed.push(State::Fail);
+            for accept in part.accepts.clone() {
+                reversed.add_edge(start, State::Jump { next: StateId(accept) });
+            }
+            reversed.starts.push(start);
+        }
+        reversed.states.shrink_to_fit();
+        reversed
+    }
+
+    fn add_edge(&mut self, from: StateId, edge: State) {
+        self.states[from.index()] = match self.states[from.index()] {
+            State::Fail => edge,
+            older => State::Split { first: self.push(edge), second: self.push(older) },
+        };
+    }
+
+    fn push(&mut self, state: State) -> StateId {
+        if let State::Jump { next } = state {
+            return next;
+        }
+        self.states.push(state);
+        StateId::new(self.states.len() - 1)
+    }
+}

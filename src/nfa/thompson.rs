@@ -1,0 +1,445 @@
+//! Thompson's construction: from a tree to an ε-NFA of linear size.
+//!
+//! Each task says "make state `at` match this node and then go to `next`". Tasks wait on a
+//! stack, so no depth of nesting can overflow the real one, and no edge is ever patched.
+
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+use super::branches::{Branch, Bundler};
+use super::classes::Classes;
+use super::{
+    Around, Assertion, AssertionId, Context, FactTable, Facts, Mark, Marks, Nfa, NfaOptions, Part,
+    PartId, Question, SlotId, State, StateId, TooBig,
+};
+use crate::syntax::tree::{Class, ClassId, Look, Node, NodeId, PatternId, Side, Tree, Unit};
+
+/// Whatever the size limit says, so that indices keep their spare bits.
+const MAX_STATES: usize = 1 << 28;
+/// Steps of building the alphabet allowed for each byte of the size limit: the default of 10 MiB
+/// allows about a second, and 10,000 different negated classes.
+const ALPHABET_WORK_PER_BYTE: usize = 32;
+/// So that a tiny size limit is not used up by the alphabet of a plain word.
+const MIN_ALPHABET_WORK: usize = 1 << 16;
+
+impl Nfa {
+    pub(crate) fn new(tree: &Tree, facts: &FactTable, options: NfaOptions) -> Result<Self, TooBig> {
+        let too_big = TooBig { limit: options.size_limit };
+        let main = facts.of_any(tree.patterns.iter().map(|pattern| pattern.root));
+        let unit = choose_unit(tree, main, options);
+        // A list of plain words takes no more room than its text did, and is never refused.
+        let limit = if is_word_list(tree) { usize::MAX } else { options.size_limit };
+        let group_count = tree.patterns.iter().map(|pattern| pattern.groups.len()).max();
+        let mut builder = Builder {
+            tree,
+            facts,
+            unit,
+            line_terminator: options.line_terminator,
+            max_states: (limit / size_of::<State>()).min(MAX_STATES),
+            slot_count: 2 * group_count.unwrap_or(1),
+            states: Vec::with_capacity(2 * tree.nodes.len()),
+            assertions: Vec::new(),
+            parts: Vec::new(),
+            part: PartId::MAIN,
+            tasks: Vec::new(),
+            bodies: Vec::new(),
+            bundler: Bundler::default(),
+            classes: Classes::default(),
+            arounds: HashMap::new(),
+            places: Vec::new(),
+        };
+        builder.build(main).ok_or(too_big)?;
+
+        let Builder { mut states, assertions, parts, classes, slot_count, .. } = builder;
+        let max_work = limit.saturating_mul(ALPHABET_WORK_PER_BYTE).max(MIN_ALPHABET_WORK);
+        let alphabet = classes.alphabet(tree, unit, &parts, options.line_terminator, max_work);
+        let inside =
+            tree.patterns.iter().position(|pattern| facts[pattern.root].matches_inside_char);
+        let marks = parts.iter().filter_map(|part| part.around?.mark);
+        let marks = marks.map(|mark| {
+            if mark.slot.index() < slot_count { Marks::LastPass } else { Marks::EveryPass }
+        });
+        states.shrink_to_fit();
+        Ok(Self {
+            marks: marks.max().unwrap_or(Marks::None),
+            states,
+            assertions,
+            parts,
+            alphabet: alphabet.ok_or(too_big)?,
+            line_terminator: options.line_terminator,
+            slot_count,
+            inside_symbols: inside
+                .filter(|_| unit == Unit::Char && !options.text)
+                .map(PatternId::new),
+            reversed: OnceLock::new(),
+        })
+    }
+}
+
+/// Characters, unless the pattern needs bytes or cannot tell the difference.
+fn choose_unit(tree: &Tree, main: Facts, options: NfaOptions) -> Unit {
+    let (mut asserts, mut words, mut lines) = (false, false, false);
+    for node in &tree.nodes {
+        asserts |= matches!(node, Node::Assert(_) | Node::Around { .. });
+        if let Node::Assert(look) = *node {
+            let (before, after) = Context::needs(look);
+            words |= (before | after).has(Context::WORD);
+            lines |= (before | after).has(Context::TERMINATOR);
+        }
+    }
+    let wide = |unit| tree.classes.iter().any(|class| class.unit == unit && !class.is_ascii());
+    let odd_lines = lines && !options.line_terminator.is_ascii();
+    let needs_bytes =
+        !options.text && (wide(Unit::Byte) || odd_lines || asserts && main.matches_inside_char);
+    let needs_chars =
+        wide(Unit::Char) || words || options.text && (odd_lines || main.matches_inside_char);
+    if needs_chars && !needs_bytes { Unit::Char } else { Unit::Byte }
+}
+
+fn is_word_list(tree: &Tree) -> bool {
+    let plain = |node: &Node| matches!(node, Node::Class(_) | Node::Concat(_) | Node::Alternate(_));
+    let single = |class: &Class| matches!(*class.ranges, [(first, last)] if first == last);
+    tree.patterns.len() == 1 && tree.nodes.iter().all(plain) && tree.classes.iter().all(single)
+}
+
+enum Task<'t> {
+    Node { node: NodeId, at: StateId, next: StateId },
+    Choice { branches: Vec<Branch<'t>>, at: StateId },
+}
+
+/// Where a node stands in its tree.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    pattern: PatternId,
+    repeated: bool,
+}
+
+/// Methods return `None` when the size limit is passed.
+struct Builder<'t> {
+    tree: &'t Tree,
+    facts: &'t FactTable,
+    unit: Unit,
+    line_terminator: u8,
+    max_states: usize,
+    slot_count: usize,
+    states: Vec<State>,
+    assertions: Vec<Assertion>,
+    parts: Vec<Part>,
+    /// The part that the tasks belong to.
+    part: PartId,
+    tasks: Vec<Task<'t>>,
+    /// The first task of each part that is still to be built.
+    bodies: Vec<(PartId, Task<'t>)>,
+    bundler: Bundler,
+    classes: Classes,
+    /// A look-around is built once, however many copies a counted repeat makes of it.
+    arounds: HashMap<NodeId, PartId>,
+    /// Filled when the first look-around with groups is met.
+    places: Vec<Place>,
+}
+
+impl<'t> Builder<'t> {
+    fn build(&mut self, main: Facts) -> Option<()> {
+        let tree = self.tree;
+        let part = self.add_part(tree.patterns.len(), main, None)?;
+        let Part { start, ref accepts, .. } = self.parts[part.index()];
+        let patterns = tree.patterns.iter().zip(accepts.clone());
+        let branches =
+            patterns.map(|(pattern, accept)| Branch::new(tree, &pattern.root, StateId(accept)));
+        self.bodies.push((part, Task::Choice { branches: branches.collect(), at: start }));
+        while let Some((part, task)) = self.bodies.pop() {
+            self.part = part;
+            self.tasks.push(task);
+            while let Some(task) = self.tasks.pop() {
+                match task {
+                    Task::Node { node, at, next } => self.node(node, at, next)?,
+                    Task::Choice { branches, at } => self.choice(branches, at)?,
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn add_part(
+        &mut self,
+        patterns: usize,
+        facts: Facts,
+        around: Option<Around>,
+    ) -> Option<PartId> {
+        let start = self.add(State::Fail)?;
+        for pattern in 0..patterns {
+            self.add(State::Accept { pattern: PatternId::new(pattern) })?;
+        }
+        let accepts = start.0 + 1..self.states.len() as u32;
+        let (behind, ahead) = (Context::NONE, Context::NONE);
+        self.parts.push(Part { start, accepts, behind, ahead, asks: false, facts, around });
+        Some(PartId::new(self.parts.len() - 1))
+    }
+
+    fn add(&mut self, state: State) -> Option<StateId> {
+        self.states.push(state);
+        (self.states.len() <= self.max_states).then(|| StateId::new(self.states.len() - 1))
+    }
+
+    /// A state to be filled in later.
+    fn blank(&mut self) -> Option<StateId> {
+        self.add(State::Fail)
+    }
+
+    fn set(&mut self, at: StateId, state: State) {
+        self.states[at.index()] = state;
+    }
+
+    /// Arranges for `at` to match `node` and go to `next`.
+    fn link(&mut self, node: NodeId, at: StateId, next: StateId) {
+        match self.tree[node] {
+            Node::Class(class) if self.is_one_symbol(class) => {
+                self.set(at, State::Symbol { class, next });
+            }
+            _ => self.tasks.push(Task::Node { node, at, next }),
+        }
+    }
+
+    fn is_one_symbol(&self, class: ClassId) -> bool {
+        self.tree[class].unit == self.unit || self.tree[class].is_ascii()
+    }
+
+    fn node(&mut self, node: NodeId, at: StateId, next: StateId) -> Option<()> {
+        let tree = self.tree;
+        match tree[node] {
+            Node::Empty => self.set(at, State::Jump { next }),
+            Node::Class(class) if self.is_one_symbol(class) => self.link(node, at, next),
+            Node::Class(class) => self.encoded(class, at, next)?,
+            Node::Assert(look) => self.look(look, at, next),
+            Node::Concat(ref items) => self.sequence(items.iter().copied(), at, next)?,
+            Node::Alternate(ref subs) => {
+                self.choice(subs.iter().map(|sub| Branch::new(tree, sub, next)).collect(), at)?;
+            }
+            Node::Repeat { sub, min, max, greedy } => {
+                self.repeat(sub, min, max, greedy, at, next)?
+            }
+            Node::Group { sub, group } => {
+                let body = self.blank()?;
+                let close = self.add(State::Save { slot: SlotId(2 * group.0 + 1), next })?;
+                self.set(at, State::Save { slot: SlotId(2 * group.0), next: body });
+                self.link(sub, body, close);
+            }
+            Node::Around { sub, side, negated } => {
+                self.around(node, sub, side, negated, at, next)?
+            }
+        }
+        Some(())
+    }
+
+    fn sequence(
+        &mut self,
+        mut items: impl ExactSizeIterator<Item = NodeId>,
+        mut at: StateId,
+        next: StateId,
+    ) -> Option<()> {
+        self.set(at, State::Jump { next });
+        while let Some(item) = items.next() {
+            let after = if items.len() == 0 { next } else { self.blank()? };
+            self.link(item, at, after);
+            at = after;
+        }
+        Some(())
+    }
+
+    /// Takes the next way out of a chain of splits whose rest starts at `rest`.
+    fn fork(&mut self, rest: &mut StateId, is_last: bool) -> Option<StateId> {
+        if is_last {
+            return Some(*rest);
+        }
+        let (first, second) = (self.blank()?, self.blank()?);
+        self.set(std::mem::replace(rest, second), State::Split { first, second });
+        Some(first)
+    }
+
+    fn choice(&mut self, mut branches: Vec<Branch<'t>>, mut at: StateId) -> Option<()> {
+        let mut bundler = std::mem::take(&mut self.bundler);
+        let mut rest = 0..branches.len();
+        for bundle in bundler.bundle(self.tree, &mut branches).chunk_by(|a, b| a == b) {
+            let members = &branches[rest.start..][..bundle.len()];
+            rest.start += bundle.len();
+            let entry = self.fork(&mut at, rest.is_empty())?;
+            if let [only] = members {
+                self.sequence(only.items.iter().copied(), entry, only.next)?;
+            } else {
+                let tails =
+                    members.iter().map(|&branch| Branch { items: &branch.items[1..], ..branch });
+                let after = self.blank()?;
+                self.link(members[0].items[0], entry, after);
+                self.tasks.push(Task::Choice { branches: tails.collect(), at: after });
+            }
+        }
+        self.bundler = bundler;
+        Some(())
+    }
+
+    /// The shapes decide which way an empty iteration goes, and are chosen to agree with `regex`.
+    fn repeat(
+        &mut self,
+        sub: NodeId,
+        min: u32,
+        max: Option<u32>,
+        greedy: bool,
+        mut at: StateId,
+        next: StateId,
+    ) -> Option<()> {
+        let split = |body| match greedy {
+            true => State::Split { first: body, second: next },
+            false => State::Split { first: next, second: body },
+        };
+        let copies = if max.is_none() { min.saturating_sub(1) } else { min };
+        if max == Some(min) {
+            return self.sequence(std::iter::repeat_n(sub, copies as usize), at, next);
+        }
+        if copies > 0 {
+            let after = self.blank()?;
+            self.sequence(std::iter::repeat_n(sub, copies as usize), at, after)?;
+            at = after;
+        }
+        let Facts { min_len, has_void, .. } = self.facts[sub];
+        match max {
+            Some(max) => {
+                for copy in min..max {
+                    let body = self.blank()?;
+                    let after = if copy + 1 == max { next } else { self.blank()? };
+                    self.set(at, split(body));
+                    self.link(sub, body, after);
+                    at = after;
+                }
+            }
+            None if min > 0 => {
+                let again = self.add(split(at))?;
+                self.link(sub, at, again);
+            }
+            None => {
+                let body = self.blank()?;
+                self.set(at, split(body));
+                // A body that can be empty must be able to leave the loop once it has been.
+                let again = if min_len > 0 && !has_void { at } else { self.add(split(body))? };
+                self.link(sub, body, again);
+            }
+        }
+        Some(())
+    }
+
+    /// A class of characters, where the symbols are bytes.
+    fn encoded(&mut self, class: ClassId, at: StateId, next: StateId) -> Option<()> {
+        let nodes = self.classes.encoded(self.tree, class);
+        let mut entries = Vec::with_capacity(nodes.len());
+        for edges in nodes.iter() {
+            let mut rest = if entries.len() + 1 == nodes.len() { at } else { self.blank()? };
+            entries.push(rest);
+            for (index, &(class, target)) in edges.iter().enumerate() {
+                let edge = self.fork(&mut rest, index + 1 == edges.len())?;
+                self.set(
+                    edge,
+                    State::Symbol { class, next: target.map_or(next, |node| entries[node]) },
+                );
+            }
+        }
+        Some(())
+    }
+
+    fn assert(&mut self, assertion: Assertion, at: StateId, next: StateId) {
+        let part = &mut self.parts[self.part.index()];
+        let (behind, ahead) = match assertion {
+            Assertion::Look(look) => Context::needs(look),
+            Assertion::Neighbour { side: Side::Behind, class, .. } => (class, Context::NONE),
+            Assertion::Neighbour { side: Side::Ahead, class, .. } => (Context::NONE, class),
+            Assertion::Ask(_) => (Context::NONE, Context::NONE),
+        };
+        part.behind |= behind;
+        part.ahead |= ahead;
+        part.asks |= matches!(assertion, Assertion::Ask(_));
+        if self.assertions.last() != Some(&assertion) {
+            self.assertions.push(assertion);
+        }
+        self.set(
+            at,
+            State::Assert { assertion: AssertionId::new(self.assertions.len() - 1), next },
+        );
+    }
+
+    fn look(&mut self, look: Look, at: StateId, next: StateId) {
+        let (before, after) = Context::needs(look);
+        let hidden = match self.unit {
+            Unit::Byte => Context::WORD,
+            Unit::Char if self.line_terminator.is_ascii() => Context::NONE,
+            Unit::Char => Context::TERMINATOR,
+        };
+        match (before | after).has(hidden) {
+            true => self.assert(Assertion::Ask(Question::Look(look)), at, next),
+            false => self.assert(Assertion::Look(look), at, next),
+        }
+    }
+
+    fn around(
+        &mut self,
+        node: NodeId,
+        sub: NodeId,
+        side: Side,
+        negated: bool,
+        at: StateId,
+        mut next: StateId,
+    ) -> Option<()> {
+        if let Node::Class(class) = self.tree[sub]
+            && self.is_one_symbol(class)
+            && let Some(class) = self.classes.context_bit(class)
+        {
+            self.assert(Assertion::Neighbour { side, class, negated }, at, next);
+            return Some(());
+        }
+        let part = match self.arounds.get(&node) {
+            Some(&part) => part,
+            None => {
+                let around = Around { side, negated, mark: self.mark(node) };
+                let part = self.add_part(1, self.facts[sub], Some(around))?;
+                let Part { start, ref accepts, .. } = self.parts[part.index()];
+                self.bodies.push((
+                    part,
+                    Task::Node { node: sub, at: start, next: StateId(accepts.start) },
+                ));
+                self.arounds.insert(node, part);
+                part
+            }
+        };
+        if let Some(Mark { slot, .. }) =
+            self.parts[part.index()].around.and_then(|around| around.mark)
+        {
+            next = self.add(State::Save { slot, next })?;
+        }
+        self.assert(Assertion::Ask(Question::Around(part)), at, next);
+        Some(())
+    }
+
+    /// The mark for a look-around that is about to become the next part.
+    fn mark(&mut self, node: NodeId) -> Option<Mark> {
+        let group = self.facts[node].group?;
+        if self.places.is_empty() {
+            self.places = places(self.tree);
+        }
+        let Place { pattern, repeated } = self.places[node.index()];
+        let slot = match repeated && self.facts[node].has_optional_group {
+            true => SlotId::new(self.slot_count + self.parts.len()),
+            false => SlotId(2 * group.0),
+        };
+        Some(Mark { parent: self.part, pattern, slot })
+    }
+}
+
+fn places(tree: &Tree) -> Vec<Place> {
+    let mut places = vec![Place::default(); tree.nodes.len()];
+    for (index, pattern) in tree.patterns.iter().enumerate() {
+        places[pattern.root.index()].pattern = PatternId::new(index);
+    }
+    for (index, node) in tree.nodes.iter().enumerate().rev() {
+        let mut place = places[index];
+        place.repeated |= matches!(node, Node::Repeat { max: None | Some(2..), .. });
+        node.children().iter().for_each(|child| places[child.index()] = place);
+    }
+    places
+}
