@@ -3,4 +3,8 @@
 #[macro_use]
 mod index;
 
+mod engine;
+mod nfa;
+mod prefilter;
+mod search;
 mod syntax;

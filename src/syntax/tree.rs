@@ -68,9 +68,21 @@ pub(crate) enum Node {
     Concat(Box<[NodeId]>),
     /// Branches in order of priority.
     Alternate(Box<[NodeId]>),
-    Repeat { sub: NodeId, min: u32, max: Option<u32>, greedy: bool },
-    Group { sub: NodeId, group: GroupId },
-    Around { sub: NodeId, side: Side, negated: bool },
+    Repeat {
+        sub: NodeId,
+        min: u32,
+        max: Option<u32>,
+        greedy: bool,
+    },
+    Group {
+        sub: NodeId,
+        group: GroupId,
+    },
+    Around {
+        sub: NodeId,
+        side: Side,
+        negated: bool,
+    },
 }
 
 impl Node {

@@ -1,0 +1,185 @@
+//! One step of an ε-NFA: the ε-closure of some states, then a move on one symbol.
+//!
+//! Every engine is built on this. The simulators take a step for each symbol of the haystack,
+//! and the subset construction takes one for each transition that it stores.
+//!
+//! Between steps a thread rests on the state that its last symbol led to. Its closure is taken
+//! only when the next symbol is known, since assertions look at both sides. Closures run depth
+//! first and visit each state once, so moves come out in order of priority and a step is O(|Q|).
+
+use std::ops::{ControlFlow, Range};
+
+use crate::nfa::{Alphabet, AssertionId, SlotId, State, StateId, Symbol};
+use crate::syntax::tree::PatternId;
+
+/// A set of states that empties in constant time.
+#[derive(Debug, Default)]
+struct Marks {
+    stamps: Vec<u16>,
+    now: u16,
+}
+
+impl Marks {
+    #[inline]
+    fn clear(&mut self, state_count: usize) {
+        self.now = self.now.wrapping_add(1);
+        if self.now == 0 || self.stamps.len() < state_count {
+            self.stamps.resize(state_count.max(self.stamps.len()), 0);
+            self.stamps.fill(0);
+            self.now = 1;
+        }
+    }
+
+    /// Whether the state is new.
+    #[inline]
+    fn insert(&mut self, state: StateId) -> bool {
+        std::mem::replace(&mut self.stamps[state.index()], self.now) != self.now
+    }
+}
+
+/// The ε-closure of several states, taken one after another.
+#[derive(Debug, Default)]
+pub(crate) struct Closure {
+    seen: Marks,
+    /// The second ways of splits, each with the length that `path` had there.
+    stack: Vec<(StateId, u32)>,
+    path: Vec<SlotId>,
+}
+
+impl Closure {
+    /// Forgets the states seen so far.
+    #[inline]
+    pub(crate) fn clear(&mut self, states: &[State]) {
+        self.seen.clear(states.len());
+    }
+
+    /// Visits the unseen states that `from` reaches and that read a symbol or accept, in order
+    /// of priority, each with the slots saved on the way. `holds` is also told which state lies
+    /// behind the assertion.
+    #[inline]
+    pub(crate) fn explore(
+        &mut self,
+        states: &[State],
+        from: StateId,
+        mut holds: impl FnMut(AssertionId, StateId) -> bool,
+        mut visit: impl FnMut(StateId, State, &[SlotId]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.stack.clear();
+        self.path.clear();
+        let mut id = from;
+        loop {
+            while self.seen.insert(id) {
+                match states[id.index()] {
+                    State::Split { first, second } => {
+                        self.stack.push((second, self.path.len() as u32));
+                        id = first;
+                    }
+                    State::Jump { next } => id = next,
+                    State::Save { slot, next } => {
+                        self.path.push(slot);
+                        id = next;
+                    }
+                    State::Assert { assertion, next } if holds(assertion, next) => id = next,
+                    State::Assert { .. } | State::Fail => break,
+                    state @ (State::Symbol { .. } | State::Accept { .. }) => {
+                        visit(id, state, &self.path)?;
+                        break;
+                    }
+                }
+            }
+            let Some((second, depth)) = self.stack.pop() else { return ControlFlow::Continue(()) };
+            self.path.truncate(depth as usize);
+            id = second;
+        }
+    }
+}
+
+/// Where a thread ended up in a step.
+#[derive(Clone, Debug)]
+pub(crate) struct Arrival<T> {
+    /// The caller's number for the thread.
+    pub(crate) source: u32,
+    pub(crate) target: T,
+    /// The slots that it saved, in [`Step::saves`].
+    saves: Range<u32>,
+}
+
+/// What a step reads, and what it does with threads.
+#[derive(Clone, Copy)]
+pub(crate) struct StepRule<'a> {
+    pub(crate) states: &'a [State],
+    pub(crate) alphabet: &'a Alphabet,
+    pub(crate) symbol: Symbol,
+    /// Whether an accepting path cuts off all paths of lower priority.
+    pub(crate) cut: bool,
+    /// Whether to keep the slots saved.
+    pub(crate) saving: bool,
+}
+
+/// The outcome of a step, and the memory to take one.
+#[derive(Debug, Default)]
+pub(crate) struct Step {
+    closure: Closure,
+    targets: Marks,
+    saves: Vec<SlotId>,
+    /// The threads after the symbol: distinct states, in order of priority.
+    pub(crate) moves: Vec<Arrival<StateId>>,
+    /// The threads that accepted before the symbol, in order of priority.
+    pub(crate) accepts: Vec<Arrival<PatternId>>,
+}
+
+impl Step {
+    #[inline]
+    pub(crate) fn begin(&mut self, states: &[State]) {
+        self.reopen(states);
+        self.targets.clear(states.len());
+        self.saves.clear();
+        self.moves.clear();
+    }
+
+    /// Lets further threads pass through the same states and accept again. The moves stay.
+    #[inline]
+    pub(crate) fn reopen(&mut self, states: &[State]) {
+        self.closure.clear(states);
+        self.accepts.clear();
+    }
+
+    /// Steps one thread. Threads must come in order of priority. Breaks if the rest are cut off.
+    #[inline]
+    pub(crate) fn follow(
+        &mut self,
+        rule: StepRule<'_>,
+        source: u32,
+        from: StateId,
+        holds: impl FnMut(AssertionId, StateId) -> bool,
+    ) -> ControlFlow<()> {
+        let mut keep = |path: &[SlotId]| {
+            let start = self.saves.len() as u32;
+            if rule.saving {
+                self.saves.extend_from_slice(path);
+            }
+            start..self.saves.len() as u32
+        };
+        self.closure.explore(rule.states, from, holds, |_, state, path| {
+            match state {
+                State::Symbol { class, next } => {
+                    if rule.alphabet.contains(class, rule.symbol) && self.targets.insert(next) {
+                        self.moves.push(Arrival { source, target: next, saves: keep(path) });
+                    }
+                }
+                State::Accept { pattern } => {
+                    self.accepts.push(Arrival { source, target: pattern, saves: keep(path) });
+                    if rule.cut {
+                        return ControlFlow::Break(());
+                    }
+                }
+                _ => {}
+            }
+            ControlFlow::Continue(())
+        })
+    }
+
+    pub(crate) fn saves<T>(&self, arrival: &Arrival<T>) -> &[SlotId] {
+        &self.saves[arrival.saves.start as usize..arrival.saves.end as usize]
+    }
+}

@@ -1,0 +1,79 @@
+//! What a searcher is built with, and what it is asked.
+
+/// The limits are those of `regex`, so that settings carry over.
+const SIZE_LIMIT: usize = 10 << 20;
+const DFA_SIZE_LIMIT: usize = 2 << 20;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    /// Haystacks are `str`: no match splits a character.
+    pub(crate) text: bool,
+    pub(crate) size_limit: usize,
+    pub(crate) dfa_size_limit: usize,
+    pub(crate) line_terminator: u8,
+    pub(crate) longest: bool,
+    pub(crate) tuning: Tuning,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            text: true,
+            size_limit: SIZE_LIMIT,
+            dfa_size_limit: DFA_SIZE_LIMIT,
+            line_terminator: b'\n',
+            longest: false,
+            tuning: Tuning::default(),
+        }
+    }
+}
+
+/// Switches that force one path through the engine, for tests.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tuning {
+    /// Which engine finds spans.
+    pub engine: Engine,
+    /// Whether a prefilter may run.
+    pub prefilter: bool,
+    /// Whether scanners may use vector instructions.
+    pub vector: bool,
+    /// Whether the guards of linear time take over at once.
+    pub eager_guards: bool,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self { engine: Engine::Auto, prefilter: true, vector: true, eager_guards: false }
+    }
+}
+
+/// An engine to force.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "internals"), expect(dead_code, reason = "only tests force an engine"))]
+pub enum Engine {
+    /// Whatever suits.
+    Auto,
+    /// State-set simulation alone.
+    Simulator,
+    /// The lazy DFA, even when it thrashes.
+    Dfa,
+    /// Bit-parallel simulation wherever it applies.
+    BitParallel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Anchor {
+    None,
+    /// The match starts where the search does.
+    Start,
+    /// It also ends where the haystack does.
+    Both,
+}
+
+/// Assertions see the whole haystack, wherever the search starts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Request<'h> {
+    pub(crate) haystack: &'h [u8],
+    pub(crate) start: usize,
+    pub(crate) anchor: Anchor,
+}

@@ -1,0 +1,167 @@
+//! The compiled, immutable side of a searcher, and the scratch memory that goes with it.
+
+use super::leftmost::Leftmost;
+use super::options::{Engine, Options, Tuning};
+use super::report::Work;
+use crate::engine::around::Lookouts;
+use crate::engine::dfa::{Dfa, DfaOptions};
+use crate::engine::groups::{Goal, Groups, Slot};
+use crate::engine::simulate::Simulation;
+use crate::engine::subset::{Mode, Prefer};
+use crate::engine::{Doubt, End, Found, Run, Shared, Undecided};
+use crate::nfa::{FactTable, Nfa, NfaOptions, PartId, TooBig, utf8};
+use crate::prefilter::Isa;
+use crate::syntax::tree::{Tree, Unit};
+
+pub(super) struct Plan {
+    pub(super) tree: Tree,
+    pub(super) nfa: Nfa,
+    pub(super) prefer: Prefer,
+    pub(super) tuning: Tuning,
+    pub(super) dfa: DfaOptions,
+    /// Copies of what every search asks first.
+    pub(super) min_len: usize,
+    pub(super) starts_at_edge: bool,
+    pub(super) ends_at_edge: bool,
+    /// Whether a search must move off the inside of a character.
+    aligns: bool,
+}
+
+/// The engines' memory, but for what they share.
+pub(super) struct Engines {
+    pub(super) dfa: Dfa,
+    pub(super) leftmost: Leftmost,
+    pub(super) simulation: Simulation,
+    pub(super) groups: Groups,
+    /// Times that an iteration went over to one-pass simulation.
+    pub(super) takeovers: u64,
+}
+
+/// All that one search at a time may change.
+pub(super) struct Scratch {
+    pub(super) engines: Engines,
+    pub(super) shared: Shared,
+}
+
+impl Plan {
+    pub(super) fn new(tree: Tree, options: &Options) -> Result<Self, TooBig> {
+        let &Options { text, size_limit, line_terminator, tuning, .. } = options;
+        let facts = FactTable::new(&tree);
+        let nfa = Nfa::new(&tree, &facts, NfaOptions { text, line_terminator, size_limit })?;
+        let cached = matches!(tuning.engine, Engine::Auto | Engine::Dfa);
+        let main = nfa.main().facts;
+        Ok(Self {
+            prefer: if options.longest { Prefer::Longest } else { Prefer::First },
+            tuning,
+            dfa: DfaOptions {
+                budget: if cached { options.dfa_size_limit } else { 0 },
+                isa: if tuning.vector { Isa::detect() } else { Isa::Portable },
+                may_rest: tuning.engine != Engine::Dfa,
+            },
+            min_len: main.min_len as usize,
+            starts_at_edge: main.starts_at_edge,
+            ends_at_edge: main.ends_at_edge,
+            aligns: nfa.alphabet.unit() == Unit::Char && nfa.inside_symbols.is_none(),
+            tree,
+            nfa,
+        })
+    }
+
+    #[cold]
+    pub(super) fn scratch(&self) -> Box<Scratch> {
+        // Look-arounds share half of the budget evenly.
+        let arounds = self.nfa.parts.len() - 1;
+        let each = (self.dfa.budget / 2).checked_div(arounds).unwrap_or(0);
+        let share = |budget| DfaOptions { budget, ..self.dfa };
+        let dfa =
+            Dfa::new(&self.nfa, PartId::MAIN, self.prefer, share(self.dfa.budget - each * arounds));
+        Box::new(Scratch {
+            engines: Engines {
+                dfa,
+                leftmost: Leftmost::default(),
+                simulation: Simulation::default(),
+                groups: Groups::default(),
+                takeovers: 0,
+            },
+            shared: Shared::new(Lookouts::new(&self.nfa, share(each), self.tuning.eager_guards)),
+        })
+    }
+
+    /// The first position from `at` on where a match can start, as far as characters go.
+    #[inline(always)]
+    pub(super) fn align(&self, haystack: &[u8], at: usize) -> usize {
+        if self.aligns { utf8::round_up(haystack, at) } else { at }
+    }
+
+    /// The rule by which the groups of a leftmost match are chosen.
+    #[inline(always)]
+    pub(super) fn group_mode(&self) -> Mode {
+        if self.prefer == Prefer::First { Mode::Groups } else { Mode::AllGroups }
+    }
+
+    /// Fills `slots` for a match whose span is known.
+    #[inline]
+    pub(super) fn groups(
+        &self,
+        engines: &mut Engines,
+        run: &mut Run<'_>,
+        found: Found,
+        mode: Mode,
+        slots: &mut [Slot],
+    ) -> Result<(), Undecided> {
+        if self.has_groups(slots) && self.tree.patterns[found.pattern.index()].groups.len() > 1 {
+            // The match is certain, so no path of higher priority hangs on a doubt.
+            let goal = Goal {
+                start: found.start,
+                end: Some(found.end),
+                mode,
+                doubt: Doubt::Assume(false),
+            };
+            let path = engines.groups.find(&mut engines.dfa, run, goal, slots)?;
+            debug_assert_eq!(path, Some((found.end, found.pattern)));
+        } else {
+            slots.fill(Slot::UNSET);
+        }
+        set_span(found, slots);
+        Ok(())
+    }
+
+    /// Whether `slots` has room for more than the span, and there is more.
+    #[inline(always)]
+    pub(super) fn has_groups(&self, slots: &[Slot]) -> bool {
+        slots.len().min(self.nfa.slot_count) > 2
+    }
+}
+
+/// Sets group 0.
+#[inline(always)]
+pub(super) fn set_span(found: Found, slots: &mut [Slot]) {
+    slots.iter_mut().zip([found.start, found.end]).for_each(|(slot, at)| *slot = Slot::new(at));
+}
+
+impl Scratch {
+    #[inline(always)]
+    pub(super) fn open<'a>(
+        &'a mut self,
+        plan: &'a Plan,
+        haystack: &'a [u8],
+        end: End,
+    ) -> (&'a mut Engines, Run<'a>) {
+        (&mut self.engines, Run { nfa: &plan.nfa, haystack, end, shared: &mut self.shared })
+    }
+
+    pub(super) fn add_work(&self, work: &mut Work) {
+        let main = (self.engines.dfa.counts, self.engines.dfa.size());
+        let mut cache_bytes = 0;
+        for (counts, size) in self.shared.lookouts.dfas().chain([main]) {
+            work.steps += counts.read;
+            work.dfa_states += counts.states;
+            work.evictions += counts.evictions;
+            work.handovers += counts.rests;
+            cache_bytes += size as u64;
+        }
+        work.steps += self.shared.steps;
+        work.handovers += self.engines.takeovers;
+        work.cache_bytes = work.cache_bytes.max(cache_bytes);
+    }
+}

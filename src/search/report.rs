@@ -1,0 +1,67 @@
+//! What a searcher tells about itself.
+
+use std::fmt;
+
+use super::plan::Plan;
+use crate::syntax::tree::Unit;
+
+/// The work that the searches of one regex have done so far.
+///
+/// A search that is still running, or an iterator that is still alive, is not counted yet. The
+/// figures are for diagnosis, and change as the engine does.
+///
+/// ```
+/// let regex = lockstep::Regex::new(r"\d+ \w+")?;
+/// assert_eq!(regex.work().dfa_states, 0);
+/// assert!(regex.is_match("12 drummers"));
+/// assert!(regex.work().dfa_states > 0);
+/// # Ok::<(), lockstep::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Work {
+    /// Bytes read by automata and by backward scans. Bytes that a prefilter skips do not count.
+    pub steps: u64,
+    /// States built by the lazy DFA.
+    pub dfa_states: u64,
+    /// Times that its cache was full and was emptied.
+    pub evictions: u64,
+    /// Times that simulation took over from it.
+    pub handovers: u64,
+    /// The size of the largest cache.
+    pub cache_bytes: u64,
+}
+
+/// How a regex was compiled and how it will search, as lines of text for people to read.
+///
+/// ```
+/// let regex = lockstep::Regex::new(r"\w+@example\.org")?;
+/// assert!(regex.explain().to_string().contains("lazy DFA"));
+/// # Ok::<(), lockstep::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Explanation(Vec<(&'static str, String)>);
+
+impl Explanation {
+    pub(super) fn new(plan: &Plan) -> Self {
+        let nfa = &plan.nfa;
+        let unit = if nfa.alphabet.unit() == Unit::Char { "characters" } else { "bytes" };
+        Self(vec![
+            (
+                "alphabet",
+                format!("{} symbols, which are classes of {unit}", nfa.alphabet.len() - 1),
+            ),
+            ("NFA", format!("{} states", nfa.states.len())),
+            ("engine", format!("lazy DFA, with a cache of up to {} bytes", plan.dfa.budget)),
+        ])
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, (label, value)) in self.0.iter().enumerate() {
+            write!(f, "{}{label}: {value}", if index == 0 { "" } else { "\n" })?;
+        }
+        Ok(())
+    }
+}
