@@ -9,6 +9,7 @@
 //! | `around` | Answers to look-arounds | Amortised, as the lazy DFA |
 
 pub(crate) mod around;
+pub(crate) mod bits;
 pub(crate) mod dfa;
 pub(crate) mod groups;
 mod run;

@@ -1,5 +1,7 @@
 //! A set of bytes, laid out for vector shuffles.
 
+use std::fmt;
+
 use crate::nfa::utf8;
 use crate::syntax::tree::{Class, Unit};
 
@@ -7,6 +9,15 @@ use crate::syntax::tree::{Class, Unit};
 /// entry, and the rest of its high half the bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct ByteSet(pub(super) [u8; 32]);
+
+/// The bits that all members of a set agree on.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shape {
+    pub(super) mask: u8,
+    pub(super) value: u8,
+    /// Whether every byte that has those bits is a member, as for the two cases of a letter.
+    pub(super) exact: bool,
+}
 
 impl ByteSet {
     pub(crate) const EMPTY: Self = Self([0; 32]);
@@ -53,6 +64,30 @@ impl ByteSet {
         Self(std::array::from_fn(|index| self.0[index] | other.0[index]))
     }
 
+    pub(super) fn complement(&self) -> Self {
+        Self(self.0.map(|bits| !bits))
+    }
+
+    /// The bytes that have the low half of some member and the high half of some member.
+    pub(super) fn by_halves(self) -> Self {
+        let highs = [&self.0[..16], &self.0[16..]]
+            .map(|table| table.iter().fold(0, |all, bits| all | bits));
+        Self(std::array::from_fn(|at| {
+            if self.0[at] | self.0[at ^ 16] != 0 { highs[at / 16] } else { 0 }
+        }))
+    }
+
+    pub(super) fn shape(&self) -> Shape {
+        let (all, any) = self.iter().fold((0xFF, 0), |(all, any), byte| (all & byte, any | byte));
+        let mask = !(all ^ any);
+        Shape { mask, value: all & mask, exact: self.len() == 1 << mask.count_zeros() }
+    }
+
+    /// The member, if there is but one.
+    pub(super) fn only(&self) -> Option<u8> {
+        self.iter().next().filter(|_| self.len() == 1)
+    }
+
     fn words(&self) -> impl Iterator<Item = u64> + Clone + use<> {
         let bytes = self.0;
         (0..4).map(move |word| u64::from_le_bytes(std::array::from_fn(|at| bytes[8 * word + at])))
@@ -71,5 +106,21 @@ impl ByteSet {
                 (place & 0x80 | (place & 7) << 4 | place >> 3 & 0xF) as u8
             })
         })
+    }
+}
+
+impl fmt::Display for ByteSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let members: Vec<u8> = (0..=0xFF).filter(|&byte| self.contains(byte)).collect();
+        f.write_str("[")?;
+        for run in members.chunk_by(|a, b| a + 1 == *b) {
+            match run {
+                [first, _, .., last] => {
+                    write!(f, "{}-{}", first.escape_ascii(), last.escape_ascii())?
+                }
+                _ => write!(f, "{}", run.escape_ascii())?,
+            }
+        }
+        f.write_str("]")
     }
 }

@@ -24,7 +24,7 @@ impl Skip {
     /// Notes that the state loops on these bytes. False if there are none.
     pub(crate) fn allow(&mut self, bytes: impl Iterator<Item = u8>) -> bool {
         let any = bytes.map(|byte| self.exits.remove(byte)).count() > 0;
-        self.only = self.exits.iter().next().filter(|_| self.exits.len() == 1);
+        self.only = self.exits.only();
         self.credit = CREDIT;
         any
     }

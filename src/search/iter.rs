@@ -4,14 +4,13 @@
 //! matches that they report, so the bytes read again are counted. Past a budget, one-pass
 //! simulation takes over until it has nothing pending.
 
-use super::leftmost::Want;
-use super::options::Engine;
+use super::leftmost::{Resume, Want};
 use super::plan::{Engines, Plan, Scratch};
 use super::pool::Loan;
 use super::{Searcher, Slot};
 use crate::engine::simulate::Simulated;
-use crate::engine::subset::Mode;
 use crate::engine::{End, Found, Run, Undecided};
+use crate::nfa::utf8;
 
 /// Each byte of progress pays for reading this many again. The simulator is slower than the DFA
 /// by a larger factor, so it should not take over sooner.
@@ -56,7 +55,7 @@ impl Progress {
         loop {
             let found = match self.phase {
                 Phase::Between | Phase::Searching => self.search(plan, engines, run),
-                Phase::Simulating(until) => self.simulate(plan, engines, run, until),
+                Phase::Simulating(until) => self.simulate(engines, run, until),
                 Phase::Finished => return None,
             };
             let Some(found) = found.ok()? else { continue };
@@ -78,8 +77,8 @@ impl Progress {
         run: &mut Run<'_>,
     ) -> Result<Option<Found>, Undecided> {
         let Engines { dfa, leftmost, .. } = engines;
-        let outcome = if self.phase == Phase::Searching {
-            leftmost.resume(plan, dfa, run, Want::Span)
+        let resume = if self.phase == Phase::Searching {
+            Resume::Walk
         } else {
             let at = plan.align(run.haystack, self.at);
             if at > run.haystack.len() && run.end == End::Open {
@@ -89,14 +88,15 @@ impl Progress {
                 self.phase = Phase::Finished;
                 return Ok(None);
             }
-            if plan.tuning.engine == Engine::Simulator && !run.is_open_at(at) {
+            if plan.simulates() && !run.is_open_at(at) {
                 engines.simulation.begin(at, false);
                 self.phase = Phase::Simulating(usize::MAX);
                 return Ok(None);
             }
-            let mode = if plan.starts_at_edge { Mode::Anchored } else { Mode::Search };
-            leftmost.find(plan, dfa, run, mode, at, Want::Span)
+            Resume::At(at, None)
         };
+        let hunt = plan.hunt(plan.starts_at_edge, run.haystack, Want::Span);
+        let outcome = leftmost.find(hunt, dfa, run, resume);
         self.phase = match outcome {
             Err(Undecided) => Phase::Searching,
             Ok(None) => Phase::Finished,
@@ -118,8 +118,7 @@ impl Progress {
         // Having read on, the search was not at the end, so the position is in the haystack.
         let at = plan.align(run.haystack, found.end + usize::from(found.start == found.end));
         if plan.starts_at_edge
-            || plan.nfa.inside_symbols.is_some()
-                && crate::nfa::utf8::round_up(run.haystack, at) != at
+            || plan.nfa.inside_symbols.is_some() && utf8::round_up(run.haystack, at) != at
         {
             return Phase::Between;
         }
@@ -132,7 +131,6 @@ impl Progress {
     #[inline(never)]
     fn simulate(
         &mut self,
-        _plan: &Plan,
         engines: &mut Engines,
         run: &mut Run<'_>,
         until: usize,
@@ -160,6 +158,8 @@ impl Progress {
     pub(super) fn discard(&mut self, engines: &mut Engines, count: usize) {
         self.at = self.at.saturating_sub(count);
         self.last_end = self.last_end.and_then(|end| end.checked_sub(count));
+        let blind_until = &mut engines.leftmost.sieve.blind_until;
+        *blind_until = blind_until.saturating_sub(count);
         match &mut self.phase {
             Phase::Searching => engines.leftmost.walk.discard(count),
             Phase::Simulating(until) => {

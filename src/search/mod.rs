@@ -7,12 +7,14 @@ mod partial;
 mod plan;
 mod pool;
 mod report;
+mod sieve;
 mod stream;
 
+use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::iter::Iter;
-use self::leftmost::Want;
+use self::leftmost::{Hunt, Resume, Want};
 pub(crate) use self::options::{Anchor, Options, Request};
 #[cfg(feature = "internals")]
 pub use self::options::{Engine, Tuning};
@@ -25,8 +27,7 @@ pub(crate) use self::stream::Stream;
 use crate::engine::groups::Goal;
 pub(crate) use crate::engine::groups::Slot;
 use crate::engine::simulate::Simulated;
-use crate::engine::subset::{Mode, Prefer, flag};
-use crate::engine::walk::Stop;
+use crate::engine::subset::{Mode, Prefer};
 use crate::engine::{Doubt, Run, Undecided};
 pub(crate) use crate::engine::{End, Found};
 use crate::nfa::{TooBig, utf8};
@@ -57,7 +58,7 @@ impl Searcher {
     #[inline(always)]
     fn scratch(&self) -> Loan<'_, Scratch> {
         let mut scratch = self.pool.borrow(|| self.plan.scratch());
-        scratch.shared.lookouts.begin(false);
+        scratch.begin(false);
         scratch
     }
 
@@ -80,54 +81,39 @@ impl Searcher {
         Some(request)
     }
 
+    /// Runs a strong prefilter before any scratch memory is borrowed: most searches end here.
+    #[inline(always)]
+    fn begin<'h>(
+        &self,
+        request: Request<'h>,
+        want: Want,
+    ) -> ControlFlow<Option<Found>, (Hunt<'_>, Request<'h>, Resume)> {
+        let Some(request) = self.narrow(request) else { return ControlFlow::Break(None) };
+        let hunt = self.plan.hunt(request.anchor != Anchor::None, request.haystack, want);
+        let mut known = None;
+        if let Some(filter) = hunt.filter.filter(|filter| filter.strong) {
+            known = filter.find(request.haystack, request.start.saturating_sub(filter.behind));
+            let Some(hit) = known else { return ControlFlow::Break(None) };
+            if let Some((end, pattern)) = filter.as_match(hit).filter(|_| want != Want::End) {
+                return ControlFlow::Break(Some(Found { start: hit.at, end, pattern }));
+            }
+        }
+        ControlFlow::Continue((hunt, request, Resume::At(request.start, known)))
+    }
+
     #[inline(always)]
     fn search(&self, request: Request<'_>, want: Want) -> Option<Found> {
-        let request = self.narrow(request)?;
+        let (hunt, request, resume) = match self.begin(request, want) {
+            ControlFlow::Break(found) => return found,
+            ControlFlow::Continue(search) => search,
+        };
         let mut scratch = self.scratch();
         let (engines, mut run) = scratch.open(&self.plan, request.haystack, End::Closed);
-        self.choose(engines, &mut run, request, want)
+        choose(hunt, engines, &mut run, request, resume)
     }
 
-    /// The choice of engine for one match.
-    #[inline(always)]
-    fn choose(
-        &self,
-        engines: &mut Engines,
-        run: &mut Run<'_>,
-        request: Request<'_>,
-        want: Want,
-    ) -> Option<Found> {
-        let (plan, mut start) = (&self.plan, request.start);
-        let mode = match request.anchor {
-            Anchor::Both => return whole(engines, run, start),
-            anchor if plan.tuning.engine == options::Engine::Simulator && want == Want::Span => {
-                return simulate(engines, run, start, anchor);
-            }
-            Anchor::Start => Mode::Anchored,
-            Anchor::None if plan.ends_at_edge => {
-                start = engines.leftmost.leftmost_start(
-                    &mut engines.dfa,
-                    run,
-                    start,
-                    run.haystack.len(),
-                )?;
-                if want == Want::End || plan.tree.patterns.len() == 1 {
-                    return Some(Found {
-                        start,
-                        end: run.haystack.len(),
-                        pattern: Default::default(),
-                    });
-                }
-                Mode::Anchored
-            }
-            Anchor::None => Mode::Search,
-        };
-        decided(engines.leftmost.find(plan, &mut engines.dfa, run, mode, start, want))
-    }
-
-    #[inline]
     pub(crate) fn is_match(&self, request: Request<'_>) -> bool {
-        self.earliest_end(request).is_some()
+        self.search(request, Want::Any).is_some()
     }
 
     pub(crate) fn earliest_end(&self, request: Request<'_>) -> Option<usize> {
@@ -140,7 +126,13 @@ impl Searcher {
 
     /// On a match all of `slots` are overwritten; otherwise they are unspecified.
     pub(crate) fn captures(&self, request: Request<'_>, slots: &mut [Slot]) -> Option<Found> {
-        let (plan, request) = (&self.plan, self.narrow(request)?);
+        let plan = &self.plan;
+        let (hunt, request, resume) = match self.begin(request, Want::Span) {
+            ControlFlow::Break(found) => {
+                return found.inspect(|&found| self.groups(request.haystack, found, slots));
+            }
+            ControlFlow::Continue(search) => search,
+        };
         let mut scratch = self.scratch();
         let (engines, mut run) = scratch.open(plan, request.haystack, End::Closed);
         let mode = if request.anchor == Anchor::Both { Mode::AllGroups } else { plan.group_mode() };
@@ -154,9 +146,16 @@ impl Searcher {
             set_span(found, slots);
             return Some(found);
         }
-        let found = self.choose(engines, &mut run, request, Want::Span)?;
+        let found = choose(hunt, engines, &mut run, request, resume)?;
         decided(plan.groups(engines, &mut run, found, mode, slots));
         Some(found)
+    }
+
+    #[inline(never)]
+    fn groups(&self, haystack: &[u8], found: Found, slots: &mut [Slot]) {
+        let mut scratch = self.scratch();
+        let (engines, mut run) = scratch.open(&self.plan, haystack, End::Closed);
+        decided(self.plan.groups(engines, &mut run, found, self.plan.group_mode(), slots));
     }
 
     /// Sets the entries of the patterns that match, and tells whether any does.
@@ -165,23 +164,10 @@ impl Searcher {
         let mut scratch = self.scratch();
         let (Engines { dfa, leftmost, .. }, mut run) =
             scratch.open(&self.plan, request.haystack, End::Closed);
-        let walk = &mut leftmost.walk;
-        let mode = if request.anchor == Anchor::None { Mode::AllEnds } else { Mode::Ends };
-        walk.begin(dfa, &run, mode, request.start);
-        let mut missing = matched.iter().filter(|&&matched| !matched).count();
-        loop {
-            let stop = walk.forward(dfa, &mut run, request.haystack.len(), flag::MATCH);
-            if stop == Stop::Reached {
-                decided(walk.close(dfa, &mut run));
-            }
-            for pattern in walk.patterns(dfa) {
-                let entry = matched.get_mut(pattern.index());
-                missing -= usize::from(entry.is_some_and(|entry| !std::mem::replace(entry, true)));
-            }
-            if stop != Stop::Flagged || missing == 0 {
-                return walk.accept().is_some();
-            }
-        }
+        let anchored = request.anchor != Anchor::None;
+        let mode = if anchored { Mode::Ends } else { Mode::AllEnds };
+        let hunt = Hunt { mode, ..self.plan.hunt(anchored, request.haystack, Want::Any) };
+        leftmost.which(hunt, dfa, &mut run, request.start, matched)
     }
 
     #[inline]
@@ -219,16 +205,22 @@ impl Searcher {
     }
 }
 
-/// The match from `start` to the end of the haystack.
-#[inline(never)]
-fn whole(engines: &mut Engines, run: &mut Run<'_>, start: usize) -> Option<Found> {
-    let (dfa, walk, end) = (&mut engines.dfa, &mut engines.leftmost.walk, run.haystack.len());
-    walk.begin(dfa, run, Mode::Ends, start);
-    if walk.forward(dfa, run, end, 0) == Stop::Reached {
-        decided(walk.close(dfa, run));
+/// The choice of engine for one match.
+#[inline(always)]
+fn choose(
+    hunt: Hunt<'_>,
+    engines: &mut Engines,
+    run: &mut Run<'_>,
+    request: Request<'_>,
+    resume: Resume,
+) -> Option<Found> {
+    match request.anchor {
+        Anchor::Both => engines.leftmost.find_whole(&mut engines.dfa, run, request.start),
+        anchor if hunt.want == Want::Span && hunt.plan.simulates() => {
+            simulate(engines, run, request.start, anchor)
+        }
+        _ => decided(engines.leftmost.find(hunt, &mut engines.dfa, run, resume)),
     }
-    let pattern = walk.patterns(dfa).min().filter(|_| walk.accept() == Some(end))?;
-    Some(Found { start, end, pattern })
 }
 
 #[inline(never)]

@@ -1,17 +1,26 @@
 //! The compiled, immutable side of a searcher, and the scratch memory that goes with it.
 
-use super::leftmost::Leftmost;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::leftmost::{Hunt, Leftmost, Want};
 use super::options::{Engine, Options, Tuning};
 use super::report::Work;
 use crate::engine::around::Lookouts;
+use crate::engine::bits::{self, BitParallel};
 use crate::engine::dfa::{Dfa, DfaOptions};
 use crate::engine::groups::{Goal, Groups, Slot};
 use crate::engine::simulate::Simulation;
 use crate::engine::subset::{Mode, Prefer};
 use crate::engine::{Doubt, End, Found, Run, Shared, Undecided};
 use crate::nfa::{FactTable, Nfa, NfaOptions, PartId, TooBig, utf8};
-use crate::prefilter::Isa;
+use crate::prefilter::{Isa, Prefilter};
 use crate::syntax::tree::{Tree, Unit};
+
+/// The prefilter of a tree with more edges than this is not built for a first search of a
+/// haystack shorter than `SHORT_HAYSTACK`: it would take longer than that search.
+const LARGE_TREE: usize = 256;
+const SHORT_HAYSTACK: usize = 256;
 
 pub(super) struct Plan {
     pub(super) tree: Tree,
@@ -25,6 +34,11 @@ pub(super) struct Plan {
     pub(super) ends_at_edge: bool,
     /// Whether a search must move off the inside of a character.
     aligns: bool,
+    filter: OnceLock<Option<Prefilter>>,
+    /// Whether the next search has a right to the prefilter, however short its haystack.
+    filter_due: AtomicBool,
+    /// Built when the DFA first rests.
+    bits: OnceLock<Option<Box<dyn BitParallel>>>,
 }
 
 /// The engines' memory, but for what they share.
@@ -62,9 +76,67 @@ impl Plan {
             starts_at_edge: main.starts_at_edge,
             ends_at_edge: main.ends_at_edge,
             aligns: nfa.alphabet.unit() == Unit::Char && nfa.inside_symbols.is_none(),
+            filter: if tuning.prefilter && !main.starts_at_edge {
+                OnceLock::new()
+            } else {
+                OnceLock::from(None)
+            },
+            filter_due: AtomicBool::new(
+                tree.nodes.iter().map(|node| node.children().len()).sum::<usize>() <= LARGE_TREE,
+            ),
+            bits: OnceLock::new(),
             tree,
             nfa,
         })
+    }
+
+    /// The terms of a search.
+    #[inline(always)]
+    pub(super) fn hunt(&self, anchored: bool, haystack: &[u8], want: Want) -> Hunt<'_> {
+        if anchored {
+            return Hunt { plan: self, filter: None, mode: Mode::Anchored, want };
+        }
+        let filter = self.filter.get().map_or_else(|| self.filter_if_due(haystack), Option::as_ref);
+        Hunt { plan: self, filter, mode: Mode::Search, want }
+    }
+
+    #[cold]
+    fn filter_if_due(&self, haystack: &[u8]) -> Option<&Prefilter> {
+        let due = self.filter_due.swap(true, Ordering::Relaxed) || haystack.len() >= SHORT_HAYSTACK;
+        due.then(|| self.filter()).flatten()
+    }
+
+    pub(super) fn filter(&self) -> Option<&Prefilter> {
+        let build = || {
+            let mut filter = Prefilter::new(
+                &self.tree,
+                &FactTable::new(&self.tree),
+                self.prefer == Prefer::Longest,
+                self.dfa.isa,
+            )?;
+            // A search that starts from the end must not scan from the start first.
+            filter.strong &= !self.ends_at_edge;
+            Some(filter)
+        };
+        self.filter.get_or_init(build).as_ref()
+    }
+
+    /// Whether bit-parallel simulation is worth trying. It does not tell longest matches of a
+    /// set apart.
+    pub(super) fn may_use_bits(&self) -> bool {
+        matches!(self.tuning.engine, Engine::Auto | Engine::BitParallel)
+            && (self.prefer == Prefer::First || self.tree.patterns.len() == 1)
+            && bits::is_likely(&self.nfa)
+    }
+
+    pub(super) fn bits(&self) -> Option<&dyn BitParallel> {
+        self.bits.get_or_init(|| bits::build(&self.nfa)).as_deref()
+    }
+
+    /// Whether a test has asked for the simulator alone.
+    #[inline(always)]
+    pub(super) fn simulates(&self) -> bool {
+        cfg!(feature = "internals") && self.tuning.engine == Engine::Simulator
     }
 
     #[cold]
@@ -73,8 +145,9 @@ impl Plan {
         let arounds = self.nfa.parts.len() - 1;
         let each = (self.dfa.budget / 2).checked_div(arounds).unwrap_or(0);
         let share = |budget| DfaOptions { budget, ..self.dfa };
-        let dfa =
+        let mut dfa =
             Dfa::new(&self.nfa, PartId::MAIN, self.prefer, share(self.dfa.budget - each * arounds));
+        dfa.has_bits = self.may_use_bits();
         Box::new(Scratch {
             engines: Engines {
                 dfa,
@@ -140,6 +213,13 @@ pub(super) fn set_span(found: Found, slots: &mut [Slot]) {
 }
 
 impl Scratch {
+    /// Forgets what it knew about the last haystack.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, streaming: bool) {
+        self.shared.lookouts.begin(streaming);
+        self.engines.leftmost.sieve.blind_until = 0;
+    }
+
     #[inline(always)]
     pub(super) fn open<'a>(
         &'a mut self,

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::plan::Plan;
+use crate::nfa::Marks;
 use crate::syntax::tree::Unit;
 
 /// The work that the searches of one regex have done so far.
@@ -46,14 +47,40 @@ impl Explanation {
     pub(super) fn new(plan: &Plan) -> Self {
         let nfa = &plan.nfa;
         let unit = if nfa.alphabet.unit() == Unit::Char { "characters" } else { "bytes" };
-        Self(vec![
+        let filter = plan.filter();
+        let engine = match () {
+            () if filter.is_some_and(|filter| filter.exact) => {
+                "the prefilter; lazy DFA if its checks become too costly"
+            }
+            () if plan.starts_at_edge => "lazy DFA, anchored at the start",
+            () if plan.ends_at_edge => "lazy DFA, backward from the end",
+            () => "lazy DFA",
+        };
+        let bits = plan.may_use_bits() && plan.bits().is_some();
+        let groups = match nfa.marks {
+            _ if nfa.slot_count == 2 => "none",
+            Marks::EveryPass => "state-set simulation",
+            Marks::LastPass | Marks::None => "tagged lazy DFA",
+        };
+        let mut lines = vec![
             (
                 "alphabet",
                 format!("{} symbols, which are classes of {unit}", nfa.alphabet.len() - 1),
             ),
             ("NFA", format!("{} states", nfa.states.len())),
-            ("engine", format!("lazy DFA, with a cache of up to {} bytes", plan.dfa.budget)),
-        ])
+            ("prefilter", filter.map_or("none".into(), ToString::to_string)),
+            ("engine", engine.into()),
+            ("cache", format!("up to {} bytes", plan.dfa.budget)),
+            (
+                "if it thrashes",
+                format!("{} simulation", if bits { "bit-parallel" } else { "state-set" }),
+            ),
+            ("groups", groups.into()),
+        ];
+        if nfa.parts.len() > 1 {
+            lines.push(("look-arounds with a DFA of their own", (nfa.parts.len() - 1).to_string()));
+        }
+        Self(lines)
     }
 }
 

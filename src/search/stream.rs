@@ -60,7 +60,7 @@ impl Stream {
         let spares = Arc::clone(searcher.spares.get_or_init(Arc::default));
         let spare = spares.lock().pop();
         let mut scratch = spare.unwrap_or_else(|| searcher.plan.scratch());
-        scratch.shared.lookouts.begin(true);
+        scratch.begin(true);
         Self {
             scratch: Some(scratch),
             spares,

@@ -1,0 +1,153 @@
+//! Checks whether a needle stands at a position, eight bytes at a time.
+
+use std::ops::Range;
+
+use super::ByteSet;
+use super::factors::Needle;
+use super::spelling::{SetId, Sets};
+use crate::syntax::tree::PatternId;
+
+/// A scan may check this many needles in vain, and one more for each `BYTES_PER_MISS` that it
+/// advances. Then it hands the position over unchecked: an automaton is faster on such text.
+const FREE_MISSES: usize = 64;
+const BYTES_PER_MISS: usize = 4;
+
+index_type! {
+    /// A needle of [`Needles`]. The lower has priority.
+    NeedleId
+}
+
+/// What a scanner found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Hit {
+    /// No needle starts before this position.
+    pub(crate) at: usize,
+    /// The first needle that starts here. `None` if checking had become too costly.
+    pub(crate) needle: Option<NeedleId>,
+}
+
+/// Up to eight bytes from `at` on, padded with zeros.
+#[inline(always)]
+pub(super) fn word_at(haystack: &[u8], at: usize) -> u64 {
+    match (haystack[at..].first_chunk(), haystack.last_chunk()) {
+        (Some(&bytes), _) => u64::from_le_bytes(bytes),
+        (None, Some(&bytes)) => u64::from_le_bytes(bytes) >> 8 >> (8 * (at + 7 - haystack.len())),
+        (None, None) => haystack[at..].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+/// The bits that all members of eight sets agree on, and their values.
+#[derive(Clone, Copy, Debug, Default)]
+struct Word {
+    mask: u64,
+    value: u64,
+}
+
+#[derive(Debug)]
+struct Check {
+    len: u32,
+    pattern: PatternId,
+    first: Word,
+    more: Range<u32>,
+    /// The positions that the words do not decide.
+    loose: Range<u32>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Needles {
+    checks: Vec<Check>,
+    words: Vec<Word>,
+    loose: Vec<(u32, SetId)>,
+    sets: Vec<ByteSet>,
+}
+
+impl Needles {
+    pub(super) fn new(needles: &[Needle], sets: &Sets) -> Self {
+        let shapes: Vec<_> = sets.sets.iter().map(ByteSet::shape).collect();
+        let mut all = Self { checks: Vec::with_capacity(needles.len()), ..Self::default() };
+        for needle in needles {
+            let mut words = needle.sets.chunks(8).map(|chunk| {
+                chunk.iter().map(|set| shapes[set.index()]).rfold(Word::default(), |word, shape| {
+                    Word {
+                        mask: word.mask << 8 | u64::from(shape.mask),
+                        value: word.value << 8 | u64::from(shape.value),
+                    }
+                })
+            });
+            let (first, more, loose) =
+                (words.next().unwrap_or_default(), all.words.len(), all.loose.len());
+            all.words.extend(words);
+            all.loose.extend(
+                (0..)
+                    .zip(needle.sets.iter().copied())
+                    .filter(|(_, set)| !shapes[set.index()].exact),
+            );
+            all.checks.push(Check {
+                len: needle.sets.len() as u32,
+                pattern: needle.pattern,
+                first,
+                more: more as u32..all.words.len() as u32,
+                loose: loose as u32..all.loose.len() as u32,
+            });
+        }
+        if !all.loose.is_empty() {
+            all.sets = sets.sets.clone();
+        }
+        all
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.checks.len()
+    }
+
+    /// The length of a needle and its pattern.
+    #[inline(always)]
+    pub(super) fn describe(&self, id: NeedleId) -> (usize, PatternId) {
+        let check = &self.checks[id.index()];
+        (check.len as usize, check.pattern)
+    }
+
+    #[inline(always)]
+    pub(super) fn stands_at(&self, id: NeedleId, haystack: &[u8], at: usize) -> bool {
+        let check = &self.checks[id.index()];
+        let fits = |word: &Word, at| word_at(haystack, at) & word.mask == word.value;
+        let range = |range: &Range<u32>| range.start as usize..range.end as usize;
+        fits(&check.first, at)
+            && haystack.len() - at >= check.len as usize
+            && self.words[range(&check.more)]
+                .iter()
+                .zip(1..)
+                .all(|(word, index)| fits(word, at + 8 * index))
+            && (self.loose[range(&check.loose)].iter()).all(|&(offset, set)| {
+                self.sets[set.index()].contains(haystack[at + offset as usize])
+            })
+    }
+}
+
+/// Checks the positions of one scan, and keeps count of the work wasted.
+pub(super) struct Checker<'a> {
+    pub(super) needles: &'a Needles,
+    pub(super) haystack: &'a [u8],
+    pub(super) misses: usize,
+}
+
+impl Checker<'_> {
+    /// Tries the candidates, which come in order of priority.
+    #[inline(always)]
+    pub(super) fn check(
+        &mut self,
+        at: usize,
+        candidates: impl Iterator<Item = NeedleId>,
+    ) -> Option<Hit> {
+        for id in candidates {
+            if self.needles.stands_at(id, self.haystack, at) {
+                return Some(Hit { at, needle: Some(id) });
+            }
+            self.misses += 1;
+            if self.misses > FREE_MISSES + at / BYTES_PER_MISS {
+                return Some(Hit { at, needle: None });
+            }
+        }
+        None
+    }
+}

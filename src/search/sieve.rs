@@ -1,0 +1,80 @@
+//! When a search consults its prefilter.
+//!
+//! The automaton runs from the earliest start that a needle allows until it is past the needle
+//! and has no thread left. Only then is the prefilter asked again, from there on. So no match is
+//! pending when text is skipped, and neither of them reads the same text twice.
+
+use super::plan::Plan;
+use crate::engine::{End, Found, Run};
+use crate::prefilter::{Hit, Prefilter};
+
+/// A call costs as much as the DFA takes for this many bytes.
+const CALL_COST: isize = 6;
+/// The most bytes that long skips can save up to pay for short ones.
+const CREDIT: isize = 512;
+/// A prefilter that has used up its credit is left out for this many bytes. The next try then
+/// wastes about one part in fifty.
+const SLEEP: usize = 1 << 15;
+
+pub(super) enum Sifted {
+    /// No match starts earlier than this.
+    From(usize),
+    /// The leftmost match.
+    Match(Found),
+    Nothing,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Sieve {
+    /// The automaton must come this far before the prefilter is asked again.
+    pub(super) blind_until: usize,
+    /// Counted down from [`CREDIT`]. This and `sleep` last from one haystack to the next.
+    spent: isize,
+    sleep: usize,
+}
+
+impl Sieve {
+    /// Skips from `at`, where the automaton has no thread. `known` is the first hit from there.
+    #[inline(always)]
+    pub(super) fn sift(
+        &mut self,
+        plan: &Plan,
+        filter: &Prefilter,
+        run: &mut Run<'_>,
+        at: usize,
+        known: Option<Hit>,
+    ) -> Sifted {
+        let haystack = run.haystack;
+        if at < self.blind_until {
+            return Sifted::From(at);
+        }
+        if self.sleep > 0 && known.is_none() {
+            let nap = self.sleep.min(haystack.len() + 1 - at);
+            (self.sleep, self.blind_until) = (self.sleep - nap, at + nap);
+            return Sifted::From(at);
+        }
+        let mut hit = known.or_else(|| filter.find(haystack, at.saturating_sub(filter.behind)));
+        let checked = hit.is_none_or(|hit| hit.needle.is_some());
+        if run.end == End::Open {
+            // A needle may have begun that the text to come completes.
+            let unsure = (haystack.len() + 1).saturating_sub(filter.max_len);
+            hit = hit.filter(|hit| hit.at < unsure).or(Some(Hit { at: unsure, needle: None }));
+        }
+        let Some(hit) = hit else {
+            self.spent = 0.max(self.spent - CALL_COST);
+            return Sifted::Nothing;
+        };
+        if let Some((end, pattern)) = filter.as_match(hit) {
+            return Sifted::Match(Found { start: hit.at, end, pattern });
+        }
+        let start = plan.align(haystack, filter.earliest_start(haystack, at, hit.at));
+        run.shared.steps += hit.at.saturating_sub(start) as u64;
+        self.blind_until = hit.at + filter.behind + 1;
+        let gain = if checked { (start - at) as isize } else { -CREDIT / 2 };
+        self.spent = 0.max(self.spent + CALL_COST - gain);
+        if self.spent > CREDIT {
+            (self.spent, self.sleep) = (0, SLEEP);
+        }
+        Sifted::From(start)
+    }
+}
