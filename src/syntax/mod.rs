@@ -113,10 +113,19 @@ fn is_word_list(pattern: &str, flags: &Flags) -> bool {
     true
 }
 
-/// Whether `regex-syntax` could need more than 80 times the allowance (840 MB by default): it
-/// takes up to 160 bytes for a byte of pattern, and three times that for an opening bracket.
+/// Whether `regex-syntax` could need more than about 90 times the allowance (950 MB by default),
+/// or minutes.
+///
+/// It takes up to 180 bytes for a byte of pattern, twice that in a class and three times that for
+/// an opening bracket. Its time is quadratic in the number of names, and `regex` accepts no more
+/// groups than one for each 64 bytes of the limit.
 fn is_too_long(pattern: &str, flags: &Flags) -> bool {
-    let most = flags.allowance() / 2;
-    let brackets = || memchr::memchr2_iter(b'(', b'[', pattern.as_bytes()).count();
-    pattern.len() > most / 3 && pattern.len() + 2 * brackets() > most
+    let (most, most_names) = (flags.allowance() / 2, flags.allowance() / 64);
+    if pattern.len() <= most_names {
+        return false;
+    }
+    let brackets = memchr::memchr2_iter(b'(', b'[', pattern.as_bytes()).count();
+    let maybe_in_class = pattern.find('[').map_or(0, |first| pattern.len() - first);
+    let names = pattern.matches("(?<").count() + pattern.matches("(?P<").count();
+    pattern.len() + maybe_in_class + 2 * brackets > most || names > most_names
 }
