@@ -1,10 +1,59 @@
-//! Linear-time regular expressions.
+//! Regular expressions in linear time, with the API and the answers of the `regex` crate, plus
+//! look-around and streams.
+//!
+//! ```
+//! use lockstep::Regex;
+//!
+//! let amount = Regex::new(r"(?<=\$)(?<dollars>\d+)\.\d\d").unwrap();
+//! let bill = "room 2.14: $120.00, breakfast $9.50";
+//! let dollars: Vec<_> = amount.captures_iter(bill).map(|groups| groups["dollars"].to_owned()).collect();
+//! assert_eq!(dollars, ["120", "9"]);
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Search, split or replace in a `str` | [`Regex`], or [`regex!`] to compile a literal once |
+//! | Set flags and limits | [`RegexBuilder`] |
+//! | Search for many patterns at once, or write a lexer | [`RegexSet`] |
+//! | Search text that may not be UTF-8 | [`bytes`] |
+//! | Search a reader, a socket or a rope | [`bytes::Regex::find_reader`], [`bytes::Stream`] |
+//! | Check input as it is typed | [`Regex::partial_match`] |
+//!
+//! Compiling costs far more than a short search, so keep a `Regex` and use it again.
+//!
+#![doc = include_str!("../docs/syntax.md")]
+#![cfg_attr(feature = "pattern", feature(pattern))]
+#![warn(missing_docs, missing_debug_implementations)]
 
 #[macro_use]
 mod index;
 
+mod api;
 mod engine;
 mod nfa;
 mod prefilter;
 mod search;
 mod syntax;
+
+pub use api::bytes;
+pub use api::error::Error;
+pub use api::string::*;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use search::{Engine, Tuning};
+pub use search::{Explanation, Partial, Work};
+
+/// A pattern that matches just this text: each character that has a meaning gets a backslash.
+///
+/// ```
+/// assert_eq!(lockstep::escape("1+1 (approx.)"), r"1\+1 \(approx\.\)");
+/// ```
+pub fn escape(pattern: &str) -> String {
+    regex_syntax::escape(pattern)
+}
+
+/// What the macros need, under a path that a `no_std` caller has too.
+#[doc(hidden)]
+pub mod __private {
+    pub use std::sync::LazyLock;
+}

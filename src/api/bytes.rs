@@ -1,0 +1,107 @@
+//! Search bytes that need not be UTF-8.
+//!
+//! The types here have the methods of their namesakes at the root of the crate, where the
+//! examples are, with `[u8]` for `str` and `Vec<u8>` for `String`. Unicode is still on by default.
+//! Two things differ: with `(?-u)` a pattern may match any byte, and an empty match may fall
+//! inside a character. Text that comes in pieces is searched with a [`Stream`].
+//!
+//! ```
+//! use lockstep::bytes::Regex;
+//!
+//! let frame = Regex::new(r"(?s-u)\xFF\xD8(?<body>.*?)\xFF\xD9").unwrap();
+//! let found = frame.captures(b"\x00\xFF\xD8\x80\x0A\xFF\xD9").unwrap();
+//! assert_eq!(&found["body"], b"\x80\x0A");
+//! ```
+
+use std::borrow::Cow;
+use std::fmt::{self, Write};
+
+/// The examples under `twin/` are written for `str`.
+macro_rules! example {
+    ($code:literal) => {
+        ""
+    };
+}
+
+#[allow(clippy::duplicate_mod)]
+#[path = "twin/mod.rs"]
+mod twin;
+
+pub use twin::*;
+
+pub use super::stream::{
+    BufferLimitError, ReaderCaptures, ReaderMatches, Stream, StreamCaptures, StreamMatch,
+};
+
+#[doc(inline)]
+pub use crate::__bytes_regex as regex;
+
+type Text = [u8];
+type Buffer = Vec<u8>;
+
+const IS_UTF8: bool = false;
+
+/// What `Debug` calls the text of a match.
+const TEXT_FIELD: &str = "bytes";
+
+#[inline]
+fn as_bytes(text: &[u8]) -> &[u8] {
+    text
+}
+
+#[inline]
+fn append(buffer: &mut Vec<u8>, text: &[u8]) {
+    buffer.extend_from_slice(text);
+}
+
+/// Shows bytes as a string with escapes, just as `regex` does.
+pub(super) fn quoted(text: &[u8]) -> impl fmt::Debug {
+    struct Quoted<'a>(&'a [u8]);
+
+    impl fmt::Debug for Quoted<'_> {
+        fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_char('"')?;
+            for chunk in self.0.utf8_chunks() {
+                for c in chunk.valid().chars() {
+                    match c {
+                        '\0' | '\x1A'..='\x1F' => write!(f, "{}", c.escape_debug())?,
+                        _ if c.is_ascii_control() => write!(f, "{}", (c as u8).escape_ascii())?,
+                        _ => write!(f, "{}", c.escape_debug())?,
+                    }
+                }
+                write!(f, "{}", chunk.invalid().escape_ascii())?;
+            }
+            f.write_char('"')
+        }
+    }
+
+    Quoted(text)
+}
+
+impl<'h> Match<'h> {
+    /// The bytes that matched.
+    #[inline]
+    pub fn as_bytes(&self) -> &'h [u8] {
+        (*self).into()
+    }
+}
+
+twin::replace::templates!([const N: usize] [u8; N], [const N: usize] &[u8; N]);
+
+/// A `&'static` [`bytes::Regex`](crate::bytes::Regex) for a literal pattern, compiled the first
+/// time that this line runs.
+///
+/// # Panics
+///
+/// At that time, if the pattern is refused.
+///
+/// ```
+/// assert!(lockstep::bytes::regex!(r"(?-u)^\x7FELF").is_match(b"\x7FELF\x02"));
+/// ```
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __bytes_regex {
+    ($pattern:literal) => {
+        $crate::__static_regex!($crate::bytes::Regex, $pattern)
+    };
+}

@@ -1,0 +1,70 @@
+//! What all four kinds of regex hold, and the options that build it.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use super::error::Error;
+use super::groups::Groups;
+use crate::search::{Anchor, Options, Request, Searcher};
+use crate::syntax::tree::PatternId;
+use crate::syntax::{self, Flags};
+
+#[derive(Clone)]
+pub(super) struct Config {
+    pub(super) flags: Flags,
+    pub(super) options: Options,
+}
+
+impl Config {
+    /// The defaults for `str` haystacks if `text`, and otherwise for bytes.
+    pub(super) fn new(text: bool) -> Self {
+        let flags = Flags { utf8: text, ..Flags::default() };
+        Self { flags, options: Options { text, ..Options::default() } }
+    }
+}
+
+impl fmt::Debug for Config {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Config")
+            .field("flags", &self.flags)
+            .field("dfa_size_limit", &self.options.dfa_size_limit)
+            .field("leftmost_longest", &self.options.longest)
+            .finish()
+    }
+}
+
+pub(super) struct Compiled {
+    pub(super) searcher: Searcher,
+    pub(super) patterns: Vec<String>,
+    groups: OnceLock<Box<[Groups]>>,
+}
+
+impl Compiled {
+    pub(super) fn new(patterns: Vec<String>, config: &Config) -> Result<Arc<Self>, Error> {
+        let tree = syntax::parse(&patterns, &config.flags).map_err(Error::from_syntax)?;
+        let searcher = Searcher::new(tree, &config.options).map_err(Error::from_size)?;
+        Ok(Arc::new(Self { searcher, patterns, groups: OnceLock::new() }))
+    }
+
+    #[inline]
+    pub(super) fn groups(&self, pattern: PatternId) -> &Groups {
+        &self.groups.get_or_init(|| Groups::of_each_pattern(self.searcher.tree()))[pattern.index()]
+    }
+}
+
+/// A search from `start`. As in `regex`, one past the end finds nothing and more than that panics.
+#[inline]
+#[track_caller]
+pub(super) fn request(haystack: &[u8], start: usize, anchor: Anchor) -> Request<'_> {
+    let len = haystack.len();
+    if start > len + 1 {
+        out_of_bounds(start, len);
+    }
+    Request { haystack, start, anchor }
+}
+
+#[cold]
+#[track_caller]
+fn out_of_bounds(start: usize, len: usize) -> ! {
+    panic!("invalid span {start}..{len} for haystack of length {len}")
+}

@@ -1,0 +1,279 @@
+//! Search text that comes in pieces.
+//!
+//! The search itself is `search::Stream`. This keeps the text that it still needs, within a
+//! limit, and turns its offsets into offsets of the whole stream.
+
+mod matched;
+mod reader;
+mod window;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use matched::{StreamCaptures, StreamMatch};
+pub use reader::{ReaderCaptures, ReaderMatches};
+pub use window::BufferLimitError;
+use window::Window;
+
+use super::bytes::{Captures, Regex, RegexSet, Replacer};
+use super::compiled::Compiled;
+use super::groups::Spans;
+use crate::search::{self, End, Found};
+
+/// A search of text that you hand over in pieces. It does no I/O and borrows nothing.
+///
+/// [`feed`](Self::feed) a chunk, take matches until there are no more, and repeat; at the end,
+/// [`finish`](Self::finish) and take the rest. However the text is cut, the matches are those of
+/// `find_iter` on the whole of it, and each comes as soon as no further text could change it.
+///
+/// ```
+/// let mut stream = lockstep::bytes::Regex::new(r"\d+")?.stream();
+/// stream.feed(b"port 80")?;
+/// assert!(stream.next_match().is_none()); // More digits may follow.
+/// stream.feed(b"80, port 443")?;
+/// assert_eq!(stream.next_match().unwrap().as_bytes(), b"8080");
+/// stream.finish();
+/// assert_eq!(stream.next_match().unwrap().range(), 16..19);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Stream {
+    compiled: Arc<Compiled>,
+    search: search::Stream,
+    window: Window,
+    end: End,
+    state: State,
+    /// An offset in the window, before which all text has been accounted for to the caller.
+    settled: usize,
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    /// There may be matches to take.
+    Searching,
+    /// There are none until more text comes.
+    Drained,
+    /// This match is certain, but a group in a look-ahead is not.
+    AwaitingGroups(Found),
+}
+
+impl Regex {
+    /// Starts a search of text that comes in pieces. See [`Stream`].
+    pub fn stream(&self) -> Stream {
+        Stream::new(&self.compiled)
+    }
+}
+
+impl RegexSet {
+    /// Starts a search of text that comes in pieces, for the matches of
+    /// [`find_iter`](Self::find_iter). See [`Stream`].
+    ///
+    /// ```
+    /// let levels = lockstep::bytes::RegexSet::new(["WARN", "ERROR"])?;
+    /// let first = levels.stream().find_reader(&b"1 ERROR"[..]).next().unwrap()?;
+    /// assert_eq!((first.pattern(), first.start()), (1, 2));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn stream(&self) -> Stream {
+        Stream::new(&self.compiled)
+    }
+}
+
+impl Stream {
+    /// The default of [`buffer_limit`](Self::buffer_limit): 64 MiB.
+    pub const DEFAULT_BUFFER_LIMIT: usize = 64 << 20;
+
+    fn new(compiled: &Arc<Compiled>) -> Self {
+        Self {
+            compiled: compiled.clone(),
+            search: search::Stream::new(&compiled.searcher),
+            window: Window::new(Self::DEFAULT_BUFFER_LIMIT),
+            end: End::Open,
+            state: State::Searching,
+            settled: 0,
+        }
+    }
+
+    /// Sets how many bytes of earlier chunks may be kept for a match or a look-around that is
+    /// still undecided. The latest chunk does not count, and an excess of up to an eighth may go
+    /// unnoticed.
+    ///
+    /// ```
+    /// let mut stream = lockstep::bytes::Regex::new("<[^>]*>")?.stream().buffer_limit(16);
+    /// stream.feed(b"<a tag that is never closed")?;
+    /// assert!(stream.next_match().is_none());
+    /// assert_eq!(stream.feed(b"...").unwrap_err().limit(), 16);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn buffer_limit(mut self, bytes: usize) -> Self {
+        self.window.limit = bytes;
+        self
+    }
+
+    /// Adds a chunk of any size to the text. Take all matches before the next chunk, for text that
+    /// has not been searched must be kept.
+    ///
+    /// # Errors
+    ///
+    /// If more text must be kept than [`buffer_limit`](Self::buffer_limit) allows. The chunk is
+    /// then not added and nothing is lost: you can raise the limit and feed it again.
+    ///
+    /// # Panics
+    ///
+    /// After [`finish`](Self::finish).
+    pub fn feed(&mut self, chunk: &[u8]) -> Result<(), BufferLimitError> {
+        self.make_room(chunk.len())?;
+        self.window.push(chunk);
+        Ok(())
+    }
+
+    /// Says that the text has ended, which decides the remaining matches. Take them afterwards.
+    pub fn finish(&mut self) {
+        self.end = End::Closed;
+        self.wake();
+    }
+
+    /// The next match, or `None` if no more are certain yet.
+    #[inline]
+    pub fn next_match(&mut self) -> Option<StreamMatch> {
+        let found = self.next_found()?;
+        let text = &self.window.text()[found.start..found.end];
+        Some(StreamMatch::new(self.window.offset(found.start), text, found.pattern))
+    }
+
+    /// The next match with its groups, or `None` if no more are certain yet. A group inside a
+    /// look-ahead may need more text than the match alone does.
+    pub fn next_captures(&mut self) -> Option<StreamCaptures> {
+        let (found, spans) = self.next_spans()?;
+        let (start, captures) = self.captures(found, spans);
+        Some(StreamCaptures::new(self.window.offset(start), captures, found.pattern))
+    }
+
+    /// Takes all matches that are certain, and appends the text as far as
+    /// [`settled`](Self::settled) to `dst` with them replaced. Returns how many there were.
+    ///
+    /// The [`Captures`] that `rep` sees are in a haystack of just the text that the groups
+    /// cover, so their offsets are not those of the stream.
+    ///
+    /// ```
+    /// let mut stream = lockstep::bytes::Regex::new(r"pin=\d+")?.stream();
+    /// let mut safe = Vec::new();
+    /// for chunk in ["user=ada pi", "n=12", "34 ok"] {
+    ///     stream.feed(chunk.as_bytes())?;
+    ///     stream.replace_into(b"pin=*", &mut safe);
+    /// }
+    /// stream.finish();
+    /// stream.replace_into(b"pin=*", &mut safe);
+    /// assert_eq!(safe, b"user=ada pin=* ok");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn replace_into<R: Replacer>(&mut self, mut rep: R, dst: &mut Vec<u8>) -> u64 {
+        let (mut copied, mut count) = (self.settled, 0);
+        if let Some(fixed) = rep.no_expansion() {
+            while let Some(found) = self.next_found() {
+                dst.extend_from_slice(&self.window.text()[copied..found.start]);
+                dst.extend_from_slice(&fixed);
+                (copied, count) = (found.end, count + 1);
+            }
+        } else {
+            while let Some((found, spans)) = self.next_spans() {
+                dst.extend_from_slice(&self.window.text()[copied..found.start]);
+                rep.replace_append(&self.captures(found, spans).1, dst);
+                (copied, count) = (found.end, count + 1);
+            }
+        }
+        dst.extend_from_slice(&self.window.text()[copied..self.settled]);
+        count
+    }
+
+    /// An offset before which no match remains to be taken. It advances as you take matches, and
+    /// is the length of the text once the stream has finished and has no more.
+    ///
+    /// ```
+    /// let mut stream = lockstep::bytes::Regex::new("BEGIN")?.stream();
+    /// stream.feed(b"....BEG")?;
+    /// assert!(stream.next_match().is_none());
+    /// assert!(stream.settled() <= 4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn settled(&self) -> u64 {
+        self.window.offset(self.settled)
+    }
+
+    #[inline]
+    fn next_found(&mut self) -> Option<Found> {
+        let text = self.window.text();
+        let found = match self.state {
+            State::Searching => self.search.next(&self.compiled.searcher, text, self.end),
+            State::Drained => return None,
+            State::AwaitingGroups(found) => Some(found),
+        };
+        (self.state, self.settled) = match (found, self.end) {
+            (Some(found), _) => (State::Searching, found.end),
+            (None, End::Open) => {
+                (State::Drained, self.search.settled().clamp(self.settled, text.len()))
+            }
+            (None, End::Closed) => (State::Drained, text.len()),
+        };
+        found
+    }
+
+    fn next_spans(&mut self) -> Option<(Found, Spans)> {
+        let found = self.next_found()?;
+        let (searcher, text) = (&self.compiled.searcher, self.window.text());
+        let mut spans = Spans::new(self.compiled.groups(found.pattern).len());
+        if self.search.groups(searcher, text, self.end, found, spans.slots_mut()) {
+            return Some((found, spans));
+        }
+        (self.state, self.settled) = (State::AwaitingGroups(found), found.start);
+        None
+    }
+
+    /// The groups within just the text that they cover, and where in the window that starts.
+    fn captures(&self, found: Found, mut spans: Spans) -> (usize, Captures<'_>) {
+        let covered = spans.crop();
+        let groups = self.compiled.groups(found.pattern).clone();
+        (covered.start, Captures { haystack: &self.window.text()[covered], spans, groups })
+    }
+
+    /// Readies the stream for `incoming` more bytes, dropping old text if it is time to.
+    fn make_room(&mut self, incoming: usize) -> Result<(), BufferLimitError> {
+        assert!(matches!(self.end, End::Open), "a stream was fed after `finish`");
+        if self.window.is_due() {
+            let unneeded = match self.state {
+                State::Searching => 0,
+                _ => self
+                    .search
+                    .keep_from(&self.compiled.searcher, self.window.text())
+                    .min(self.settled),
+            };
+            if unneeded > 0 {
+                self.search.discard(unneeded);
+                self.settled -= unneeded;
+                if let State::AwaitingGroups(found) = &mut self.state {
+                    found.start -= unneeded;
+                    found.end -= unneeded;
+                }
+            }
+            self.window.compact(unneeded, incoming)?;
+        }
+        self.wake();
+        Ok(())
+    }
+
+    fn wake(&mut self) {
+        if let State::Drained = self.state {
+            self.state = State::Searching;
+        }
+    }
+}
+
+impl fmt::Debug for Stream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stream")
+            .field("patterns", &self.compiled.patterns)
+            .field("settled", &self.settled())
+            .field("kept", &self.window.text().len())
+            .finish_non_exhaustive()
+    }
+}

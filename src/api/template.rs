@@ -1,0 +1,55 @@
+//! Replacement templates: `$1`, `$name`, `${name}` and `$$`.
+
+use std::ops::Range;
+
+use super::groups::Groups;
+
+pub(super) enum Piece {
+    /// This part of the template, as it stands.
+    Text(Range<usize>),
+    /// The text of a group, which may not exist.
+    Group(usize),
+}
+
+/// Hands out the pieces of a template in order.
+pub(super) fn for_each_piece(template: &[u8], groups: &Groups, mut emit: impl FnMut(Piece)) {
+    // Where pending text starts, and where the search for `$` goes on.
+    let (mut text, mut at) = (0, 0);
+    // The first `}` at or after the last place asked about, or the end.
+    let mut brace = 0;
+    while let Some(skipped) = template[at..].iter().position(|&byte| byte == b'$') {
+        let dollar = at + skipped;
+        at = dollar + 1;
+        let (name, end) = match template.get(at) {
+            Some(b'$') => {
+                emit(Piece::Text(text..at));
+                at += 1;
+                text = at;
+                continue;
+            }
+            Some(b'{') => {
+                if brace < at {
+                    brace = at + template[at..].iter().take_while(|&&byte| byte != b'}').count();
+                }
+                (at + 1..brace, brace + 1)
+            }
+            _ => {
+                let is_word = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
+                let end = at + template[at..].iter().take_while(is_word).count();
+                (at..end, end)
+            }
+        };
+        // With no name, no closing brace or invalid UTF-8 within, the `$` is text.
+        if at < end
+            && end <= template.len()
+            && let Ok(name) = str::from_utf8(&template[name])
+        {
+            emit(Piece::Text(text..dollar));
+            if let Some(group) = name.parse().ok().or_else(|| groups.number(name)) {
+                emit(Piece::Group(group));
+            }
+            (text, at) = (end, end);
+        }
+    }
+    emit(Piece::Text(text..template.len()));
+}

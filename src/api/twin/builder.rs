@@ -1,0 +1,134 @@
+//! Builders: a pattern, or a set of them, with options.
+
+use super::{IS_UTF8, Regex, RegexSet};
+use crate::Error;
+use crate::api::compiled::{Compiled, Config};
+
+/// A [`Regex`] with options. A flag in the pattern, such as `(?-i)`, overrides its option.
+#[doc = example!(r#"
+let heading = RegexBuilder::new("^chapter [ivx]+$").case_insensitive(true).multi_line(true).build().unwrap();
+assert!(heading.is_match("Preface\nCHAPTER XIV\n"));
+"#)]
+#[derive(Clone, Debug)]
+pub struct RegexBuilder {
+    pattern: String,
+    config: Config,
+}
+
+impl RegexBuilder {
+    /// Starts from the default options. The pattern is not read until [`build`](Self::build).
+    pub fn new(pattern: &str) -> Self {
+        Self { pattern: pattern.into(), config: Config::new(IS_UTF8) }
+    }
+
+    /// Compiles the pattern, unless it is invalid or past a limit.
+    pub fn build(&self) -> Result<Regex, Error> {
+        Compiled::new(vec![self.pattern.clone()], &self.config).map(|compiled| Regex { compiled })
+    }
+}
+
+/// A [`RegexSet`] with options, which hold for all its patterns.
+#[doc = example!(r#"
+let tokens = RegexSetBuilder::new(["if", "[a-z]+"]).leftmost_longest(true).build().unwrap();
+let kinds: Vec<usize> = tokens.find_iter("if iffy").map(|(kind, _)| kind).collect();
+assert_eq!(kinds, [0, 1]);
+"#)]
+#[derive(Clone, Debug)]
+pub struct RegexSetBuilder {
+    patterns: Vec<String>,
+    config: Config,
+}
+
+impl RegexSetBuilder {
+    /// Starts from the default options. The patterns are not read until [`build`](Self::build).
+    pub fn new<I, S>(patterns: I) -> Self
+    where
+        I: IntoIterator<Item = S>,
+        S: AsRef<str>,
+    {
+        let patterns = patterns.into_iter().map(|pattern| pattern.as_ref().into()).collect();
+        Self { patterns, config: Config::new(IS_UTF8) }
+    }
+
+    /// Compiles the patterns, unless one is invalid or together they are past a limit.
+    pub fn build(&self) -> Result<RegexSet, Error> {
+        self.clone().into_set()
+    }
+
+    pub(super) fn into_set(self) -> Result<RegexSet, Error> {
+        Compiled::new(self.patterns, &self.config).map(|compiled| RegexSet { compiled })
+    }
+}
+
+/// Gives both builders a method for each option, which stores its argument in the named fields.
+macro_rules! options {
+    ($($(#[$doc:meta])* $name:ident($value:ident: $kind:ty) => $($part:ident.$field:ident),+;)*) => {
+        options!(@for RegexBuilder $($(#[$doc])* $name $value $kind, $($part $field)+;)*);
+        options!(@for RegexSetBuilder $($(#[$doc])* $name $value $kind, $($part $field)+;)*);
+    };
+    (@for $builder:ident $($(#[$doc:meta])* $name:ident $value:ident $kind:ty, $($part:ident $field:ident)+;)*) => {
+        impl $builder {$(
+            $(#[$doc])*
+            pub fn $name(&mut self, $value: $kind) -> &mut Self {
+                $(self.config.$part.$field = $value;)+
+                self
+            }
+        )*}
+    };
+}
+
+options! {
+    /// Whether classes, `.`, `\b` and case follow Unicode and not ASCII: the flag `u`. On by default.
+    unicode(yes: bool) => flags.unicode;
+
+    /// Whether a letter matches its other cases, by simple case folding: the flag `i`.
+    case_insensitive(yes: bool) => flags.case_insensitive;
+
+    /// Whether `^` and `$` match at the edges of each line: the flag `m`.
+    multi_line(yes: bool) => flags.multi_line;
+
+    /// Whether `.` matches the line terminator too: the flag `s`.
+    dot_matches_new_line(yes: bool) => flags.dot_matches_new_line;
+
+    /// Whether `\r`, `\n` and `\r\n` each end a line, for `.`, `(?m:^)` and `(?m:$)`: the flag `R`.
+    /// It takes precedence over [`line_terminator`](Self::line_terminator).
+    crlf(yes: bool) => flags.crlf;
+
+    /// The byte that ends a line, for `.`, `(?m:^)` and `(?m:$)`. It is `\n` by default. With a byte
+    /// outside ASCII, a `.` is an error unless it is `(?-u:.)` in a search of bytes.
+    line_terminator(byte: u8) => flags.line_terminator, options.line_terminator;
+
+    /// Whether `x*` is lazy and `x*?` greedy, and so for all repeats: the flag `U`.
+    swap_greed(yes: bool) => flags.swap_greed;
+
+    /// Whether the pattern may hold white space and `#` comments that mean nothing: the flag `x`.
+    ignore_whitespace(yes: bool) => flags.ignore_whitespace;
+
+    /// Whether `\101` is an octal escape. By default it is refused, as a backreference.
+    octal(yes: bool) => flags.octal;
+
+    /// About how many bytes the compiled form may take; 10 MiB by default. Search time grows with
+    /// that size at worst, so lower it for patterns that you do not trust.
+    size_limit(bytes: usize) => flags.size_limit, options.size_limit;
+
+    /// How many bytes the cache of automaton states may take, for each thread that is searching.
+    /// It changes speed and never answers.
+    dfa_size_limit(bytes: usize) => options.dfa_size_limit;
+
+    /// How deep groups, repeats, classes, concatenations and alternations may nest; 250 by default.
+    /// No value overflows the stack.
+    nest_limit(limit: u32) => flags.nest_limit;
+
+    /// Whether the longest of the matches that start leftmost wins, as in POSIX, and not the one that
+    /// the pattern prefers. The groups are those of the most preferred way to match that span.
+    leftmost_longest(yes: bool) => options.longest;
+
+    /// Whether each line is searched as if it were the whole haystack. Nothing then matches the
+    /// line terminator, which must be ASCII, and `^`, `$`, `\A` and `\z` all mean the edges of a line.
+    per_line(yes: bool) => flags.per_line;
+
+    /// Forces an engine, for this package's own tests.
+    #[cfg(feature = "internals")]
+    #[doc(hidden)]
+    tuning(tuning: crate::Tuning) => options.tuning;
+}

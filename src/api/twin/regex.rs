@@ -1,0 +1,389 @@
+//! One compiled pattern.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use super::iter::Walk;
+use super::{
+    CaptureLocations, CaptureMatches, CaptureNames, Captures, IS_UTF8, Match, Matches, Split,
+    SplitN, Text, as_bytes,
+};
+use crate::api::compiled::{Compiled, Config, request};
+use crate::api::groups::{Groups, Spans};
+use crate::search::{Anchor, Slot};
+use crate::syntax::tree::PatternId;
+use crate::{Error, Explanation, Partial, Work};
+
+/// A compiled pattern.
+///
+/// A search finds the match that starts leftmost, and among those the one that the pattern
+/// prefers: earlier branches first, and repeats as long or, if lazy, as short as they can be. Its
+/// time is linear in the haystack. Threads can share one `Regex`, and a clone costs one counter.
+#[doc = example!(r#"
+let level = Regex::new(r"\[(WARN|ERROR)\]").unwrap();
+assert_eq!(&level.captures("12:04 [ERROR] disk full").unwrap()[1], "ERROR");
+"#)]
+#[derive(Clone)]
+pub struct Regex {
+    pub(in crate::api) compiled: Arc<Compiled>,
+}
+
+impl Regex {
+    /// Compiles a pattern, unless it is invalid or past a limit.
+    /// [`RegexBuilder`](super::RegexBuilder) has options.
+    pub fn new(re: &str) -> Result<Self, Error> {
+        Self::try_from(String::from(re))
+    }
+
+    /// Whether the pattern matches anywhere. This is the cheapest question to ask.
+    #[doc = example!(r#"
+assert!(Regex::new(r"\bcat\b").unwrap().is_match("a cat nap"));
+"#)]
+    #[inline]
+    pub fn is_match(&self, haystack: &Text) -> bool {
+        self.is_match_at(haystack, 0)
+    }
+
+    /// The first match.
+    #[doc = example!(r#"
+assert_eq!(Regex::new("o+").unwrap().find("a good book").unwrap().range(), 3..5);
+"#)]
+    #[inline]
+    pub fn find<'h>(&self, haystack: &'h Text) -> Option<Match<'h>> {
+        self.find_at(haystack, 0)
+    }
+
+    /// All matches that do not overlap, from left to right, in linear time for all together.
+    /// An empty match right at the end of another is left out.
+    #[doc = example!(r#"
+let number = Regex::new(r"\d+").unwrap();
+let parts: Vec<&str> = number.find_iter("v1.20.3").map(|found| found.as_str()).collect();
+assert_eq!(parts, ["1", "20", "3"]);
+"#)]
+    #[inline]
+    pub fn find_iter<'r, 'h>(&'r self, haystack: &'h Text) -> Matches<'r, 'h> {
+        Matches(Walk::new(&self.compiled, haystack))
+    }
+
+    /// The first match, with its groups.
+    #[doc = example!(r#"
+let time = Regex::new(r"(?<hour>\d\d):(\d\d)").unwrap().captures("at 09:45").unwrap();
+assert_eq!((&time["hour"], &time[2]), ("09", "45"));
+"#)]
+    #[inline]
+    pub fn captures<'h>(&self, haystack: &'h Text) -> Option<Captures<'h>> {
+        self.captures_at(haystack, 0)
+    }
+
+    /// The matches of [`find_iter`](Self::find_iter), with their groups.
+    #[doc = example!(r#"
+let pair = Regex::new(r"(\w)=(\d)").unwrap();
+let pairs: Vec<[&str; 2]> = pair.captures_iter("x=1 y=2").map(|groups| groups.extract().1).collect();
+assert_eq!(pairs, [["x", "1"], ["y", "2"]]);
+"#)]
+    #[inline]
+    pub fn captures_iter<'r, 'h>(&'r self, haystack: &'h Text) -> CaptureMatches<'r, 'h> {
+        CaptureMatches(Walk::new(&self.compiled, haystack))
+    }
+
+    /// The text before, between and after the matches, empty pieces included.
+    #[doc = example!(r#"
+let comma = Regex::new(", *").unwrap();
+assert_eq!(comma.split("red, green,,blue").collect::<Vec<_>>(), ["red", "green", "", "blue"]);
+"#)]
+    #[inline]
+    pub fn split<'r, 'h>(&'r self, haystack: &'h Text) -> Split<'r, 'h> {
+        Split { walk: Walk::new(&self.compiled, haystack), start: Some(0) }
+    }
+
+    /// As [`split`](Self::split), into at most `limit` pieces. The last holds all that is left.
+    #[doc = example!(r#"
+let space = Regex::new(" +").unwrap();
+assert_eq!(space.splitn("say  it twice", 2).collect::<Vec<_>>(), ["say", "it twice"]);
+"#)]
+    #[inline]
+    pub fn splitn<'r, 'h>(&'r self, haystack: &'h Text, limit: usize) -> SplitN<'r, 'h> {
+        SplitN { pieces: self.split(haystack), left: limit }
+    }
+}
+
+/// Searches from an offset.
+///
+/// Unlike a search of `&haystack[start..]`, these let `^`, `\b` and look-behind see the text
+/// before `start`, and report offsets into the whole haystack. A `start` one past the end finds
+/// nothing, and a greater one panics.
+impl Regex {
+    /// Whether a match starts at or after `start`.
+    #[inline]
+    #[track_caller]
+    pub fn is_match_at(&self, haystack: &Text, start: usize) -> bool {
+        self.compiled.searcher.is_match(request(as_bytes(haystack), start, Anchor::None))
+    }
+
+    /// The first match that starts at or after `start`.
+    #[doc = example!(r#"
+assert_eq!(Regex::new(r"\bone").unwrap().find_at("stone one", 2).unwrap().start(), 6);
+"#)]
+    #[inline]
+    #[track_caller]
+    pub fn find_at<'h>(&self, haystack: &'h Text, start: usize) -> Option<Match<'h>> {
+        self.search(haystack, start, Anchor::None)
+    }
+
+    /// As [`find_at`](Self::find_at), with the groups.
+    #[inline]
+    #[track_caller]
+    pub fn captures_at<'h>(&self, haystack: &'h Text, start: usize) -> Option<Captures<'h>> {
+        self.search_groups(haystack, start, Anchor::None)
+    }
+
+    /// The match that starts exactly at `start`, if there is one.
+    #[doc = example!(r#"
+let number = Regex::new(r"\d+").unwrap();
+assert_eq!(number.find_anchored_at("x+42", 2).unwrap().as_str(), "42");
+assert!(number.find_anchored_at("x+42", 1).is_none());
+"#)]
+    #[inline]
+    #[track_caller]
+    pub fn find_anchored_at<'h>(&self, haystack: &'h Text, start: usize) -> Option<Match<'h>> {
+        self.search(haystack, start, Anchor::Start)
+    }
+
+    /// As [`find_anchored_at`](Self::find_anchored_at), with the groups.
+    #[inline]
+    #[track_caller]
+    pub fn captures_anchored_at<'h>(
+        &self,
+        haystack: &'h Text,
+        start: usize,
+    ) -> Option<Captures<'h>> {
+        self.search_groups(haystack, start, Anchor::Start)
+    }
+
+    /// As [`shortest_match`](Self::shortest_match), for matches that start at or after `start`.
+    #[inline]
+    #[track_caller]
+    pub fn shortest_match_at(&self, haystack: &Text, start: usize) -> Option<usize> {
+        self.compiled.searcher.earliest_end(request(as_bytes(haystack), start, Anchor::None))
+    }
+
+    /// As [`captures_read`](Self::captures_read), for matches that start at or after `start`.
+    #[inline]
+    #[track_caller]
+    pub fn captures_read_at<'h>(
+        &self,
+        locs: &mut CaptureLocations,
+        haystack: &'h Text,
+        start: usize,
+    ) -> Option<Match<'h>> {
+        let slots = locs.0.slots_mut();
+        let found = self
+            .compiled
+            .searcher
+            .captures(request(as_bytes(haystack), start, Anchor::None), slots);
+        if found.is_none() {
+            slots.fill(Slot::UNSET);
+        }
+        found.map(|found| Match::found(haystack, found))
+    }
+
+    /// An old name for `captures_read_at`.
+    #[doc(hidden)]
+    #[inline]
+    #[track_caller]
+    pub fn read_captures_at<'h>(
+        &self,
+        locs: &mut CaptureLocations,
+        haystack: &'h Text,
+        start: usize,
+    ) -> Option<Match<'h>> {
+        self.captures_read_at(locs, haystack, start)
+    }
+
+    #[inline]
+    #[track_caller]
+    fn search<'h>(&self, haystack: &'h Text, start: usize, anchor: Anchor) -> Option<Match<'h>> {
+        let found = self.compiled.searcher.find(request(as_bytes(haystack), start, anchor))?;
+        Some(Match::found(haystack, found))
+    }
+
+    #[inline]
+    #[track_caller]
+    fn search_groups<'h>(
+        &self,
+        haystack: &'h Text,
+        start: usize,
+        anchor: Anchor,
+    ) -> Option<Captures<'h>> {
+        let groups = self.groups();
+        let mut spans = Spans::new(groups.len());
+        self.compiled
+            .searcher
+            .captures(request(as_bytes(haystack), start, anchor), spans.slots_mut())?;
+        Some(Captures { haystack, spans, groups: groups.clone() })
+    }
+}
+
+/// Other kinds of search.
+impl Regex {
+    /// Whether the pattern can match the whole haystack, even where `find` would prefer less.
+    #[doc = example!(r#"
+let unit = Regex::new("m|ms").unwrap();
+assert!(unit.is_full_match("ms"));
+assert!(!unit.is_full_match("msec"));
+"#)]
+    #[inline]
+    pub fn is_full_match(&self, haystack: &Text) -> bool {
+        self.compiled.searcher.is_match(request(as_bytes(haystack), 0, Anchor::Both))
+    }
+
+    /// The groups of the most preferred way to match the whole haystack.
+    #[doc = example!(r#"
+assert_eq!(&Regex::new(r"(.+?)\.(\w+)").unwrap().full_captures("a.tar.gz").unwrap()[1], "a.tar");
+"#)]
+    #[inline]
+    pub fn full_captures<'h>(&self, haystack: &'h Text) -> Option<Captures<'h>> {
+        self.search_groups(haystack, 0, Anchor::Both)
+    }
+
+    /// For input that is still being typed: whether the whole haystack is a match, could become
+    /// one with more text, or never can.
+    #[doc = example!(r#"
+let time = Regex::new(r"\d\d:\d\d").unwrap();
+assert!(matches!(time.partial_match("09:"), Partial::Possible));
+assert!(matches!(time.partial_match("09:45"), Partial::Match));
+assert!(matches!(time.partial_match("9:"), Partial::Impossible));
+"#)]
+    #[inline]
+    pub fn partial_match(&self, haystack: &Text) -> Partial {
+        self.compiled.searcher.partial(as_bytes(haystack))
+    }
+
+    /// The offset at which the search first knew of a match. Some match ends there, and it is
+    /// never after the end of the one that [`find`](Self::find) gives.
+    #[doc = example!(r#"
+assert_eq!(Regex::new("go+l").unwrap().shortest_match("a gooool!"), Some(8));
+"#)]
+    #[inline]
+    pub fn shortest_match(&self, haystack: &Text) -> Option<usize> {
+        self.shortest_match_at(haystack, 0)
+    }
+
+    /// The first match, with the spans of its groups written to `locs`. See [`CaptureLocations`].
+    #[inline]
+    pub fn captures_read<'h>(
+        &self,
+        locs: &mut CaptureLocations,
+        haystack: &'h Text,
+    ) -> Option<Match<'h>> {
+        self.captures_read_at(locs, haystack, 0)
+    }
+}
+
+/// About the pattern.
+impl Regex {
+    /// The pattern as it was given.
+    #[inline]
+    pub fn as_str(&self) -> &str {
+        &self.compiled.patterns[0]
+    }
+
+    /// The name of each group in order, from group 0, with `None` for those that have none.
+    #[doc = example!(r#"
+let range = Regex::new(r"(?<low>\d+)-(\d+)").unwrap();
+assert_eq!(range.capture_names().collect::<Vec<_>>(), [None, Some("low"), None]);
+"#)]
+    #[inline]
+    pub fn capture_names(&self) -> CaptureNames<'_> {
+        CaptureNames(self.compiled.searcher.tree().patterns[0].groups.iter())
+    }
+
+    /// How many groups the pattern has, group 0 included.
+    #[inline]
+    pub fn captures_len(&self) -> usize {
+        self.capture_names().len()
+    }
+
+    /// How many groups take part in a match, group 0 included, if that is the same for all matches.
+    #[doc = example!(r#"
+assert_eq!(Regex::new(r"<(\w+)>|\[(\w+)\]").unwrap().static_captures_len(), Some(2));
+assert_eq!(Regex::new(r"(-)?\d").unwrap().static_captures_len(), None);
+"#)]
+    #[inline]
+    pub fn static_captures_len(&self) -> Option<usize> {
+        self.groups().static_len()
+    }
+
+    /// Room for [`captures_read`](Self::captures_read) to write in.
+    #[inline]
+    pub fn capture_locations(&self) -> CaptureLocations {
+        CaptureLocations(Spans::new(self.captures_len()))
+    }
+
+    /// An old name for `capture_locations`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn locations(&self) -> CaptureLocations {
+        self.capture_locations()
+    }
+
+    /// How this pattern is searched, for people to read.
+    #[doc = example!(r#"
+println!("{}", Regex::new(r"\w+@example\.org").unwrap().explain());
+"#)]
+    pub fn explain(&self) -> Explanation {
+        self.compiled.searcher.explain()
+    }
+
+    /// The work of all finished searches of this regex and its clones.
+    #[doc = example!(r#"
+let word = Regex::new(r"\w+\s\w+").unwrap();
+word.find("two words");
+println!("{} steps", word.work().steps);
+"#)]
+    pub fn work(&self) -> Work {
+        self.compiled.searcher.work()
+    }
+
+    #[inline]
+    pub(super) fn groups(&self) -> &Groups {
+        self.compiled.groups(PatternId(0))
+    }
+}
+
+impl fmt::Display for Regex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}
+
+impl fmt::Debug for Regex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Regex").field(&self.as_str()).finish()
+    }
+}
+
+impl FromStr for Regex {
+    type Err = Error;
+
+    fn from_str(pattern: &str) -> Result<Self, Error> {
+        Self::new(pattern)
+    }
+}
+
+impl TryFrom<&str> for Regex {
+    type Error = Error;
+
+    fn try_from(pattern: &str) -> Result<Self, Error> {
+        Self::new(pattern)
+    }
+}
+
+impl TryFrom<String> for Regex {
+    type Error = Error;
+
+    fn try_from(pattern: String) -> Result<Self, Error> {
+        Compiled::new(vec![pattern], &Config::new(IS_UTF8)).map(|compiled| Self { compiled })
+    }
+}

@@ -1,0 +1,163 @@
+//! Replacing matches.
+
+use std::borrow::Cow;
+
+use super::{Buffer, Captures, Regex, Text, append, as_bytes};
+use crate::search::{Found, Iter};
+
+impl Regex {
+    /// The haystack with its first match replaced, or borrowed as it is if it has none.
+    ///
+    /// The replacement is a template as for [`Captures::expand`], a closure, a [`NoExpand`] or any
+    /// other [`Replacer`].
+    #[doc = example!(r#"
+let name = Regex::new(r"(\w+), (\w+)").unwrap();
+assert_eq!(name.replace("Kleene, Stephen", "$2 $1"), "Stephen Kleene");
+"#)]
+    #[inline]
+    pub fn replace<'h, R: Replacer>(&self, haystack: &'h Text, rep: R) -> Cow<'h, Text> {
+        self.replacen(haystack, 1, rep)
+    }
+
+    /// As [`replace`](Self::replace), for every match of [`find_iter`](Self::find_iter).
+    #[doc = example!(r#"
+let thousands = Regex::new(r"(?<=\d)(?=(?:\d{3})+$)").unwrap();
+assert_eq!(thousands.replace_all("299792458", ","), "299,792,458");
+"#)]
+    #[inline]
+    pub fn replace_all<'h, R: Replacer>(&self, haystack: &'h Text, rep: R) -> Cow<'h, Text> {
+        self.replacen(haystack, 0, rep)
+    }
+
+    /// As [`replace`](Self::replace), for the first `limit` matches. A limit of 0 means all.
+    #[doc = example!(r#"
+assert_eq!(Regex::new(r"\d").unwrap().replacen("4716", 3, "*"), "***6");
+"#)]
+    pub fn replacen<'h, R: Replacer>(
+        &self,
+        haystack: &'h Text,
+        limit: usize,
+        mut rep: R,
+    ) -> Cow<'h, Text> {
+        if let Some(fixed) = rep.no_expansion() {
+            return self.rewrite(haystack, limit, |_, _, dst| append(dst, &fixed));
+        }
+        let mut captures = None;
+        self.rewrite(haystack, limit, |matches, found, dst| {
+            let captures = captures.get_or_insert_with(|| Captures::unset(haystack, self.groups()));
+            matches.groups(found, captures.spans.slots_mut());
+            rep.replace_append(captures, dst);
+        })
+    }
+
+    #[inline]
+    fn rewrite<'h>(
+        &self,
+        haystack: &'h Text,
+        limit: usize,
+        mut substitute: impl FnMut(&mut Iter<'_, 'h>, Found, &mut Buffer),
+    ) -> Cow<'h, Text> {
+        let mut matches = self.compiled.searcher.iter(as_bytes(haystack));
+        let Some(mut found) = matches.next() else { return Cow::Borrowed(haystack) };
+        let mut dst = Buffer::with_capacity(haystack.len());
+        let mut copied = 0;
+        for count in 1.. {
+            append(&mut dst, &haystack[copied..found.start]);
+            substitute(&mut matches, found, &mut dst);
+            copied = found.end;
+            if count == limit {
+                break;
+            }
+            let Some(next) = matches.next() else { break };
+            found = next;
+        }
+        append(&mut dst, &haystack[copied..]);
+        Cow::Owned(dst)
+    }
+}
+
+/// What can stand in for a match: templates, closures, [`NoExpand`], or a type of your own.
+#[doc = example!(r#"
+let word = Regex::new(r"\w+").unwrap();
+let lengths = word.replace_all("now I need", |groups: &Captures| groups[0].len().to_string());
+assert_eq!(lengths, "3 1 4");
+"#)]
+pub trait Replacer {
+    /// Appends what stands in for this match to `dst`.
+    fn replace_append(&mut self, caps: &Captures<'_>, dst: &mut Buffer);
+
+    /// The replacement, if it is the same for every match. The search then resolves no groups.
+    fn no_expansion(&mut self) -> Option<Cow<'_, Text>> {
+        None
+    }
+
+    /// Lends this replacer to one call, so that it can be used again.
+    fn by_ref(&mut self) -> ReplacerRef<'_, Self> {
+        ReplacerRef(self)
+    }
+}
+
+/// Makes templates of types that hold text, each given with its generic parameters.
+macro_rules! templates {
+    ($([$($generics:tt)*] $holder:ty),*) => {$(
+        impl<$($generics)*> Replacer for $holder {
+            #[inline]
+            fn replace_append(&mut self, caps: &Captures<'_>, dst: &mut Buffer) {
+                caps.expand(&self[..], dst);
+            }
+
+            #[inline]
+            fn no_expansion(&mut self) -> Option<Cow<'_, Text>> {
+                let template = &self[..];
+                (!as_bytes(template).contains(&b'$')).then_some(Cow::Borrowed(template))
+            }
+        }
+    )*};
+}
+#[allow(unused_imports)] // Only bytes have more such types.
+pub(in crate::api) use templates;
+
+templates!([] &Text, [] Buffer, [] &Buffer, [] Cow<'_, Text>, [] &Cow<'_, Text>);
+
+impl<F, T> Replacer for F
+where
+    F: FnMut(&Captures<'_>) -> T,
+    T: AsRef<Text>,
+{
+    fn replace_append(&mut self, caps: &Captures<'_>, dst: &mut Buffer) {
+        append(dst, self(caps).as_ref());
+    }
+}
+
+/// A borrowed replacer, from [`Replacer::by_ref`].
+#[derive(Debug)]
+pub struct ReplacerRef<'a, R: ?Sized>(&'a mut R);
+
+impl<R: Replacer + ?Sized> Replacer for ReplacerRef<'_, R> {
+    fn replace_append(&mut self, caps: &Captures<'_>, dst: &mut Buffer) {
+        self.0.replace_append(caps, dst);
+    }
+
+    fn no_expansion(&mut self) -> Option<Cow<'_, Text>> {
+        self.0.no_expansion()
+    }
+}
+
+/// A replacement in which `$` is only a dollar sign.
+#[doc = example!(r#"
+assert_eq!(Regex::new("PRICE").unwrap().replace("only PRICE", NoExpand("$5")), "only $5");
+"#)]
+#[derive(Clone, Debug)]
+pub struct NoExpand<'s>(pub &'s Text);
+
+impl Replacer for NoExpand<'_> {
+    #[inline]
+    fn replace_append(&mut self, _: &Captures<'_>, dst: &mut Buffer) {
+        append(dst, self.0);
+    }
+
+    #[inline]
+    fn no_expansion(&mut self) -> Option<Cow<'_, Text>> {
+        Some(Cow::Borrowed(self.0))
+    }
+}

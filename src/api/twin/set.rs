@@ -1,0 +1,167 @@
+//! Many patterns, searched at once.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::iter::Walk;
+use super::{
+    Match, RegexSetBuilder, SetCaptureMatches, SetFindMatches, SetMatches, Text, as_bytes,
+};
+use crate::api::compiled::{Compiled, request};
+use crate::search::Anchor;
+use crate::{Error, Explanation, Work};
+
+/// Many patterns, searched in one pass. Each is known by its index in the list that was given.
+///
+/// The methods that take a `start` treat it as [`Regex::find_at`](super::Regex::find_at) does.
+#[doc = example!(r#"
+let rules = RegexSet::new([r"\.rs$", "^tests/", r"\.md$"]).unwrap();
+assert_eq!(rules.matches("tests/api.rs").iter().collect::<Vec<_>>(), [0, 1]);
+"#)]
+#[derive(Clone)]
+pub struct RegexSet {
+    pub(in crate::api) compiled: Arc<Compiled>,
+}
+
+impl RegexSet {
+    /// Compiles the patterns, unless one is invalid or together they are past a limit.
+    /// [`RegexSetBuilder`] has options.
+    pub fn new<I, S>(exprs: I) -> Result<Self, Error>
+    where
+        S: AsRef<str>,
+        I: IntoIterator<Item = S>,
+    {
+        RegexSetBuilder::new(exprs).into_set()
+    }
+
+    /// The set of no patterns, which matches nothing.
+    pub fn empty() -> Self {
+        Self::new([""; 0]).expect("no pattern is there to refuse")
+    }
+
+    /// Whether any pattern matches anywhere.
+    #[inline]
+    pub fn is_match(&self, haystack: &Text) -> bool {
+        self.is_match_at(haystack, 0)
+    }
+
+    /// Whether any pattern has a match that starts at or after `start`.
+    #[inline]
+    #[track_caller]
+    pub fn is_match_at(&self, haystack: &Text, start: usize) -> bool {
+        self.compiled.searcher.is_match(request(as_bytes(haystack), start, Anchor::None))
+    }
+
+    /// Which patterns match anywhere, whether or not their matches overlap.
+    #[inline]
+    pub fn matches(&self, haystack: &Text) -> SetMatches {
+        self.matches_at(haystack, 0)
+    }
+
+    /// Which patterns have a match that starts at or after `start`.
+    #[inline]
+    #[track_caller]
+    pub fn matches_at(&self, haystack: &Text, start: usize) -> SetMatches {
+        let mut matched = vec![false; self.len()].into_boxed_slice();
+        let request = request(as_bytes(haystack), start, Anchor::None);
+        let any = self.compiled.searcher.which(request, &mut matched);
+        SetMatches { matched, any }
+    }
+
+    /// As `matches_at`, but sets the entries of a slice and clears none.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn matches_read_at(&self, matches: &mut [bool], haystack: &Text, start: usize) -> bool {
+        let found = self.matches_at(haystack, start);
+        found.iter().for_each(|pattern| matches[pattern] = true);
+        found.matched_any()
+    }
+
+    /// An old name for `matches_read_at`.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn read_matches_at(&self, matches: &mut [bool], haystack: &Text, start: usize) -> bool {
+        self.matches_read_at(matches, haystack, start)
+    }
+
+    /// All matches that do not overlap, from left to right, each with the index of its pattern.
+    /// Where several patterns match at one place, the earliest in the set wins.
+    #[doc = example!(r#"
+let tokens = RegexSet::new([r"\d+", r"\w+"]).unwrap();
+let found: Vec<_> = tokens.find_iter("7 seas").map(|(kind, token)| (kind, token.as_str())).collect();
+assert_eq!(found, [(0, "7"), (1, "seas")]);
+"#)]
+    #[inline]
+    pub fn find_iter<'r, 'h>(&'r self, haystack: &'h Text) -> SetFindMatches<'r, 'h> {
+        SetFindMatches(Walk::new(&self.compiled, haystack))
+    }
+
+    /// The matches of [`find_iter`](Self::find_iter), with the groups of the pattern that matched,
+    /// under the numbers and names that they have in that pattern alone.
+    #[doc = example!(r##"
+let links = RegexSet::new([r"#(?<id>\d+)", r"@(?<id>\w+)"]).unwrap();
+let (kind, groups) = links.captures_iter("ask @ops").next().unwrap();
+assert_eq!((kind, &groups["id"]), (1, "ops"));
+"##)]
+    #[inline]
+    pub fn captures_iter<'r, 'h>(&'r self, haystack: &'h Text) -> SetCaptureMatches<'r, 'h> {
+        SetCaptureMatches(Walk::new(&self.compiled, haystack))
+    }
+
+    /// The match that starts exactly at `start`, with the index of its pattern: a lexer's step.
+    #[doc = example!(r#"
+let tokens = RegexSet::new([r"\d+", "[-+]"]).unwrap();
+assert_eq!(tokens.find_anchored_at("12+3", 2).map(|(kind, token)| (kind, token.end())), Some((1, 3)));
+"#)]
+    #[inline]
+    #[track_caller]
+    pub fn find_anchored_at<'h>(
+        &self,
+        haystack: &'h Text,
+        start: usize,
+    ) -> Option<(usize, Match<'h>)> {
+        let found =
+            self.compiled.searcher.find(request(as_bytes(haystack), start, Anchor::Start))?;
+        Some((found.pattern.index(), Match::found(haystack, found)))
+    }
+
+    /// How many patterns there are.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.patterns().len()
+    }
+
+    /// Whether there are no patterns.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.patterns().is_empty()
+    }
+
+    /// The patterns as they were given.
+    #[inline]
+    pub fn patterns(&self) -> &[String] {
+        &self.compiled.patterns
+    }
+
+    /// How this set is searched, for people to read.
+    pub fn explain(&self) -> Explanation {
+        self.compiled.searcher.explain()
+    }
+
+    /// The work of all finished searches of this set and its clones.
+    pub fn work(&self) -> Work {
+        self.compiled.searcher.work()
+    }
+}
+
+impl Default for RegexSet {
+    fn default() -> Self {
+        Self::empty()
+    }
+}
+
+impl fmt::Debug for RegexSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "RegexSet({:?})", self.patterns())
+    }
+}
