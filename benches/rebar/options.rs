@@ -1,0 +1,85 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub const USAGE: &str = "\
+usage: cargo bench --bench rebar -- DIR [FILTER...] [OPTION...]
+
+DIR is a rebar checkout, or a folder with definitions/, regexes/ and haystacks/. The workloads of
+benches/everyday.toml run too. A FILTER keeps the workloads whose name contains it.
+
+  --time SECONDS    time for each engine on each workload (default 0.15)
+  --only-lockstep   run no other engine and check no answer, for profiling
+  --explain         also print explain() and the work() of one run
+  --memory          compare the peak heap over building and one run, not the time
+  --stream          compare lockstep fed 64 KiB chunks with lockstep on the whole text, on the
+                    count and count-spans workloads that are longer than one chunk
+
+Look-around is timed against fancy-regex, or against PCRE2's JIT with `--features bench-pcre2`.
+The exit code is 1 if lockstep refuses a pattern or gives another answer, and 2 for bad usage.";
+
+/// Keeps a run of the curated, hard and everyday workloads to about a minute.
+const DEFAULT_TIME: Duration = Duration::from_millis(150);
+
+/// What the table compares.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Measure {
+    Time,
+    Memory,
+    Stream,
+}
+
+pub struct Options {
+    pub folder: PathBuf,
+    pub filters: Vec<String>,
+    pub time: Duration,
+    pub measure: Measure,
+    pub only_lockstep: bool,
+    pub explain: bool,
+}
+
+impl Options {
+    /// `None` if there is nothing to run, as under a plain `cargo bench` or `cargo test`.
+    pub fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Option<Options>, String> {
+        let (mut time, mut measure) = (DEFAULT_TIME, Measure::Time);
+        let (mut only_lockstep, mut explain) = (false, false);
+        let (mut words, mut unknown) = (Vec::new(), None);
+        while let Some(argument) = arguments.next() {
+            match argument.as_str() {
+                "--time" => time = seconds(&arguments.next().unwrap_or_default())?,
+                "--only-lockstep" => only_lockstep = true,
+                "--explain" => explain = true,
+                "--memory" => measure = Measure::Memory,
+                "--stream" => measure = Measure::Stream,
+                "--help" | "-h" => return Ok(None),
+                "--bench" => {} // Cargo adds it.
+                option if option.starts_with('-') => unknown = Some(argument),
+                _ => words.push(argument),
+            }
+        }
+        // Without a folder, unknown options are meant for the other targets that Cargo runs.
+        let mut words = words.into_iter();
+        let Some(folder) = words.next().map(PathBuf::from) else { return Ok(None) };
+        if let Some(option) = unknown {
+            return Err(format!("unknown option `{option}`\n\n{USAGE}"));
+        }
+        Ok(Some(Options {
+            folder,
+            filters: words.collect(),
+            time,
+            measure,
+            only_lockstep,
+            explain,
+        }))
+    }
+
+    pub fn selects(&self, name: &str) -> bool {
+        self.filters.is_empty() || self.filters.iter().any(|filter| name.contains(filter))
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or_else(|| format!("--time takes a number of seconds, not `{text}`"))
+}

@@ -1,0 +1,167 @@
+//! The Markdown report. A ratio is the peer's cost over lockstep's, so more is better.
+
+use std::collections::BTreeMap;
+use std::process::ExitCode;
+
+use crate::Problem;
+use crate::options::Measure;
+use crate::workload::Model;
+
+/// Workloads that are summed up together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Family {
+    CuratedSearch,
+    CuratedCompile,
+    Hard,
+    LookAround,
+    Everyday,
+    Other,
+}
+
+impl Family {
+    pub fn of(name: &str, model: Model, look_around: bool) -> Family {
+        match name.split('/').next() {
+            _ if look_around => Family::LookAround,
+            Some("curated") if model == Model::Compile => Family::CuratedCompile,
+            Some("curated") => Family::CuratedSearch,
+            Some("hard") => Family::Hard,
+            Some("everyday") => Family::Everyday,
+            _ => Family::Other,
+        }
+    }
+
+    fn label(self) -> &'static str {
+        match self {
+            Family::CuratedSearch => "curated searches",
+            Family::CuratedCompile => "curated compiles",
+            Family::Hard => "hard, without look-around",
+            Family::LookAround => "look-around",
+            Family::Everyday => "everyday",
+            Family::Other => "other",
+        }
+    }
+}
+
+/// A measured workload. Costs are in seconds or bytes.
+pub struct Row {
+    pub family: Family,
+    pub result: usize,
+    pub ours: f64,
+    pub peer: Option<(&'static str, f64)>,
+    pub raised_limit: bool,
+    pub explanation: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Report {
+    in_bytes: bool,
+    name_width: usize,
+    measured: usize,
+    /// For each family and peer, the ratios with the names of their workloads.
+    ratios: BTreeMap<(Family, &'static str), Vec<(f64, String)>>,
+    raised: Vec<String>,
+    skipped: Vec<String>,
+    failed: Vec<String>,
+    explanations: Vec<String>,
+}
+
+impl Report {
+    pub fn start<'n>(measure: Measure, names: impl Iterator<Item = &'n str>) -> Report {
+        let name_width = names.map(str::len).max().unwrap_or(0);
+        let report =
+            Report { in_bytes: measure == Measure::Memory, name_width, ..Report::default() };
+        report.line(["Workload", "Result", "lockstep", "Peer", "Peer's", "Ratio"]);
+        report.line(["---", "---:", "---:", "---", "---:", "---:"]);
+        report
+    }
+
+    fn line(&self, [name, result, ours, peer, theirs, ratio]: [&str; 6]) {
+        let width = self.name_width;
+        println!(
+            "| {name:width$} | {result:>7} | {ours:>9} | {peer:11} | {theirs:>9} | {ratio:>7} |"
+        );
+    }
+
+    /// Prints the workload's row at once.
+    pub fn add(&mut self, name: &str, outcome: Result<Row, Problem>) {
+        let row = match outcome {
+            Ok(row) => row,
+            Err(Problem::Skipped(reason)) => return self.skipped.push(format!("{name}: {reason}")),
+            Err(Problem::Failed(reason)) => {
+                self.line([name, "FAILED", "", "", "", ""]);
+                return self.failed.push(format!("{name}: {reason}"));
+            }
+        };
+        self.measured += 1;
+        let (result, ours) = (row.result.to_string(), self.cost(row.ours));
+        if let Some((peer, theirs)) = row.peer {
+            let ratio = theirs / row.ours;
+            self.line([name, &result, &ours, peer, &self.cost(theirs), &rounded(ratio)]);
+            self.ratios.entry((row.family, peer)).or_default().push((ratio, name.to_owned()));
+        } else {
+            self.line([name, &result, &ours, "", "", ""]);
+        }
+        self.raised.extend(row.raised_limit.then(|| name.to_owned()));
+        self.explanations
+            .extend(row.explanation.map(|text| format!("{name}\n\n```text\n{text}\n```")));
+    }
+
+    fn cost(&self, cost: f64) -> String {
+        let (mut value, step, units) = match self.in_bytes {
+            true => (cost, 1024.0, ["B", "KiB", "MiB", "GiB"]),
+            false => (cost * 1e9, 1000.0, ["ns", "µs", "ms", "s"]),
+        };
+        let mut unit = 0;
+        while value >= step && unit + 1 < units.len() {
+            value /= step;
+            unit += 1;
+        }
+        format!("{} {}", rounded(value), units[unit])
+    }
+
+    pub fn finish(self) -> ExitCode {
+        if !self.ratios.is_empty() {
+            println!("\n| Family | Peer | Workloads | Geometric mean | Worst | Worst workload |");
+            println!("| --- | --- | ---: | ---: | ---: | --- |");
+        }
+        for ((family, peer), ratios) in &self.ratios {
+            let (label, count) = (family.label(), ratios.len());
+            let mean =
+                (ratios.iter().map(|(ratio, _)| ratio.ln()).sum::<f64>() / count as f64).exp();
+            let (worst, name) =
+                ratios.iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("it has a row");
+            println!(
+                "| {label} | {peer} | {count} | {} | {} | {name} |",
+                rounded(mean),
+                rounded(*worst)
+            );
+        }
+        self.explanations.iter().for_each(|text| println!("\n{text}"));
+        let lists = [
+            ("Size limit raised", &self.raised),
+            ("Skipped", &self.skipped),
+            ("Failed", &self.failed),
+        ];
+        for (title, items) in lists.iter().filter(|(_, items)| !items.is_empty()) {
+            println!("\n{title}:\n\n- {}", items.join("\n- "));
+        }
+        println!(
+            "\n{} measured, {} skipped, {} failed.",
+            self.measured,
+            self.skipped.len(),
+            self.failed.len()
+        );
+        if self.failed.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    }
+}
+
+/// Three significant digits from 1 to 999.
+fn rounded(value: f64) -> String {
+    let decimals = match value {
+        100.0.. => 0,
+        10.0.. => 1,
+        0.1.. => 2,
+        _ => 4,
+    };
+    format!("{value:.decimals$}")
+}

@@ -1,0 +1,60 @@
+//! A workload in memory: patterns, a haystack, and the work to do on it.
+
+use regex_syntax::ast;
+
+/// The timed work.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Model {
+    /// Counts the matches.
+    Count,
+    /// Sums the lengths of the matches.
+    CountSpans,
+    /// Counts the groups that take part in each match.
+    CountCaptures,
+    /// Counts the lines that match.
+    Grep,
+    /// `CountCaptures` on each line.
+    GrepCaptures,
+    /// Builds the regex and counts its matches once, so that deferred work is timed too.
+    Compile,
+}
+
+pub struct Workload {
+    pub name: String,
+    pub model: Model,
+    /// A set, unless there is exactly one.
+    pub patterns: Vec<String>,
+    pub unicode: bool,
+    pub case_insensitive: bool,
+    pub haystack: Vec<u8>,
+}
+
+impl Workload {
+    /// What is searched: the lines without their terminators, or else the whole haystack.
+    pub fn pieces(&self) -> Vec<&[u8]> {
+        if !matches!(self.model, Model::Grep | Model::GrepCaptures) {
+            return vec![&self.haystack];
+        }
+        lines(&self.haystack).map(without_terminator).collect()
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.patterns.len() != 1
+    }
+
+    pub fn has_look_around(&self) -> bool {
+        self.patterns.iter().any(|pattern| {
+            let parsed = ast::parse::Parser::new().parse(pattern);
+            parsed.is_err_and(|error| *error.kind() == ast::ErrorKind::UnsupportedLookAround)
+        })
+    }
+}
+
+/// The lines of `text`, with their terminators.
+pub fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split_inclusive(|&byte| byte == b'\n')
+}
+
+fn without_terminator(line: &[u8]) -> &[u8] {
+    line.strip_suffix(b"\r\n").or_else(|| line.strip_suffix(b"\n")).unwrap_or(line)
+}
