@@ -75,7 +75,7 @@ impl Stream {
         let plan = &searcher.plan;
         let (engines, mut run) =
             held(&mut self.scratch).open(plan, readable(plan, buffer, end), end);
-        self.len = run.haystack.len();
+        (self.len, self.waiting) = (run.haystack.len(), None);
         self.progress.next(plan, engines, &mut run)
     }
 
