@@ -276,7 +276,7 @@ impl Walk {
                     if entry.row() & exits & flag::ALL != 0 {
                         break Some(Stop::Flagged);
                     }
-                    let end = dfa.skip(cursor.row, &haystack[..stop], cursor.at);
+                    let end = dfa.skip(cursor.row, &haystack[..stop.max(cursor.at)], cursor.at);
                     if end > cursor.at {
                         cursor.at = end - 1;
                         cursor.enter(cursor.row);
