@@ -1,0 +1,304 @@
+//! Every flag, declared once. Help, the manual page and shell completions all come from here.
+
+use std::ffi::OsString;
+use std::num::IntErrorKind;
+use std::path::PathBuf;
+
+use clap::{ArgAction, Parser, ValueEnum, ValueHint};
+
+const PATTERNS: &str = "Patterns";
+const OUTPUT: &str = "Output";
+const CONTEXT: &str = "Context";
+const FILES: &str = "Files";
+const GENERAL: &str = "General";
+/// The heading of the options that GNU grep lacks.
+pub const BEYOND: &str = "Beyond grep";
+
+/// Search files for lines that match a pattern, in linear time.
+#[derive(Parser)]
+#[command(
+    name = "lockgrep",
+    version,
+    override_usage = "lockgrep [OPTION]... PATTERNS [FILE]...\n       lockgrep [OPTION]... -e PATTERNS... [FILE]...",
+    after_help = "A directory given without -r is searched in parallel, less its ignored, hidden and binary files.\n\
+                  The exit status is 0 if a line was selected, 1 if none was, and 2 after an error.",
+    args_override_self = true,
+    disable_help_flag = true,
+    disable_version_flag = true
+)]
+pub struct Flags {
+    /// Patterns, one to a line, unless -e or -f gives them; then files. "-" is standard input. With no file,
+    /// standard input is read, or the working directory if that is a terminal or -r is given
+    #[arg(value_name = "PATTERNS|FILE", value_hint = ValueHint::AnyPath)]
+    pub operands: Vec<OsString>,
+
+    /// Read patterns as POSIX extended regular expressions
+    #[arg(short = 'E', long, help_heading = PATTERNS)]
+    pub extended_regexp: bool,
+    /// Read patterns as plain strings
+    #[arg(short = 'F', long, alias = "fixed-regexp", help_heading = PATTERNS)]
+    pub fixed_strings: bool,
+    /// Read patterns as POSIX basic regular expressions
+    #[arg(short = 'G', long, help_heading = PATTERNS)]
+    pub basic_regexp: bool,
+    /// Read patterns in lockstep's Perl-like syntax, with look-around (the default)
+    #[arg(short = 'P', long, help_heading = PATTERNS)]
+    pub perl_regexp: bool,
+    /// Search for these patterns; may be repeated
+    #[arg(short = 'e', long, value_name = "PATTERNS", help_heading = PATTERNS)]
+    pub regexp: Vec<OsString>,
+    /// Search for each line of this file; may be repeated
+    #[arg(short = 'f', long, value_name = "FILE", help_heading = PATTERNS)]
+    pub file: Vec<PathBuf>,
+    /// Match letters in either case
+    #[arg(short = 'i', short_alias = 'y', long, overrides_with_all = ["no_ignore_case", "smart_case"],
+          help_heading = PATTERNS)]
+    pub ignore_case: bool,
+    /// Match case exactly (the default)
+    #[arg(long, overrides_with = "smart_case", help_heading = PATTERNS)]
+    no_ignore_case: bool,
+    /// Select the lines that do not match
+    #[arg(short = 'v', long, help_heading = PATTERNS)]
+    pub invert_match: bool,
+    /// Accept a match only with no word character on either side
+    #[arg(short = 'w', long, help_heading = PATTERNS)]
+    pub word_regexp: bool,
+    /// Accept a match only if it is the whole line
+    #[arg(short = 'x', long, help_heading = PATTERNS)]
+    pub line_regexp: bool,
+
+    /// Print how many lines of each file are selected
+    #[arg(short = 'c', long, help_heading = OUTPUT)]
+    pub count: bool,
+    /// Print the name of each file that has a selected line
+    #[arg(short = 'l', long, overrides_with = "files_without_match", help_heading = OUTPUT)]
+    pub files_with_matches: bool,
+    /// Print the name of each file that has none
+    #[arg(short = 'L', long, help_heading = OUTPUT)]
+    pub files_without_match: bool,
+    /// Leave a file after this many selected lines
+    #[arg(short = 'm', long, value_name = "NUM", value_parser = max_count, help_heading = OUTPUT)]
+    pub max_count: Option<u64>,
+    /// Print each match on a line of its own, without the text around it
+    #[arg(short = 'o', long, help_heading = OUTPUT)]
+    pub only_matching: bool,
+    /// Print nothing, and exit at the first selected line
+    #[arg(short = 'q', long, visible_alias = "silent", help_heading = OUTPUT)]
+    pub quiet: bool,
+    /// Say nothing about files that cannot be read
+    #[arg(short = 's', long, help_heading = OUTPUT)]
+    pub no_messages: bool,
+    /// Start each line with its offset in bytes, from 0
+    #[arg(short = 'b', long, help_heading = OUTPUT)]
+    pub byte_offset: bool,
+    /// Start each line with its number, from 1
+    #[arg(short = 'n', long, help_heading = OUTPUT)]
+    pub line_number: bool,
+    /// Start each line with the file's name (the default for several files)
+    #[arg(short = 'H', long, overrides_with = "no_filename", help_heading = OUTPUT)]
+    pub with_filename: bool,
+    /// Leave the file's name out
+    #[arg(short = 'h', long, help_heading = OUTPUT)]
+    pub no_filename: bool,
+    /// Call standard input by this name
+    #[arg(long, help_heading = OUTPUT)]
+    pub label: Option<OsString>,
+    /// Pad the numbers and put a tab before the text
+    #[arg(short = 'T', long, help_heading = OUTPUT)]
+    pub initial_tab: bool,
+    /// End file names with NUL
+    #[arg(short = 'Z', long, help_heading = OUTPUT)]
+    pub null: bool,
+    /// Write each line out before reading on
+    #[arg(long, help_heading = OUTPUT)]
+    pub line_buffered: bool,
+    /// Colour the output as GREP_COLORS says; auto means on a terminal, unless NO_COLOR is set
+    #[arg(long, visible_alias = "colour", value_name = "WHEN", num_args = 0..=1, require_equals = true,
+          default_missing_value = "auto", ignore_case = true, help_heading = OUTPUT)]
+    pub color: Option<When>,
+
+    /// Also print this many lines after each selected line
+    #[arg(short = 'A', long, value_name = "NUM", value_parser = count, help_heading = CONTEXT)]
+    pub after_context: Option<u64>,
+    /// Also print this many lines before it
+    #[arg(short = 'B', long, value_name = "NUM", value_parser = count, help_heading = CONTEXT)]
+    pub before_context: Option<u64>,
+    /// Also print this many lines on both sides; -NUM does the same
+    #[arg(short = 'C', long, value_name = "NUM", value_parser = count, help_heading = CONTEXT)]
+    pub context: Option<u64>,
+    /// Print this between groups of lines, in place of --
+    #[arg(long, value_name = "SEP", overrides_with = "no_group_separator", help_heading = CONTEXT)]
+    pub group_separator: Option<OsString>,
+    /// Print nothing between groups of lines
+    #[arg(long, help_heading = CONTEXT)]
+    pub no_group_separator: bool,
+
+    /// Treat a binary file as text
+    #[arg(short = 'a', long, overrides_with_all = ["skip_binary", "binary_files"], help_heading = FILES)]
+    pub text: bool,
+    /// Treat a binary file as having no match
+    #[arg(short = 'I', overrides_with = "binary_files", help_heading = FILES)]
+    pub skip_binary: bool,
+    /// How to treat a file that holds a NUL byte
+    #[arg(long, value_name = "TYPE", help_heading = FILES)]
+    pub binary_files: Option<BinaryFiles>,
+    /// Take the bytes as they are: byte-order marks and CRLF mean nothing
+    #[arg(short = 'U', long, help_heading = FILES)]
+    pub binary: bool,
+    /// Lines end with NUL, in input and output
+    #[arg(short = 'z', long, help_heading = FILES)]
+    pub null_data: bool,
+    /// Search every file under each directory
+    #[arg(short = 'r', long, help_heading = FILES)]
+    pub recursive: bool,
+    /// The same, following symbolic links
+    #[arg(short = 'R', long, help_heading = FILES)]
+    pub dereference_recursive: bool,
+    /// What to do with a directory operand
+    #[arg(short = 'd', long, value_name = "ACTION", help_heading = FILES)]
+    pub directories: Option<Directories>,
+    /// What to do with a device, FIFO or socket
+    #[arg(short = 'D', long, value_name = "ACTION", help_heading = FILES)]
+    pub devices: Option<Devices>,
+    /// Search only files whose name matches
+    #[arg(long, value_name = "GLOB", help_heading = FILES)]
+    pub include: Vec<OsString>,
+    /// Skip files whose name matches
+    #[arg(long, value_name = "GLOB", help_heading = FILES)]
+    pub exclude: Vec<OsString>,
+    /// Skip files whose name matches a line of this file
+    #[arg(long, value_name = "FILE", help_heading = FILES)]
+    pub exclude_from: Vec<PathBuf>,
+    /// Skip directories whose name matches
+    #[arg(long, value_name = "GLOB", help_heading = FILES)]
+    pub exclude_dir: Vec<OsString>,
+
+    /// Require this pattern on the line too; may be repeated
+    #[arg(long, value_name = "PATTERN", help_heading = BEYOND)]
+    pub and: Vec<OsString>,
+    /// Reject a line that has this pattern; may be repeated
+    #[arg(long, value_name = "PATTERN", help_heading = BEYOND)]
+    pub not: Vec<OsString>,
+    /// Match letters in either case unless a pattern has a capital
+    #[arg(long, help_heading = BEYOND)]
+    pub smart_case: bool,
+    /// Let a match span lines, and select every line that it touches
+    #[arg(long, help_heading = BEYOND)]
+    pub multiline: bool,
+    /// Print this in place of each match; $1 and ${name} stand for groups. No file is changed
+    #[arg(long, value_name = "TEXT", help_heading = BEYOND)]
+    pub replace: Option<OsString>,
+    /// Start each line with its number and the column of its first match, in bytes from 1
+    #[arg(long, help_heading = BEYOND)]
+    pub column: bool,
+    /// Print JSON Lines, in ripgrep's format
+    #[arg(long, conflicts_with_all = ["count", "files_with_matches", "files_without_match"], help_heading = BEYOND)]
+    pub json: bool,
+    /// Print totals at the end
+    #[arg(long, help_heading = BEYOND)]
+    pub stats: bool,
+    /// Decode files that have no byte-order mark from this encoding, such as utf-16le, latin1 or shift_jis
+    #[arg(long, value_name = "NAME", help_heading = BEYOND)]
+    pub encoding: Option<String>,
+    /// In a tree, search hidden files too
+    #[arg(long, help_heading = BEYOND)]
+    pub hidden: bool,
+    /// In a tree, disregard .gitignore, .ignore and .rgignore files
+    #[arg(long, help_heading = BEYOND)]
+    pub no_ignore: bool,
+    /// Under a directory, search only paths that match this .gitignore-style glob; a leading ! skips them
+    #[arg(long, help_heading = BEYOND)]
+    pub glob: Vec<String>,
+    /// Under a directory, search only files of this type, such as rust or py
+    #[arg(long = "type", value_name = "TYPE", help_heading = BEYOND)]
+    pub types: Vec<String>,
+    /// List the file types, and exit
+    #[arg(long, help_heading = BEYOND)]
+    pub type_list: bool,
+    /// The order of the files under a directory
+    #[arg(long, value_name = "KEY", help_heading = BEYOND)]
+    pub sort: Option<Sort>,
+    /// Search on this many threads; 0, the default, means one for each core
+    #[arg(long, value_name = "NUM", value_parser = clap::value_parser!(u16).range(..=1024), help_heading = BEYOND)]
+    pub threads: Option<u16>,
+    /// Print the manual page or a shell's completions, and exit
+    #[arg(long, value_name = "KIND", help_heading = BEYOND)]
+    pub generate: Option<Document>,
+
+    /// Print this help
+    #[arg(long, action = ArgAction::Help, help_heading = GENERAL)]
+    help: (),
+    /// Print the version
+    #[arg(short = 'V', long, action = ArgAction::Version, help_heading = GENERAL)]
+    version: (),
+    /// Obsolete in grep, where it does nothing either
+    #[arg(short = 'u', long, hide = true)]
+    unix_byte_offsets: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum When {
+    #[value(aliases = ["yes", "force"])]
+    Always,
+    #[value(aliases = ["no", "none"])]
+    Never,
+    #[value(aliases = ["tty", "if-tty"])]
+    Auto,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum BinaryFiles {
+    Binary,
+    Text,
+    WithoutMatch,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Directories {
+    #[value(alias = "rea")]
+    Read,
+    #[value(aliases = ["rec", "recu", "recur", "recurs"])]
+    Recurse,
+    #[value(aliases = ["s", "sk", "ski"])]
+    Skip,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Devices {
+    Read,
+    Skip,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Sort {
+    Path,
+    None,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Document {
+    Man,
+    Bash,
+    Elvish,
+    Fish,
+    Powershell,
+    Zsh,
+}
+
+/// A whole number; as in grep, one too large to hold counts as the largest.
+fn saturating(text: &str) -> Result<i64, &'static str> {
+    text.trim_start().parse().or_else(|error: std::num::ParseIntError| match error.kind() {
+        IntErrorKind::PosOverflow => Ok(i64::MAX),
+        IntErrorKind::NegOverflow => Ok(i64::MIN),
+        _ => Err("not a whole number"),
+    })
+}
+
+fn count(text: &str) -> Result<u64, &'static str> {
+    u64::try_from(saturating(text)?).map_err(|_| "a number of lines cannot be negative")
+}
+
+/// A negative count means no limit.
+fn max_count(text: &str) -> Result<u64, &'static str> {
+    Ok(u64::try_from(saturating(text)?).unwrap_or(u64::MAX))
+}

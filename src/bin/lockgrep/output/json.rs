@@ -1,0 +1,97 @@
+//! ripgrep's JSON Lines: `begin`, `match`, `context`, `end` and `summary` messages.
+//!
+//! Only fixed keys and numbers are written by hand. All text from a file or its name goes through `data`.
+
+use std::io::Write;
+use std::time::Duration;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::{Record, Role, Stats};
+use crate::pattern::Marks;
+
+/// Like `write!`, to a buffer that cannot fail.
+macro_rules! put {
+    ($out:expr, $($format:tt)*) => { _ = write!($out, $($format)*) };
+}
+
+pub fn begin(path: &[u8], out: &mut Vec<u8>) {
+    open("begin", path, out);
+    put!(out, "}}}}\n");
+}
+
+pub fn record(path: &[u8], record: &Record<'_>, marks: &Marks, out: &mut Vec<u8>) {
+    open(if record.role == Role::Selected { "match" } else { "context" }, path, out);
+    let text = record.text;
+    data(r#","lines":"#, text, out);
+    put!(
+        out,
+        r#","line_number":{},"absolute_offset":{},"submatches":["#,
+        record.number,
+        record.offset
+    );
+    for (index, span) in marks.spans.iter().enumerate() {
+        let end = span.end.min(text.len());
+        data(
+            if index == 0 { r#"{"match":"# } else { r#",{"match":"# },
+            &text[span.start..end],
+            out,
+        );
+        if let Some(replacement) = marks.replacements.get(index) {
+            data(r#","replacement":"#, replacement, out);
+        }
+        put!(out, r#","start":{},"end":{end}}}"#, span.start);
+    }
+    put!(out, "]}}}}\n");
+}
+
+pub fn end(path: &[u8], first_nul: Option<u64>, totals: &Stats, out: &mut Vec<u8>) {
+    open("end", path, out);
+    put!(
+        out,
+        r#","binary_offset":{},"stats":{}}}}}"#,
+        serde_json::Value::from(first_nul),
+        stats(totals)
+    );
+    out.push(b'\n');
+}
+
+pub fn summary(totals: &Stats, elapsed: Duration) -> String {
+    let data = format!(r#"{{"elapsed_total":{},"stats":{}}}"#, duration(elapsed), stats(totals));
+    format!("{{\"type\":\"summary\",\"data\":{data}}}\n")
+}
+
+fn open(kind: &str, path: &[u8], out: &mut Vec<u8>) {
+    put!(out, r#"{{"type":"{kind}","data":{{"#);
+    data(r#""path":"#, path, out);
+}
+
+/// Writes `key`, then `bytes` as text if they are UTF-8 and in Base64 if not.
+fn data(key: &str, bytes: &[u8], out: &mut Vec<u8>) {
+    out.extend_from_slice(key.as_bytes());
+    match str::from_utf8(bytes) {
+        Ok(text) => {
+            out.extend_from_slice(br#"{"text":"#);
+            _ = serde_json::to_writer(&mut *out, text);
+            out.push(b'}');
+        }
+        Err(_) => put!(out, r#"{{"bytes":"{}"}}"#, BASE64_STANDARD.encode(bytes)),
+    }
+}
+
+fn stats(stats: &Stats) -> serde_json::Value {
+    serde_json::json!({
+        "elapsed": duration(stats.elapsed),
+        "searches": stats.searches,
+        "searches_with_match": stats.searches_with_match,
+        "bytes_searched": stats.bytes_searched,
+        "bytes_printed": stats.bytes_printed,
+        "matched_lines": stats.matched_lines,
+        "matches": stats.matches,
+    })
+}
+
+fn duration(time: Duration) -> serde_json::Value {
+    let human = format!("{:.6}s", time.as_secs_f64());
+    serde_json::json!({ "secs": time.as_secs(), "nanos": time.subsec_nanos(), "human": human })
+}

@@ -1,0 +1,131 @@
+//! Bracket expressions, in regular expressions and in globs. Ranges go by code point.
+
+use std::fmt::Write;
+
+use super::posix::{PosixError, Unit, eat, quote_char};
+
+/// White space as the C library has it: neither the no-break spaces nor U+0085.
+pub const SPACE: &str = r"[\s--[\x{85}\x{A0}\x{2007}\x{202F}]]";
+const PRINT: &str = r"[^\p{Cc}\p{Cn}\p{Zl}\p{Zp}]";
+/// The C library counts digits other than ASCII's as letters.
+const ALNUM: &str = r"[\p{Alphabetic}\p{Nd}]";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flavor {
+    Regex { ignore_case: bool },
+    Glob,
+}
+
+enum Item<'p> {
+    Range(Unit, Unit),
+    Class(&'p str),
+}
+
+/// Translates the text after a `[`, and consumes it up to the closing `]`. On an error, `out` is unchanged.
+pub fn translate(text: &mut &[u8], flavor: Flavor, out: &mut String) -> Result<(), PosixError> {
+    let negated = eat(text, b"^") || flavor == Flavor::Glob && eat(text, b"!");
+    let body = *text;
+    let mut items = Vec::new();
+    while items.is_empty() || !eat(text, b"]") {
+        let lone_hyphen = !items.is_empty() && text.starts_with(b"-") && !text.starts_with(b"-]");
+        let mut item = element(text, flavor)?;
+        if lone_hyphen && flavor != Flavor::Glob && !text.is_empty() {
+            return Err(PosixError::BadRange);
+        }
+        if let Item::Range(low, _) = item
+            && !text.starts_with(b"-]")
+            && eat(text, b"-")
+        {
+            item = match element(text, flavor)? {
+                Item::Range(high, _) if value(low) <= value(high) => Item::Range(low, high),
+                _ => return Err(PosixError::BadRange),
+            };
+        }
+        items.push(item);
+    }
+    let only_characters =
+        items.iter().all(|item| matches!(item, Item::Range(low, high) if low == high));
+    if let [b':', name @ .., b':', b']'] = &body[..body.len() - text.len()]
+        && flavor != Flavor::Glob
+        && only_characters
+        && name.iter().any(|&byte| byte != b':')
+    {
+        return Err(PosixError::BareClass);
+    }
+    out.push_str(&render(&items, negated, flavor)?);
+    Ok(())
+}
+
+fn element<'p>(text: &mut &'p [u8], flavor: Flavor) -> Result<Item<'p>, PosixError> {
+    if let [b'[', kind @ (b':' | b'.' | b'='), rest @ ..] = *text {
+        let end = memchr::memmem::find(rest, &[*kind, b']']).ok_or(PosixError::UnmatchedBracket)?;
+        let mut name = &rest[..end];
+        *text = &rest[end + 2..];
+        if *kind == b':' {
+            return str::from_utf8(name).map(Item::Class).map_err(|_| PosixError::BadClassName);
+        }
+        let unit =
+            Unit::take(&mut name).filter(|_| name.is_empty()).ok_or(PosixError::BadCollation)?;
+        return Ok(Item::Range(unit, unit));
+    }
+    if flavor == Flavor::Glob {
+        eat(text, br"\");
+    }
+    Unit::take(text).map(|unit| Item::Range(unit, unit)).ok_or(PosixError::UnmatchedBracket)
+}
+
+fn value(unit: Unit) -> u32 {
+    match unit {
+        Unit::Char(c) => c.into(),
+        Unit::Byte(byte) => byte.into(),
+    }
+}
+
+/// A bracket that holds a byte outside UTF-8 is a class of bytes; any other is a class of characters.
+fn render(items: &[Item<'_>], negated: bool, flavor: Flavor) -> Result<String, PosixError> {
+    let of_bytes = items
+        .iter()
+        .any(|item| matches!(item, Item::Range(Unit::Byte(_), _) | Item::Range(_, Unit::Byte(_))));
+    let quote = |unit: Unit, class: &mut String| match unit {
+        Unit::Char(c) if c.is_ascii() || !of_bytes => quote_char(c, class),
+        Unit::Char(c) => {
+            c.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| _ = write!(class, r"\x{byte:02X}"))
+        }
+        Unit::Byte(byte) => _ = write!(class, r"\x{byte:02X}"),
+    };
+    let mut class = String::from(if negated { "[^" } else { "[" });
+    for item in items {
+        match *item {
+            Item::Range(low, high) => {
+                quote(low, &mut class);
+                if high != low {
+                    class.push('-');
+                    quote(high, &mut class);
+                }
+            }
+            Item::Class(name) => {
+                let unicode = named_class(name, flavor == Flavor::Regex { ignore_case: true })?;
+                class += &if of_bytes { format!("[:{name}:]") } else { unicode };
+            }
+        }
+    }
+    Ok(if of_bytes { format!("(?-u:{class}])") } else { class + "]" })
+}
+
+/// A named class as the GNU C library defines it in a UTF-8 locale.
+fn named_class(name: &str, ignore_case: bool) -> Result<String, PosixError> {
+    Ok(match name {
+        "upper" if !ignore_case => r"\p{Uppercase}\p{Lt}".into(),
+        "lower" if !ignore_case => r"\p{Lowercase}".into(),
+        "alpha" | "upper" | "lower" => format!("[{ALNUM}--0-9]"),
+        "alnum" => ALNUM.into(),
+        "digit" | "xdigit" => format!("[:{name}:]"),
+        "space" => SPACE.into(),
+        "blank" => format!(r"[{SPACE}&&[\t\p{{Zs}}]]"),
+        "cntrl" => r"\p{Cc}\p{Zl}\p{Zp}".into(),
+        "print" => PRINT.into(),
+        "graph" => format!("[{PRINT}--{SPACE}]"),
+        "punct" => format!("[{PRINT}--{SPACE}--{ALNUM}]"),
+        _ => return Err(PosixError::BadClassName),
+    })
+}

@@ -1,0 +1,105 @@
+//! Which files are searched, by name: grep's `--include` family, and `--glob` and `--type`.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+use ignore::Match;
+use ignore::overrides::{Override, OverrideBuilder};
+use ignore::types::{Types, TypesBuilder};
+use lockstep::bytes::{Regex, RegexBuilder};
+
+use crate::error::Error;
+use crate::pattern;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verdict {
+    Keep,
+    Skip,
+}
+
+impl Verdict {
+    pub fn of<T>(found: Match<T>) -> Option<Verdict> {
+        match found {
+            Match::None => None,
+            Match::Ignore(_) => Some(Verdict::Skip),
+            Match::Whitelist(_) => Some(Verdict::Keep),
+        }
+    }
+}
+
+/// Globs in the order given. The last that matches decides; if none does, the verdict is against the first's.
+pub struct Names(Vec<(Verdict, Regex)>);
+
+impl Names {
+    pub fn new<'g>(globs: impl Iterator<Item = (Verdict, &'g [u8])>) -> Result<Names, Error> {
+        let globs: Vec<_> = globs.collect();
+        let compile = |run: &[(Verdict, &[u8])]| {
+            let any: Vec<_> = run.iter().map(|(_, glob)| pattern::glob(glob)).collect();
+            // An operand is a path, and a glob may match any part of it that follows a slash.
+            let whole = format!(r"(?:\A|/)(?:{})\z", any.join("|"));
+            Ok((run[0].0, RegexBuilder::new(&whole).size_limit(pattern::SIZE_LIMIT).build()?))
+        };
+        globs.chunk_by(|a, b| a.0 == b.0).map(compile).collect::<Result<_, _>>().map(Names)
+    }
+
+    fn skips(&self, name: &[u8]) -> bool {
+        match self.0.iter().rev().find(|(_, regex)| regex.is_match(name)) {
+            Some((verdict, _)) => *verdict == Verdict::Skip,
+            None => self.0.first().is_some_and(|(verdict, _)| *verdict == Verdict::Keep),
+        }
+    }
+}
+
+pub struct Filter {
+    files: Names,
+    directories: Names,
+    globs: Override,
+    types: Types,
+}
+
+impl Filter {
+    pub fn new(
+        files: Names,
+        directories: Names,
+        globs: &[String],
+        types: &[String],
+    ) -> Result<Filter, Error> {
+        let mut filter =
+            Filter { files, directories, globs: Override::empty(), types: Types::empty() };
+        if !globs.is_empty() {
+            let mut builder = OverrideBuilder::new(std::env::current_dir().unwrap_or_default());
+            globs.iter().try_for_each(|glob| builder.add(glob).map(drop))?;
+            filter.globs = builder.build()?;
+        }
+        if !types.is_empty() {
+            filter.types = types
+                .iter()
+                .fold(TypesBuilder::new().add_defaults(), |all, name| all.select(name))
+                .build()?;
+        }
+        Ok(filter)
+    }
+
+    /// Whether grep's options rule out an operand or the name of a directory entry.
+    pub fn excludes(&self, name: &[u8], is_directory: bool) -> bool {
+        if is_directory { self.directories.skips(name) } else { self.files.skips(name) }
+    }
+
+    pub fn by_glob(&self, directory: &[u8], name: &[u8], is_directory: bool) -> Option<Verdict> {
+        if self.globs.is_empty() {
+            return None;
+        }
+        Verdict::of(
+            self.globs.matched(OsStr::from_bytes(&[directory, name].concat()), is_directory),
+        )
+    }
+
+    pub fn by_type(&self, name: &[u8], is_directory: bool) -> Option<Verdict> {
+        Verdict::of(self.types.matched(OsStr::from_bytes(name), is_directory))
+    }
+}
+
+/// Removes the slashes from the end of a path, unless they are all of it.
+pub fn trim_slashes(path: &[u8]) -> &[u8] {
+    &path[..path.iter().rposition(|&byte| byte != b'/').map_or(path.len().min(1), |last| last + 1)]
+}

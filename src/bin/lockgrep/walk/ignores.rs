@@ -1,0 +1,121 @@
+//! The ignore files in force in a directory, with ripgrep's precedence.
+//!
+//! `.rgignore` beats `.ignore`, which beats git's rules; within a kind, the nearest file wins. Git's rules count only
+//! inside a repository, and stop at its top.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ignore::gitignore::{Gitignore, GitignoreBuilder, gitconfig_excludes_path};
+
+use super::filter::Verdict;
+
+const GITIGNORE: &str = ".gitignore";
+/// The ignore files of a directory, the strongest first.
+const FILES: [&str; 3] = [".rgignore", ".ignore", GITIGNORE];
+/// What marks the top of a repository.
+const MARKERS: [&str; 2] = [".git", ".jj"];
+
+#[derive(Clone)]
+struct Rules {
+    /// The index in `FILES`; the repository's and the user's own exclude files come after those.
+    rank: usize,
+    /// The length of the absolute path, with its slash, to which the rules are relative.
+    base: usize,
+    globs: Arc<Gitignore>,
+}
+
+#[derive(Clone, Default)]
+pub struct Ignores {
+    /// The absolute path of the directory.
+    path: PathBuf,
+    in_repository: bool,
+    /// The strongest first.
+    rules: Vec<Rules>,
+}
+
+impl Ignores {
+    /// What is in force above the directory `root`, ready for `load`.
+    pub fn above(root: &Path, faults: &mut Vec<ignore::Error>) -> Ignores {
+        let root = fs::canonicalize(root).unwrap_or_else(|_| root.into());
+        let mut ignores = Ignores::default();
+        for ancestor in root.ancestors().skip(1).collect::<Vec<_>>().into_iter().rev() {
+            ignores.path = ancestor.into();
+            ignores.load(|name| ancestor.join(name).exists(), faults);
+        }
+        Ignores { path: root, ..ignores }
+    }
+
+    /// What is in force above the subdirectory `name`, ready for `load`.
+    pub fn descend(&self, name: &OsStr) -> Ignores {
+        Ignores {
+            path: self.path.join(name),
+            in_repository: self.in_repository,
+            rules: self.rules.clone(),
+        }
+    }
+
+    /// Adds the directory's own ignore files. `has` says whether it holds an entry of some name.
+    pub fn load(&mut self, has: impl Fn(&str) -> bool, faults: &mut Vec<ignore::Error>) {
+        if MARKERS.iter().any(|marker| has(marker)) {
+            self.in_repository = true;
+            self.rules.retain(|rules| FILES.get(rules.rank).is_some_and(|&name| name != GITIGNORE));
+            let excludes =
+                [Some(git_directory(&self.path).join("info/exclude")), gitconfig_excludes_path()];
+            for (rank, file) in
+                (FILES.len()..).zip(excludes.iter().flatten().filter(|file| file.is_file()))
+            {
+                self.add(rank, file, faults);
+            }
+        }
+        for (rank, name) in FILES.into_iter().enumerate() {
+            if has(name)
+                && (name != GITIGNORE || self.in_repository)
+                && self.path.join(name).is_file()
+            {
+                self.add(rank, &self.path.join(name), faults);
+            }
+        }
+    }
+
+    fn add(&mut self, rank: usize, file: &Path, faults: &mut Vec<ignore::Error>) {
+        let mut builder = GitignoreBuilder::new(".");
+        faults.extend(builder.add(file));
+        match builder.build() {
+            Ok(globs) => {
+                let rules = Rules {
+                    rank,
+                    base: self.path.join("").as_os_str().len(),
+                    globs: Arc::new(globs),
+                };
+                self.rules.insert(self.rules.partition_point(|rules| rules.rank < rank), rules);
+            }
+            Err(fault) => faults.push(fault),
+        }
+    }
+
+    pub fn verdict(&self, name: &OsStr, is_directory: bool) -> Option<Verdict> {
+        if self.rules.is_empty() {
+            return None;
+        }
+        let path = self.path.join(name);
+        self.rules.iter().find_map(|rules| {
+            let relative = OsStr::from_bytes(&path.as_os_str().as_bytes()[rules.base..]);
+            Verdict::of(rules.globs.matched(relative, is_directory))
+        })
+    }
+}
+
+/// The directory that holds a repository's `info`. In a worktree or a submodule, `.git` is a file that leads to it.
+fn git_directory(top: &Path) -> PathBuf {
+    let follow = |directory: &Path, file: &str, prefix: &str| {
+        let link = directory.join(file);
+        let text = link.is_file().then(|| fs::read_to_string(link).ok())??;
+        Some(directory.join(text.strip_prefix(prefix)?.trim()))
+    };
+    let own = follow(top, ".git", "gitdir:").unwrap_or_else(|| top.join(".git"));
+    follow(&own, "commondir", "").unwrap_or(own)
+}

@@ -1,0 +1,157 @@
+//! Files, pipes and disks that misbehave.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::symlink;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Stdio};
+
+use crate::support::{Folder, LOCKGREP, Outcome};
+
+fn spawn(folder: &Folder, arguments: &[&str]) -> Child {
+    let mut command = folder.command(LOCKGREP);
+    command
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
+}
+
+#[test]
+fn the_other_files_are_searched_after_a_fault() {
+    let folder = Folder::with(&[("d/f", "a\n")]);
+    symlink(".", folder.path("d/again")).unwrap();
+    symlink("knot", folder.path("d/knot")).unwrap();
+    let outcome = folder.run(&["-R", "--sort=path", "a", "missing", "d"]);
+    let messages = "lockgrep: missing: No such file or directory\n\
+                    lockgrep: d/again: warning: recursive directory loop\n\
+                    lockgrep: d/knot: Too many levels of symbolic links\n";
+    assert_eq!((outcome.text(), &*outcome.stderr, outcome.status), ("d/f:a\n", messages, Some(2)));
+    assert_eq!(folder.refusal(&["-Rs", "a", "missing", "d"]), "");
+    assert_eq!(folder.run(&["-q", "a", "missing", "d/f"]).status, Some(0));
+}
+
+#[test]
+fn a_file_that_shrinks_ends_early() {
+    for threads in ["--threads=1", "--threads=2"] {
+        let folder = Folder::with(&[
+            ("f", "a line of text\n".repeat(1_000_000)),
+            ("g", "last line\n".into()),
+        ]);
+        let mut child = spawn(&folder, &[threads, "line", "f", "g"]);
+        // The search has begun, and cannot get far until its output is read.
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        File::create(folder.path("f")).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.success() && output.stdout.ends_with(b"\ng:last line\n"));
+        assert_eq!(output.stderr, b"lockgrep: f: file shrank while it was read\n");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_quietly() {
+    let mut child = spawn(&Folder::with(&[("f", "")]), &["a"]);
+    drop(child.stdout.take());
+    child.stdin.as_mut().unwrap().write_all(b"a\n").unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.signal(), &output.stderr[..]), (Some(libc::SIGPIPE), &b""[..]));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_an_error() {
+    let folder = Folder::with(&[("d/f", "a\n")]);
+    for arguments in [&["a", "d/f"][..], &["-c", "a", "d"], &["--help"], &["--generate=man"]] {
+        let outcome = Outcome::of(
+            folder.command(LOCKGREP).args(arguments).stdout(File::create("/dev/full").unwrap()),
+        );
+        assert_eq!(
+            (outcome.status, &*outcome.stderr),
+            (Some(2), "lockgrep: write error: No space left on device\n")
+        );
+    }
+}
+
+#[test]
+fn the_output_file_is_not_searched() {
+    let folder = Folder::with(&[("f", "a\n")]);
+    let outcome = Outcome::of(
+        folder
+            .command(LOCKGREP)
+            .args(["-r", "a"])
+            .stdout(File::create(folder.path("out")).unwrap()),
+    );
+    assert_eq!(
+        (outcome.status, &*outcome.stderr),
+        (Some(2), "lockgrep: out: input file is also the output\n")
+    );
+    assert_eq!(std::fs::read(folder.path("out")).unwrap(), b"f:a\n");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn file_names_need_not_be_utf8() {
+    let folder = Folder::with(&[("d/other", "a\n")]);
+    folder.write(OsStr::from_bytes(b"d/caf\xE9.c"), "a\n");
+    assert_eq!(folder.run(&["--include=*.c", "a", "d"]).stdout, b"d/caf\xE9.c:a\n");
+    assert!(folder.grep(&["--json", "a", "d"]).contains(r#""path":{"bytes":"ZC9jYWbpLmM="}"#));
+}
+
+#[test]
+fn lines_from_a_slow_pipe_appear_as_they_arrive() {
+    let folder = Folder::with(&[("f", "")]);
+    for arguments in [&["^a"][..], &["^a", "f", "-", "-h"], &["--multiline", "^a"]] {
+        let mut child = spawn(&folder, arguments);
+        let (mut input, mut output) =
+            (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+        for (pieces, line) in
+            [(&[&b"\xEF"[..], b"\xBB", b"\xBFa1\n"][..], "a1"), (&[b"b\na", b"2\n"], "a2")]
+        {
+            pieces.iter().for_each(|piece| input.write_all(piece).unwrap());
+            assert_eq!(output.next().unwrap().unwrap(), line);
+        }
+        drop(input);
+        assert!(child.wait().unwrap().success());
+    }
+}
+
+#[test]
+fn standard_input_is_left_after_the_last_selected_line() {
+    let folder = Folder::with(&[("f", "a1\nb\na2\nc\n")]);
+    let input = File::open(folder.path("f")).unwrap();
+    let next = || {
+        Outcome::of(
+            folder.command(LOCKGREP).args(["-m1", "-A1", "a"]).stdin(input.try_clone().unwrap()),
+        )
+    };
+    assert_eq!([next().text(), next().text(), next().text()], ["a1\nb\n", "a2\nc\n", ""]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn memory_does_not_follow_the_size_of_a_pipe() {
+    let folder = Folder::with(&[("f", "")]);
+    let text = "a line of text, long enough to be typical of a log\n".repeat(20_000);
+    let cases = [
+        (&["-nB2", "log"][..], text.as_bytes()),
+        (&["--multiline", r"log\nb"], text.as_bytes()),
+        (&["a"], &b"xxxxxxx\0".repeat(1 << 17)),
+    ];
+    for (arguments, megabyte) in cases {
+        let mut command = folder.command(LOCKGREP);
+        let mut child =
+            command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+        (0..64).for_each(|_| child.stdin.as_mut().unwrap().write_all(megabyte).unwrap());
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let peak = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"))
+            .unwrap();
+        assert!(peak.parse::<u64>().unwrap() < 32_000, "{arguments:?} held {peak} kB");
+        child.wait().unwrap();
+    }
+}

@@ -1,0 +1,278 @@
+//! GNU grep as the oracle: its own test data, and random command lines run through both programs.
+
+use std::fs::{self, File};
+use std::os::unix::fs::symlink;
+use std::path::Path;
+
+use fastrand::Rng;
+
+use crate::support::{Folder, LOCKGREP, Outcome};
+
+#[test]
+#[ignore = "needs ../shared/conformance/gnu-grep"]
+fn gnu_test_data() {
+    let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/conformance/gnu-grep");
+    let folder = Folder::with(&[("f", "")]);
+    let (mut passed, mut refused) = (0, 0);
+    for (file, dialect) in [("bre.tests", "-G"), ("ere.tests", "-E"), ("spencer1.tests", "-E")] {
+        for case in fs::read_to_string(data.join(file)).unwrap().lines() {
+            // A fourth field marks a case that GNU grep does not pass either.
+            let [status, pattern, text] = case.split('@').collect::<Vec<_>>()[..] else { continue };
+            folder.write("f", format!("{text}\n"));
+            let outcome = folder.run(&[dialect, "-e", pattern, "f"]);
+            if pattern.contains(r"\1") || pattern.contains(r"\2") {
+                assert!(
+                    outcome.status == Some(2) && outcome.stderr.contains("back-reference"),
+                    "{case}: {outcome:?}"
+                );
+                refused += 1;
+            } else {
+                assert_eq!(outcome.status, status.parse().ok(), "{file}: {case}: {outcome:?}");
+                passed += 1;
+            }
+        }
+    }
+    assert_eq!((passed, refused), (314, 13));
+}
+
+#[test]
+#[ignore = "needs GNU grep 3.8 and the C.UTF-8 locale"]
+fn random_command_lines() {
+    let setting =
+        |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
+    let (first, cases) = (setting("LOCKGREP_SEED", 0), setting("LOCKGREP_CASES", 3_000));
+    let version = Outcome::of(Folder::with(&[("f", "")]).command("grep").arg("--version"));
+    assert!(version.text().starts_with("grep (GNU grep)"), "{version:?}");
+
+    let (mut differences, mut statuses) = (Vec::new(), [0; 3]);
+    let mut folder = None;
+    for seed in first..first + cases {
+        if seed % CASES_PER_TREE == 0 {
+            folder = None;
+        }
+        let folder =
+            folder.get_or_insert_with(|| tree(&mut Rng::with_seed(!(seed / CASES_PER_TREE))));
+        let mut rng = Rng::with_seed(seed);
+        let (arguments, colors) = (command_line(&mut rng), pick(&mut rng, COLORS));
+        // Under grep's name, lockgrep takes grep's defaults.
+        let [ours, theirs] = [folder.path("bin/grep"), "grep".into()].map(|program| {
+            let mut command = folder.command(program);
+            command
+                .current_dir(folder.path("top"))
+                .stdin(File::open(folder.path("top/b.c")).unwrap());
+            Outcome::of(command.env("GREP_COLORS", colors).args(&arguments))
+        });
+        statuses[theirs.status.unwrap() as usize] += 1;
+        if (&ours.stdout, ours.status) != (&theirs.stdout, theirs.status) {
+            let same = ours
+                .stdout
+                .iter()
+                .zip(&theirs.stdout)
+                .take_while(|(a, b)| a == b)
+                .count()
+                .saturating_sub(60);
+            let [ours, theirs] = [ours, theirs].map(|Outcome { stdout, stderr, status }| {
+                format!(
+                    "{status:?} {:?} {stderr:?}",
+                    String::from_utf8_lossy(&stdout[same..stdout.len().min(same + 120)])
+                )
+            });
+            differences.push(format!(
+                "seed {seed}: {colors} {arguments:?}\n  ours   {ours}\n  theirs {theirs}\n"
+            ));
+        }
+    }
+    assert!(
+        differences.is_empty(),
+        "{} differ:\n{}",
+        differences.len(),
+        differences[..differences.len().min(25)].concat()
+    );
+    assert!(
+        statuses.iter().all(|&count| count >= cases / 20),
+        "each exit status should be common: {statuses:?}"
+    );
+}
+
+const CASES_PER_TREE: u64 = 50;
+const COLORS: &[&str] = &[
+    "",
+    "",
+    "sl=1:cx=2",
+    "mt=4:rv:sl=1:cx=2",
+    "ms=:mc=7:ne:fn=:se=1;2",
+    "ln=5:bn=6:xx=1:sl=x:cx=3",
+    "ms:mt=:cx=9",
+];
+const WORDS: &[&str] = &[
+    "a", "b", "ab", "abc", "A", "Ab", "foo", "Foo", "bar", "é", "É", "яд", "Яд", "中", "1", "42",
+    "_", " ", " ", " ", "-", ".", "*", "(", "+", "\t", "aa", "{", "$", "^", "|", "\\",
+];
+/// Each entry is one flag and its value. `N` stands for a small number.
+const FLAGS: &str = "-i,-y,--ignore-case,--no-ignore-case,-v,-v,--invert-match,-w,-w,--word-regexp,-x,--line-regexp,\
+    -c,--count,-l,--files-with-matches,-L,--files-without-match,-m N,-mN,--max-count=N,-o,-o,-o,--only-matching,\
+    -q,--silent,-s,--no-messages,-b,-b,--byte-offset,-H,--with-filename,-h,--no-filename,-n,-n,--line-number,-T,\
+    --initial-tab,-Z,--null,-z,--null-data,-A N,-AN,--after-context N,-B N,-BN,--before-context=N,-C N,--context=N,-N,\
+    -nN,-Nb,-NnN,-a,--text,-I,--binary-files=text,--binary-files=binary,--binary-files without-match,-U,--binary,-r,-r,\
+    --recursive,-R,--dereference-recursive,-d skip,-d read,--directories=recurse,-D skip,--devices=read,--color=always,\
+    --color=always,--colour=always,--col=yes,--color=never,--color,--label=in,--label =x,--include=*.c,\
+    --include [ab].*,--exclude=*.txt,--exclude=?.[!c]*,--exclude=d/*,--exclude-from=../globs,--exclude-dir=e,\
+    --exclude-dir=d/,--exclude-dir=.*,--line-buffered,--group-separator=::,--group-separator=,--group-separator --,\
+    --no-group-separator,-inH,-vc,-ob,--inv,--max=N";
+const OPERANDS: &[&str] = &[
+    "a.txt",
+    "a.txt",
+    "a.txt",
+    "b.c",
+    "b.c",
+    "./b.c",
+    "empty",
+    "binary",
+    "-",
+    "d",
+    "d/",
+    ".",
+    "d/e/g.c",
+    "link",
+    "missing",
+    "/dev/null",
+];
+
+fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
+    choices[rng.usize(..choices.len())]
+}
+
+fn text(rng: &mut Rng) -> String {
+    let line = |rng: &mut Rng| (0..rng.usize(..7)).map(|_| pick(rng, WORDS)).collect::<String>();
+    let lines: Vec<_> = (0..rng.usize(1..25)).map(|_| line(rng)).collect();
+    lines.join("\n") + pick(rng, &["\n", "\n", ""])
+}
+
+fn tree(rng: &mut Rng) -> Folder {
+    let folder = Folder::with(&[
+        ("top/empty", ""),
+        ("globs", "b*\n\n*.h\n"),
+        ("patterns", "foo\nb\n"),
+        ("bin/x", ""),
+    ]);
+    for name in ["a.txt", "b.c", ".hidden", "d/c.txt", "d/f.h", "d/e/g.c", "d/.e/h.c"] {
+        folder.write(format!("top/{name}"), text(rng));
+    }
+    folder.write("top/binary", [text(rng), text(rng), text(rng)].join("\0"));
+    symlink("d/e", folder.path("top/link")).unwrap();
+    symlink("..", folder.path("top/d/e/up")).unwrap();
+    symlink(LOCKGREP, folder.path("bin/grep")).unwrap();
+    folder
+}
+
+fn command_line(rng: &mut Rng) -> Vec<String> {
+    let flags: Vec<_> = FLAGS.split(',').collect();
+    let mut groups: Vec<Vec<String>> = Vec::new();
+    for _ in 0..rng.usize(..7) {
+        let flag = pick(rng, &flags).replace('N', &rng.u8(..4).to_string());
+        groups.push(flag.split(' ').map(String::from).collect());
+    }
+    let dialect = pick(rng, &["", "-G", "-E", "-E", "--extended-regexp", "-F", "-P"]);
+    // GNU grep 3.8 leaves Unicode properties off in PCRE, so `-w`, `\w` and `\b` differ there by design.
+    groups.retain(|group| dialect != "-P" || !matches!(&*group[0], "-w" | "--word-regexp"));
+    groups.push(dialect.split_terminator(' ').map(String::from).collect());
+    let mut operands: Vec<String> =
+        (0..pick(rng, &[0, 1, 1, 1, 2, 3])).map(|_| pick(rng, OPERANDS).into()).collect();
+    // GNU grep takes only one Perl pattern.
+    match rng.usize(..if dialect == "-P" { 2 } else { 12 }) {
+        0 | 5.. => operands.splice(..0, ["--".into(), pattern(rng, dialect)]).for_each(drop),
+        1 => groups.push(vec!["-e".into(), pattern(rng, dialect)]),
+        2 => groups.extend([0, 1].map(|_| vec![format!("--regexp={}", pattern(rng, dialect))])),
+        3 => groups.push(vec![
+            "-e".into(),
+            format!("{}\n{}", pattern(rng, dialect), pattern(rng, dialect)),
+        ]),
+        4 => groups
+            .push(vec!["-f".into(), pick(rng, &["../patterns", "../patterns", "empty"]).into()]),
+    }
+    rng.shuffle(&mut groups);
+    groups.push(operands);
+    groups.concat()
+}
+
+fn pattern(rng: &mut Rng, dialect: &str) -> String {
+    match dialect {
+        "-F" => (0..rng.usize(..3)).map(|_| pick(rng, WORDS)).collect(),
+        "-P" => {
+            let parts = [
+                "a", "b", "foo", "é", "a|ab", ".", "a+?", r"\d+", "[^a]", "(?=b)", "(?<!a)",
+                "(?:a|b)*", "^", "$",
+            ];
+            (0..rng.usize(1..4)).map(|_| pick(rng, &parts)).collect()
+        }
+        _ => posix(rng, if matches!(dialect, "" | "-G") { r"\" } else { "" }, 0),
+    }
+}
+
+/// A POSIX pattern in which `escape` comes before each operator that needs it.
+fn posix(rng: &mut Rng, escape: &str, depth: u8) -> String {
+    const ATOMS: &[&str] = &[
+        "a",
+        "a",
+        "b",
+        "b",
+        "ab",
+        "foo",
+        "A",
+        "é",
+        "я",
+        "1",
+        " ",
+        "-",
+        "_",
+        ".",
+        ".",
+        r"\.",
+        r"\*",
+        r"\\",
+        r"\$",
+        "[ab]",
+        "[^a]",
+        "[a-f]",
+        "[^ -/]",
+        "[]a]",
+        r"[\*]",
+        "[é中]",
+        "[[:alpha:]]",
+        "[[:upper:]]",
+        "[[:digit:][:space:]]",
+        "[^[:lower:]]",
+        "[[:punct:]]",
+        r"\w",
+        r"\W",
+        r"\s",
+        r"\S",
+        "[+]",
+        "}",
+    ];
+    // The GNU C library can loop for ever on an assertion inside a repeated group, so only the top level has any.
+    let assertion = |rng: &mut Rng, choices: &[&'static str]| {
+        if depth == 0 && rng.u8(..3) == 0 { pick(rng, choices) } else { "" }
+    };
+    let mut out = String::new();
+    for branch in 0..pick(rng, &[1, 1, 1, 2, 3]) {
+        if branch > 0 {
+            out += &format!("{escape}|");
+        }
+        out += assertion(rng, &["^", r"\<", r"\b", r"\B"]);
+        for _ in 0..pick(rng, &[0, 1, 1, 1, 1, 2, 2, 2, 3]) {
+            if depth < 2 && rng.u8(..7) == 0 {
+                out += &format!("{escape}({}{escape})", posix(rng, escape, depth + 1));
+            } else {
+                out += pick(rng, ATOMS);
+            }
+            if rng.u8(..3) == 0 {
+                out +=
+                    &pick(rng, &["*", "*", "%+", "%+", "%?", "%{2%}", "%{1,%}", "%{,2%}", "%+%?"])
+                        .replace('%', escape);
+            }
+        }
+        out += assertion(rng, &["$", r"\>", r"\b"]);
+    }
+    out
+}

@@ -1,0 +1,12 @@
+//! Tests that run the `lockgrep` program.
+
+#![cfg(all(unix, feature = "cli"))]
+
+mod beyond;
+mod command_line;
+mod faults;
+mod gnu;
+mod large;
+mod saved_files;
+mod support;
+mod tree;
