@@ -63,6 +63,8 @@ fn patterns_do_not_leak_into_one_another() {
 #[test]
 fn a_word_ends_at_any_byte_that_is_not_a_word_character() {
     assert_eq!(grep(&["-cwF", "a"], b"\xFFa\xFF\n"), "1\n");
+    assert_eq!(grep(&["-wE", r"\$?"], "$é\né\n"), "$é\n");
+    assert_eq!(grep(&["-wxoE", "a b"], "a b\na b c\n"), "a b\n");
     assert_eq!(grep(&["-w", "x*"], "éé\né  é\n"), "é  é\n");
 }
 

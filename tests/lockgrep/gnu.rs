@@ -173,8 +173,13 @@ fn command_line(rng: &mut Rng) -> Vec<String> {
         groups.push(flag.split(' ').map(String::from).collect());
     }
     let dialect = pick(rng, &["", "-G", "-E", "-E", "--extended-regexp", "-F", "-P"]);
-    // GNU grep 3.8 leaves Unicode properties off in PCRE, so `-w`, `\w` and `\b` differ there by design.
-    groups.retain(|group| dialect != "-P" || !matches!(&*group[0], "-w" | "--word-regexp"));
+    // docs/lockgrep.md lists three differences in `-w`: with `-P`, with `-x`, and where a match may be empty.
+    let is_word = |group: &Vec<String>| matches!(&*group[0], "-w" | "--word-regexp");
+    if dialect == "-P" || groups.iter().any(|group| matches!(&*group[0], "-x" | "--line-regexp")) {
+        groups.retain(|group| !is_word(group));
+    }
+    let may_be_empty = !groups.iter().any(is_word);
+    let pattern = |rng: &mut Rng, dialect| pattern(rng, dialect, may_be_empty);
     groups.push(dialect.split_terminator(' ').map(String::from).collect());
     let mut operands: Vec<String> =
         (0..pick(rng, &[0, 1, 1, 1, 2, 3])).map(|_| pick(rng, OPERANDS).into()).collect();
@@ -195,7 +200,7 @@ fn command_line(rng: &mut Rng) -> Vec<String> {
     groups.concat()
 }
 
-fn pattern(rng: &mut Rng, dialect: &str) -> String {
+fn pattern(rng: &mut Rng, dialect: &str, may_be_empty: bool) -> String {
     match dialect {
         "-F" => (0..rng.usize(..3)).map(|_| pick(rng, WORDS)).collect(),
         "-P" => {
@@ -205,12 +210,12 @@ fn pattern(rng: &mut Rng, dialect: &str) -> String {
             ];
             (0..rng.usize(1..4)).map(|_| pick(rng, &parts)).collect()
         }
-        _ => posix(rng, if matches!(dialect, "" | "-G") { r"\" } else { "" }, 0),
+        _ => posix(rng, if matches!(dialect, "" | "-G") { r"\" } else { "" }, 0, may_be_empty),
     }
 }
 
 /// A POSIX pattern in which `escape` comes before each operator that needs it.
-fn posix(rng: &mut Rng, escape: &str, depth: u8) -> String {
+fn posix(rng: &mut Rng, escape: &str, depth: u8, may_be_empty: bool) -> String {
     const ATOMS: &[&str] = &[
         "a",
         "a",
@@ -262,7 +267,7 @@ fn posix(rng: &mut Rng, escape: &str, depth: u8) -> String {
         out += assertion(rng, &["^", r"\<", r"\b", r"\B"]);
         for _ in 0..pick(rng, &[0, 1, 1, 1, 1, 2, 2, 2, 3]) {
             if depth < 2 && rng.u8(..7) == 0 {
-                out += &format!("{escape}({}{escape})", posix(rng, escape, depth + 1));
+                out += &format!("{escape}({}{escape})", posix(rng, escape, depth + 1, true));
             } else {
                 out += pick(rng, ATOMS);
             }
@@ -271,6 +276,9 @@ fn posix(rng: &mut Rng, escape: &str, depth: u8) -> String {
                     &pick(rng, &["*", "*", "%+", "%+", "%?", "%{2%}", "%{1,%}", "%{,2%}", "%+%?"])
                         .replace('%', escape);
             }
+        }
+        if !may_be_empty {
+            out += pick(rng, ATOMS);
         }
         out += assertion(rng, &["$", r"\>", r"\b"]);
     }
