@@ -1,0 +1,9 @@
+//! The public API: its behaviour beside `regex`, its errors and limits, and streams.
+
+mod allocations;
+mod drop_in;
+mod extras;
+mod limits;
+mod shapes;
+mod stream;
+mod syntax;
