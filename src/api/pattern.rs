@@ -13,8 +13,7 @@ pub struct RegexSearcher<'r, 'h> {
     covered: usize,
 }
 
-// SAFETY: the searcher below keeps the contract of `Searcher`.
-unsafe impl<'r> Pattern for &'r Regex {
+impl<'r> Pattern for &'r Regex {
     type Searcher<'h> = RegexSearcher<'r, 'h>;
 
     fn into_searcher(self, haystack: &str) -> RegexSearcher<'r, '_> {
