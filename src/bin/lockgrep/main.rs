@@ -9,14 +9,15 @@ mod input;
 mod output;
 mod pattern;
 mod search;
+mod threads;
 mod walk;
 
 use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
+use std::panic;
 use std::process::{self, ExitCode};
 use std::time::Instant;
-use std::{panic, thread};
 
 use rustix::fs::OFlags;
 
@@ -61,18 +62,11 @@ fn run(settings: &Settings, started: Instant) -> ExitCode {
     let threads = if walk.is_single { 1 } else { settings.search.threads() };
     let job = Job { settings, walk, output, output_file, threads };
 
-    let (stats, failed) = thread::scope(|scope| {
-        // If the system refuses a thread, fewer do the work.
-        let others: Vec<_> = (1..threads)
-            .flat_map(|_| thread::Builder::new().spawn_scoped(scope, || job.work()))
-            .collect();
-        let (mut stats, mut failed) = job.work();
-        for (more, also_failed) in others.into_iter().flat_map(|other| other.join()) {
-            stats += more;
-            failed |= also_failed;
-        }
-        (stats, failed)
-    });
+    let (mut stats, mut failed) = (Stats::default(), false);
+    for (more, also_failed) in threads::run(threads, || job.work()) {
+        stats += more;
+        failed |= also_failed;
+    }
 
     if settings.search.stats {
         let elapsed = started.elapsed();

@@ -114,7 +114,7 @@ impl<'a> Searcher<'a> {
 
     pub fn search(&mut self, source: &Source<'_>) {
         let options = &self.settings.search;
-        let (started, printed) = (options.stats.then(Instant::now), self.writer.printed());
+        let started = options.stats.then(Instant::now);
         let mut report = Report::new(self.settings, source, &mut self.writer);
         let result =
             scan(self.settings, source, &mut report, &mut self.buffer, &mut self.selection);
@@ -122,8 +122,7 @@ impl<'a> Searcher<'a> {
             report.warn(Cause(error));
         }
         self.failed |= result.is_err();
-        let stats = report.finish(started.map(|started| started.elapsed()).unwrap_or_default());
-        self.stats += Stats { bytes_printed: self.writer.printed() - printed, ..stats };
+        self.stats += report.finish(started.map(|started| started.elapsed()).unwrap_or_default());
         if options.line_buffered {
             self.writer.hurry();
         }

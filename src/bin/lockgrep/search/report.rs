@@ -33,8 +33,8 @@ pub struct Report<'a, 'w> {
     selected_to: u64,
     /// The offset after the last printed line.
     printed_to: Option<u64>,
-    /// What the writer had printed when this file's JSON began.
-    json_from: Option<u64>,
+    /// What the writer had printed before this file.
+    printed_before: u64,
     /// The lines of trailing context that are still due.
     pending: u64,
     kept: VecDeque<Kept>,
@@ -58,6 +58,7 @@ impl<'a, 'w> Report<'a, 'w> {
         Report {
             settings,
             source,
+            printed_before: writer.printed(),
             writer,
             printer: TextPrinter {
                 style,
@@ -71,7 +72,6 @@ impl<'a, 'w> Report<'a, 'w> {
             number: 1,
             selected_to: 0,
             printed_to: None,
-            json_from: None,
             pending: 0,
             kept: VecDeque::new(),
             first_nul: None,
@@ -295,12 +295,11 @@ impl<'a, 'w> Report<'a, 'w> {
         if style.group_separator.is_some() && self.printed_to != Some(record.offset) {
             self.writer.open_group();
         }
-        self.printed_to = Some(record.offset + record.text.len() as u64);
+        let is_first = self.printed_to.replace(record.offset + record.text.len() as u64).is_none();
         if !style.json {
             return self.printer.record(&record, &self.marks, self.writer);
         }
-        if self.json_from.is_none() {
-            self.json_from = Some(self.writer.printed());
+        if is_first {
             json::begin(self.source.name, self.writer.buffer());
         }
         let text = &record.text[..record.text.len() - usize::from(unterminated)];
@@ -324,8 +323,8 @@ impl<'a, 'w> Report<'a, 'w> {
             Mode::FilesWithout if !found => self.printer.name_alone(self.writer.buffer()),
             _ => {}
         }
-        if let Some(from) = self.json_from {
-            stats.bytes_printed = self.writer.printed() - from;
+        stats.bytes_printed = self.writer.printed() - self.printed_before;
+        if self.settings.style.json && self.printed_to.is_some() {
             json::end(self.source.name, self.first_nul, &stats, self.writer.buffer());
         }
         stats

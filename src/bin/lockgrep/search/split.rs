@@ -10,7 +10,6 @@ use std::fs::File;
 use std::ops::{ControlFlow, Range};
 use std::os::unix::fs::FileExt;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread;
 
 use memchr::memrchr;
 
@@ -98,11 +97,7 @@ impl Split<'_> {
                 state = report_ready(&progress, state, &advanced);
             }
         };
-        thread::scope(|scope| {
-            // If the system refuses a thread, fewer do the work.
-            (1..threads).for_each(|_| _ = thread::Builder::new().spawn_scoped(scope, work));
-            work();
-        });
+        crate::threads::run(threads, work);
         lock(&progress).next
     }
 
