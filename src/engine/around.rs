@@ -9,12 +9,14 @@
 //! In a stream, a probe that runs out of text waits and goes on from there. An unbounded
 //! look-behind keeps a table from the start, so that the text behind it can be dropped.
 
+use std::collections::{BTreeSet, HashSet};
+
 use super::dfa::{Counts, Dfa, DfaOptions};
 use super::groups::{Goal, Groups, Slot};
 use super::run::{Doubt, End, Run, Undecided};
-use super::subset::{Mode, Prefer, flag};
-use super::walk::{Foresee, Stop, Walk};
-use crate::nfa::{Around, Boundary, Context, Mark, Nfa, PartId, Question, utf8};
+use super::subset::{Key, Mode, Prefer, Reading, flag};
+use super::walk::{Dashed, Foresee, Stop, Walk};
+use crate::nfa::{Around, Boundary, Context, Mark, Nfa, PartId, Question, StateId, utf8};
 use crate::syntax::tree::{PatternId, Side};
 
 /// What setting a probe up costs, in bytes read.
@@ -283,6 +285,31 @@ fn finish(
     Ok(walk.accept())
 }
 
+/// The threads of a backward walk that has read the last symbol before an open end, whatever
+/// symbol comes next.
+fn sure_threads(dfa: &Dfa, run: &mut Run<'_>) -> Vec<StateId> {
+    let (nfa, at) = (run.nfa, run.haystack.len());
+    let reading = Reading {
+        symbol: nfa.alphabet.before(run.haystack, at).0,
+        at,
+        doubt: Doubt::Assume(false),
+    };
+    let mut contexts = HashSet::new();
+    let nexts = nfa
+        .alphabet
+        .symbols()
+        .filter(|&next| contexts.insert(nfa.alphabet.context(next) & nfa[dfa.subset.part].ahead));
+    let each = nexts.map(|next| {
+        let mut key = Vec::new();
+        dfa.subset.start(nfa, Mode::AllStarts, next, &mut key);
+        run.with_workspace(|run, workspace| {
+            dfa.subset.next(run, workspace, Key(&key), reading).expect("doubts are settled");
+            workspace.step.moves.iter().map(|arrival| arrival.target).collect::<BTreeSet<_>>()
+        })
+    });
+    each.reduce(|all, one| &all & &one).into_iter().flatten().collect()
+}
+
 impl Lookout {
     #[cold]
     fn new(nfa: &Nfa, part: PartId, options: DfaOptions) -> Box<Self> {
@@ -332,8 +359,11 @@ impl Lookout {
     fn probe_ahead(&mut self, run: &mut Run<'_>, at: usize) -> Result<bool, Undecided> {
         let Self { dfa, probe, .. } = self;
         if self.waiting.take() != Some(at) {
-            probe.begin(dfa, run, Mode::Ends, at);
-            self.spent += PROBE_COST;
+            let dashed = probe.dash(dfa, run, Mode::Ends, at, flag::MATCH, 0);
+            self.spent += PROBE_COST + probe.at() - at;
+            if let Dashed::Done = dashed {
+                return Ok(probe.accept().is_some());
+            }
         }
         let from = probe.at();
         let stop = probe.forward(dfa, run, run.haystack.len(), flag::MATCH);
@@ -372,15 +402,24 @@ impl Lookout {
         let len = run.haystack.len();
         matches.clear();
         might_match.clear();
-        // At an open end the last symbol only serves as context. A first pass assumes that no
-        // thread gets past it, and a second that all do.
+        // At an open end, a first pass assumes that no thread gets past it and a second that all do.
         let open = run.end == End::Open;
-        let start = if open { len - run.nfa.alphabet.before(run.haystack, len).1 } else { len };
         for (bits, hopeful) in
             [(matches, false), (might_match, true)].into_iter().take(1 + usize::from(open))
         {
             bits.cover(run.haystack);
-            filler.begin(dfa, run, Mode::AllStarts, start);
+            if open && !hopeful {
+                let threads = sure_threads(dfa, run);
+                filler.begin(
+                    dfa,
+                    run,
+                    Mode::AllStarts,
+                    len - run.nfa.alphabet.before(run.haystack, len).1,
+                );
+                filler.add_threads(dfa, &threads);
+            } else {
+                filler.begin(dfa, run, Mode::AllStarts, len);
+            }
             filler.doubt = Doubt::Assume(hopeful);
             if hopeful {
                 filler.add_threads(dfa, &run.nfa.states_of(dfa.subset.part));
@@ -391,7 +430,7 @@ impl Lookout {
             let closed = finish(filler, Stop::Reached, dfa, run);
             closed.expect("doubts are settled").into_iter().for_each(|at| bits.set(at));
         }
-        self.table = Table::Filled(if open { start } else { len + 1 });
+        self.table = Table::Filled(len + usize::from(!open));
         self.spent = 0;
     }
 

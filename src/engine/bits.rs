@@ -11,13 +11,14 @@
 //! block, so the memory is O(√|w|) sets.
 
 use std::collections::HashMap;
+use std::hint::select_unpredictable;
 use std::ops::{BitAnd, BitOr, ControlFlow};
 
 use super::run::{End, Found, Run};
 use super::step::Closure;
 use super::subset::Prefer;
-use crate::nfa::{AssertionId, Boundary, Context, Nfa, PartId, State, StateId, Symbol};
-use crate::syntax::tree::PatternId;
+use crate::nfa::{Alphabet, AssertionId, Boundary, Context, Nfa, PartId, State, StateId, Symbol};
+use crate::syntax::tree::{PatternId, Unit};
 
 /// The most positions, the start included: 16 words.
 const MAX_POSITIONS: usize = 1024;
@@ -63,11 +64,13 @@ impl<const W: usize> Set<W> {
         }))
     }
 
-    /// `self` if `test` has a member, without a branch.
+    /// Adds `more` if `test` has a member, without a branch.
     #[inline(always)]
-    fn when(self, test: Self) -> Self {
-        let all = u64::from(!test.is_empty()).wrapping_neg();
-        Self(self.0.map(|word| word & all))
+    fn with(self, more: Self, test: Self) -> Self {
+        let none = test.is_empty();
+        Self(std::array::from_fn(|at| {
+            select_unpredictable(none, self.0[at], self.0[at] | more.0[at])
+        }))
     }
 }
 
@@ -98,6 +101,8 @@ struct Edges<const W: usize> {
     to_self: Set<W>,
     /// Every position of the first set leads to every position of the second.
     jumps: Vec<(Set<W>, Set<W>)>,
+    /// One more such pair, maybe empty. Many NFAs have no other, and so skip the loop.
+    jump: (Set<W>, Set<W>),
     accepting: Set<W>,
     follows: Follows,
 }
@@ -120,22 +125,32 @@ impl<const W: usize> Edges<W> {
                 sources.entry(targets).or_insert(Set::EMPTY).insert(position);
             }
         }
-        let jumps: Vec<_> =
+        let mut jumps: Vec<_> =
             sources.into_iter().map(|(targets, sources)| (sources, targets)).collect();
-        (jumps.len() <= MAX_JUMPS).then_some(Self { to_next, to_self, jumps, accepting, follows })
+        let jump = jumps.pop().unwrap_or((Set::EMPTY, Set::EMPTY));
+        (jumps.len() < MAX_JUMPS).then_some(Self {
+            to_next,
+            to_self,
+            jumps,
+            jump,
+            accepting,
+            follows,
+        })
     }
 
     #[inline(always)]
     fn after(&self, set: Set<W>) -> Set<W> {
         let near = (set & self.to_next).up() | set & self.to_self;
-        self.jumps.iter().fold(near, |all, &(sources, targets)| all | targets.when(set & sources))
+        let near = near.with(self.jump.1, set & self.jump.0);
+        self.jumps.iter().fold(near, |all, &(sources, targets)| all.with(targets, set & sources))
     }
 
     /// The positions that lead into `set` or accept.
     #[inline(always)]
     fn before(&self, set: Set<W>) -> Set<W> {
         let near = set.down() & self.to_next | set & self.to_self | self.accepting;
-        self.jumps.iter().fold(near, |all, &(sources, targets)| all | sources.when(set & targets))
+        let near = near.with(self.jump.0, set & self.jump.1);
+        self.jumps.iter().fold(near, |all, &(sources, targets)| all.with(sources, set & targets))
     }
 }
 
@@ -148,7 +163,9 @@ struct Letter<const W: usize> {
     after: u8,
 }
 
-struct Machine<const W: usize> {
+/// If `PLAIN`, the symbols are bytes and all boundaries are alike, so the edges stay in registers.
+struct Machine<const W: usize, const PLAIN: bool> {
+    /// By byte if `PLAIN`, and then the edge; otherwise by symbol.
     letters: Vec<Letter<W>>,
     edges: Vec<Edges<W>>,
 }
@@ -200,12 +217,16 @@ pub(crate) fn build(nfa: &Nfa) -> Option<Box<dyn BitParallel>> {
     if nfa.main().asks || nfa.alphabet.len() > MAX_SYMBOLS {
         return None;
     }
-    match positions.len() + 1 {
-        ..=64 => Machine::<1>::build(nfa, &positions),
-        ..=128 => Machine::<2>::build(nfa, &positions),
-        ..=256 => Machine::<4>::build(nfa, &positions),
-        ..=512 => Machine::<8>::build(nfa, &positions),
-        ..=MAX_POSITIONS => Machine::<16>::build(nfa, &positions),
+    let plain =
+        nfa.alphabet.unit() == Unit::Byte && nfa.main().behind | nfa.main().ahead == Context::NONE;
+    match (positions.len() + 1).div_ceil(64).next_power_of_two() {
+        1 if plain => Machine::<1, true>::build(nfa, &positions),
+        1 => Machine::<1, false>::build(nfa, &positions),
+        2 if plain => Machine::<2, true>::build(nfa, &positions),
+        2 => Machine::<2, false>::build(nfa, &positions),
+        4 => Machine::<4, false>::build(nfa, &positions),
+        8 => Machine::<8, false>::build(nfa, &positions),
+        16 => Machine::<16, false>::build(nfa, &positions),
         _ => None,
     }
 }
@@ -238,7 +259,7 @@ fn follows(
     std::iter::once(nfa.main().start).chain(targets).map(follow).collect()
 }
 
-impl<const W: usize> Machine<W> {
+impl<const W: usize, const PLAIN: bool> Machine<W, PLAIN> {
     fn build(nfa: &Nfa, positions: &[StateId]) -> Option<Box<dyn BitParallel>> {
         let (alphabet, main) = (&nfa.alphabet, nfa.main());
         let kinds = |mask: Context| {
@@ -276,24 +297,45 @@ impl<const W: usize> Machine<W> {
                 after: kind(&afters, main.ahead) as u8,
             }
         };
-        Some(Box::new(Self { letters: alphabet.symbols().map(letter).collect(), edges }))
+        let letters = match PLAIN {
+            true => (0..=0xFF)
+                .map(|byte| alphabet.of_byte(byte))
+                .chain([alphabet.edge()])
+                .map(letter)
+                .collect(),
+            false => alphabet.symbols().map(letter).collect(),
+        };
+        Some(Box::new(Self { letters, edges }))
     }
 
+    /// The letter that starts at `at`, or ends there, and its width.
     #[inline(always)]
-    fn letter(&self, (symbol, width): (Symbol, usize)) -> (&Letter<W>, usize) {
+    fn letter<const AFTER: bool>(
+        &self,
+        alphabet: &Alphabet,
+        haystack: &[u8],
+        at: usize,
+    ) -> (&Letter<W>, usize) {
+        if PLAIN {
+            let letters = &self.letters[..=0x100];
+            let byte = haystack.get(at.wrapping_sub(usize::from(!AFTER)));
+            return byte.map_or((&letters[0x100], 0), |&byte| (&letters[usize::from(byte)], 1));
+        }
+        let (symbol, width) =
+            if AFTER { alphabet.after(haystack, at) } else { alphabet.before(haystack, at) };
         (&self.letters[symbol.index()], width)
     }
 
     #[inline(always)]
     fn between(&self, before: &Letter<W>, after: &Letter<W>) -> &Edges<W> {
-        &self.edges[usize::from(before.before + after.after)]
+        &self.edges[if PLAIN { 0 } else { usize::from(before.before + after.after) }]
     }
 
     /// The first pass. A match here spans from a lower bound of its start to the last accept.
     fn forward(&self, run: &Run<'_>, quest: Quest) -> (Outcome, usize) {
         let (alphabet, haystack) = (&run.nfa.alphabet, run.haystack);
-        let (mut at, mut from, mut accept) = (quest.from, quest.from, None);
-        let mut last = self.letter(alphabet.before(haystack, at)).0;
+        let (mut at, mut from, mut accept) = (quest.from, quest.from, usize::MAX);
+        let mut last = self.letter::<false>(alphabet, haystack, at).0;
         let (mut set, mut starting) = (Set::<W>::EMPTY, true);
         loop {
             if set.is_empty() {
@@ -305,14 +347,14 @@ impl<const W: usize> Machine<W> {
                 }
                 from = at;
             }
-            let (next, width) = self.letter(alphabet.after(haystack, at));
+            let (next, width) = self.letter::<true>(alphabet, haystack, at);
             if width == 0 && run.end == End::Open {
                 return (Outcome::Undecided(from), at);
             }
             set.0[0] |= u64::from(starting);
             let edges = self.between(last, next);
             let accepts = !(set & edges.accepting).is_empty();
-            accept = std::hint::select_unpredictable(accepts, Some(at), accept);
+            accept = select_unpredictable(accepts, at, accept);
             starting &= !accepts & !quest.anchored;
             if width == 0 || quest.earliest && accepts {
                 break;
@@ -321,7 +363,7 @@ impl<const W: usize> Machine<W> {
             at += width;
         }
         let found = |end| Outcome::Found(Found { start: from, end, pattern: PatternId(0) });
-        (accept.map_or(Outcome::NotFound, found), at)
+        (if accept == usize::MAX { Outcome::NotFound } else { found(accept) }, at)
     }
 
     /// Goes back from `at`, where the positions `live` can read a symbol and go on to accept,
@@ -336,9 +378,9 @@ impl<const W: usize> Machine<W> {
         mut visit: impl FnMut(usize, Set<W>, bool),
     ) -> (usize, Set<W>) {
         let (alphabet, haystack) = (&run.nfa.alphabet, run.haystack);
-        let mut next = self.letter(alphabet.after(haystack, at)).0;
+        let mut next = self.letter::<true>(alphabet, haystack, at).0;
         loop {
-            let (last, width) = self.letter(alphabet.before(haystack, at));
+            let (last, width) = self.letter::<false>(alphabet, haystack, at);
             let leading = self.between(last, next).before(live);
             visit(at, live, leading.0[0] & 1 != 0);
             if at <= floor {
@@ -350,6 +392,7 @@ impl<const W: usize> Machine<W> {
     }
 
     /// The second pass: the leftmost start of a match in `bounds`. Leaves checkpoints.
+    #[inline(never)]
     fn leftmost_start(
         &self,
         run: &Run<'_>,
@@ -364,7 +407,7 @@ impl<const W: usize> Machine<W> {
             memory.checkpoints.extend(point.1.0);
             let floor = point.0.saturating_sub(block).max(bounds.start);
             point = self.backward(run, point, floor, |at, _, starts| {
-                start = if starts { at } else { start }
+                start = select_unpredictable(starts, at, start)
             });
             if point.0 <= bounds.start {
                 return start;
@@ -373,11 +416,12 @@ impl<const W: usize> Machine<W> {
     }
 
     /// The third pass: follows the thread of highest priority that accepts.
+    #[inline(never)]
     fn follow(&self, run: &Run<'_>, memory: &mut Memory, start: usize) -> Found {
         let (alphabet, haystack) = (&run.nfa.alphabet, run.haystack);
         let Memory { block, checkpoints } = memory;
         let (mut at, mut position) = (start, 0);
-        let mut last = self.letter(alphabet.before(haystack, at)).0;
+        let mut last = self.letter::<false>(alphabet, haystack, at).0;
         for checkpoint in checkpoints.rchunks(1 + W) {
             let (top, bottom) = (checkpoint[0] as usize, at);
             let Some(len) = top.checked_sub(bottom) else { continue };
@@ -387,7 +431,7 @@ impl<const W: usize> Machine<W> {
                 block[(at - bottom) * W..][..W].copy_from_slice(&live.0)
             });
             while at <= top {
-                let (next, width) = self.letter(alphabet.after(haystack, at));
+                let (next, width) = self.letter::<true>(alphabet, haystack, at);
                 let live = &block[(at - bottom) * W..][..W];
                 let alive = |&target: &usize| {
                     live.get(target / 64).is_none_or(|word| word >> (target % 64) & 1 != 0)
@@ -406,7 +450,7 @@ impl<const W: usize> Machine<W> {
     }
 }
 
-impl<const W: usize> BitParallel for Machine<W> {
+impl<const W: usize, const PLAIN: bool> BitParallel for Machine<W, PLAIN> {
     fn find(&self, run: &mut Run<'_>, memory: &mut Memory, quest: Quest) -> (Outcome, usize) {
         let (outcome, read_to) = self.forward(run, quest);
         run.shared.steps += (read_to - quest.from) as u64;

@@ -282,8 +282,28 @@ impl Dfa {
 
     /// The transition that an entry stands for, which is built if it is new. The event is only
     /// meaningful for a tagged state.
-    #[inline]
+    #[inline(always)]
     pub(super) fn resolve(
+        &mut self,
+        run: &mut Run<'_>,
+        row: Row,
+        reading: Reading,
+    ) -> Result<(Entry, Event), Halt> {
+        let cell = row as usize + reading.symbol.index();
+        let (entry, event) = match Entry(self.cells[cell]) {
+            entry if entry.is_pending() => self.resolve_pending(run, row, reading)?,
+            entry => (entry, self.event(cell + self.width)),
+        };
+        Ok((entry, event))
+    }
+
+    #[inline(always)]
+    fn event(&self, cell: usize) -> Event {
+        Event(self.cells.get(cell).map_or(0, |&event| event))
+    }
+
+    #[inline(never)]
+    fn resolve_pending(
         &mut self,
         run: &mut Run<'_>,
         row: Row,
@@ -303,7 +323,7 @@ impl Dfa {
             Entry::UNKNOWN => {
                 run.with_workspace(|run, workspace| self.build(run, workspace, row, reading))
             }
-            entry => Ok((entry, Event(self.cells.get(event).map_or(0, |&event| event)))),
+            entry => Ok((entry, self.event(event))),
         }
     }
 
@@ -474,6 +494,28 @@ impl Dfa {
         let spare = (budget - self.size()).min((budget - budget / 16).saturating_sub(own));
         if grow(&mut self.cells, count, MIN_CELLS, spare) { Ok(()) } else { Err(Halt::Full) }
     }
+}
+
+/// `cells[row + symbol]`, with the symbol added first: that sum does not wait for the last step's
+/// load, as `row` does.
+///
+/// # Safety
+/// The index is within `cells`.
+#[inline(always)]
+pub(super) unsafe fn cell(cells: &[u32], row: Row, symbol: Symbol) -> u32 {
+    debug_assert!(row as usize + symbol.index() < cells.len());
+    let column = cells.as_ptr().wrapping_add(symbol.index());
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    let column = {
+        let mut address = column.expose_provenance();
+        // SAFETY: there is no instruction. It only keeps the compiler from reordering the sums.
+        unsafe {
+            std::arch::asm!("/* {0} */", inout(reg) address, options(pure, nomem, nostack, preserves_flags))
+        };
+        std::ptr::with_exposed_provenance::<u32>(address)
+    };
+    // SAFETY: as the caller promises.
+    unsafe { *column.add(row as usize) }
 }
 
 /// Makes room for `count` more items by doubling, with at most `spare` more bytes.

@@ -63,7 +63,7 @@ pub(crate) struct Groups {
 
 impl Groups {
     /// Fills `slots`, but for group 0, for the part that `dfa` belongs to.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find(
         &mut self,
         dfa: &mut Dfa,
@@ -81,6 +81,7 @@ impl Groups {
     }
 
     /// [`find`](Self::find), into a row with all slots, some of which serve as marks for a while.
+    #[inline(never)]
     pub(super) fn find_in_row(
         &mut self,
         dfa: &mut Dfa,
@@ -96,7 +97,7 @@ impl Groups {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn trace(
     trail: &mut Trail,
     dfa: &mut Dfa,

@@ -19,6 +19,15 @@ pub(crate) struct Found {
     pub(crate) pattern: PatternId,
 }
 
+impl Found {
+    /// The same, field by field. A result that a call wrote to memory would otherwise keep the
+    /// fast paths that join it in memory too, where wide copies stall on narrow stores.
+    #[inline(always)]
+    pub(crate) fn unpacked(self) -> Self {
+        Self { start: self.start, end: self.end, pattern: self.pattern }
+    }
+}
+
 /// Whether more text may follow the haystack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum End {

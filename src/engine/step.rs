@@ -162,10 +162,10 @@ impl Step {
         };
         self.closure.explore(rule.states, from, holds, |_, state, path| {
             match state {
-                State::Symbol { class, next } => {
-                    if rule.alphabet.contains(class, rule.symbol) && self.targets.insert(next) {
-                        self.moves.push(Arrival { source, target: next, saves: keep(path) });
-                    }
+                State::Symbol { class, next }
+                    if rule.alphabet.contains(class, rule.symbol) && self.targets.insert(next) =>
+                {
+                    self.moves.push(Arrival { source, target: next, saves: keep(path) });
                 }
                 State::Accept { pattern } => {
                     self.accepts.push(Arrival { source, target: pattern, saves: keep(path) });

@@ -11,7 +11,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::dfa::{Dfa, Entry, Event, Halt, Row};
+use super::dfa::{self, Dfa, Entry, Event, Halt, Row};
 use super::groups::{Goal, MAX_SLOTS, Outcome, Slot};
 use super::run::{Run, Undecided};
 use super::subset::{Reading, flag};
@@ -71,16 +71,13 @@ impl Cursor {
         let (cells, events) = (dfa.cells(), &dfa.cells()[dfa.width()..]);
         while self.at < stop {
             let (symbol, width) = alphabet.after(haystack, self.at);
-            debug_assert!(self.row as usize + symbol.index() < events.len());
             // SAFETY: `row` is a tagged row of this cache, which has an entry for every symbol of
             // the alphabet and then as many events.
             let (entry, event) = unsafe {
-                let cell =
-                    |cells: &[u32]| *cells.as_ptr().add(symbol.index()).add(self.row as usize);
-                (cell(cells), cell(events))
+                (dfa::cell(cells, self.row, symbol), dfa::cell(events, self.row, symbol))
             };
             if entry & Entry::SPECIAL != 0 {
-                return;
+                break;
             }
             self.enter(log, entry, Event(event));
             self.at += width;
@@ -98,6 +95,7 @@ pub(super) struct Trail {
 }
 
 impl Trail {
+    #[inline(always)]
     pub(super) fn follow(
         &mut self,
         dfa: &mut Dfa,

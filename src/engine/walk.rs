@@ -7,13 +7,15 @@
 
 use std::hint::select_unpredictable;
 
-use super::dfa::{Dfa, Entry, Halt, Row};
+use super::dfa::{self, Dfa, Entry, Halt, Row};
 use super::run::{Doubt, End, Run, Undecided};
 use super::subset::{Key, Mode, Reading, Verdict, flag};
 use crate::nfa::{Alphabet, Direction, SlotId, StateId, Symbol};
-use crate::syntax::tree::{PatternId, Unit};
+use crate::syntax::tree::PatternId;
 
 const LOOSE: Row = 0;
+/// If idleness counts only further ahead than this, a dash does not look out for it at all.
+const NEAR: usize = 24;
 const NOWHERE: usize = usize::MAX;
 
 /// Why a walk came back.
@@ -79,40 +81,47 @@ impl Cursor {
     ) -> Option<(Entry, usize)> {
         assert!(self.at.max(stop) <= haystack.len());
         let cells = dfa.cells();
-        let last_whole = if alphabet.unit() == Unit::Byte { 0xFF } else { 0x7F };
         let exits = exits & flag::ALL | Entry::SPECIAL;
-        let entry = |row: Row, symbol: Symbol| {
-            debug_assert!(row as usize + symbol.index() < cells.len());
-            // SAFETY: `row` is a row of this cache, which has an entry for every symbol of the
-            // alphabet. Adding the symbol first keeps that addition out of the chain of loads.
-            Entry(unsafe { *cells.as_ptr().add(symbol.index()).add(row as usize) })
-        };
+        // SAFETY: `row` is a row of this cache, which has an entry for every symbol.
+        let entry = |row: Row, symbol: Symbol| Entry(unsafe { dfa::cell(cells, row, symbol) });
+        // SAFETY: `at` and `stop` are within the haystack, and `at` has not reached `stop`.
+        let byte = |at: usize| unsafe { *haystack.get_unchecked(at - usize::from(!FORWARD)) };
+        let last_whole = alphabet.last_whole();
         while !self.has_reached::<FORWARD>(stop) {
-            // SAFETY: `at` and `stop` are within the haystack, and `at` has not reached `stop`.
-            let byte = unsafe { *haystack.get_unchecked(self.at - usize::from(!FORWARD)) };
-            if byte <= last_whole {
-                let symbol = alphabet.of_byte(byte);
-                let next = entry(self.row, symbol);
+            while byte(self.at) <= last_whole {
+                let next = entry(self.row, alphabet.of_byte(byte(self.at)));
                 if next.0 & exits != 0 {
                     return Some((next, 1));
                 }
                 self.enter(next.0);
                 self.advance::<FORWARD>(1);
-            } else {
-                let (symbol, width) = match FORWARD {
-                    true => alphabet.wide_after(haystack, self.at),
-                    false => alphabet.before(haystack, self.at),
-                };
-                let next = entry(self.row, symbol);
-                if next.0 & exits != 0 {
-                    return Some((next, width));
+                if self.has_reached::<FORWARD>(stop) {
+                    return None;
                 }
-                self.enter(next.0);
-                self.advance::<FORWARD>(width);
             }
+            let (symbol, width) = match FORWARD {
+                true => alphabet.wide_after(haystack, self.at),
+                false => alphabet.before(haystack, self.at),
+            };
+            let next = entry(self.row, symbol);
+            if next.0 & exits != 0 {
+                return Some((next, width));
+            }
+            self.enter(next.0);
+            self.advance::<FORWARD>(width);
         }
         None
     }
+}
+
+/// How far a [dash](Walk::dash) came.
+pub(crate) enum Dashed {
+    /// It has stopped as if by [`Walk::forward`], and is closed if it reached the end.
+    Done,
+    /// It has no thread, and the prefilter is due.
+    Idle,
+    /// It needs [`Walk::forward`].
+    Paused,
 }
 
 /// A walk on a row is valid only until something else uses the same [`Dfa`]; see
@@ -147,6 +156,62 @@ impl Walk {
         (self.mode, self.doubt) = (mode, Doubt::Stall);
     }
 
+    /// Begins a forward walk and takes it as far as cached transitions go, with none of the
+    /// bookkeeping that the other cases need. Most searches end here. It stops on the flags in
+    /// `exits`, but on idleness only from `due` on.
+    #[inline(always)]
+    pub(crate) fn dash(
+        &mut self,
+        dfa: &mut Dfa,
+        run: &Run<'_>,
+        mode: Mode,
+        at: usize,
+        exits: u32,
+        due: usize,
+    ) -> Dashed {
+        let (alphabet, haystack) = (&run.nfa.alphabet, run.haystack);
+        let Some(row) = dfa.start(mode, dfa.last_symbol(run, mode, at)) else {
+            self.begin_slowly(dfa, run, mode, at);
+            return Dashed::Paused;
+        };
+        let (stop, exits) = match exits & flag::IDLE != 0 && due > at + NEAR {
+            true => (haystack.len().min(due - 1), exits & !flag::IDLE),
+            false => (haystack.len(), exits),
+        };
+        let mut cursor = Cursor { row, matched: LOOSE, at, from: at, accept: NOWHERE };
+        let dashed = loop {
+            let Some((entry, width)) = cursor.race::<true>(dfa, alphabet, haystack, stop, exits)
+            else {
+                let last = dfa.entry(cursor.row, alphabet.edge());
+                if cursor.at < haystack.len() || run.end == End::Open || last.is_pending() {
+                    break Dashed::Paused;
+                }
+                cursor.enter(last.row());
+                break Dashed::Done;
+            };
+            let flagged = entry.0 & exits;
+            if entry.is_pending() || entry.kind() == Entry::LOOP && flagged == 0 {
+                break Dashed::Paused;
+            }
+            cursor.enter(entry.row());
+            cursor.at += width;
+            if entry.kind() == Entry::DEAD || flagged & flag::MATCH != 0 {
+                break Dashed::Done;
+            }
+            if flagged != 0 && cursor.at >= due {
+                break Dashed::Idle;
+            }
+        };
+        dfa.counts.read += (cursor.at - at) as u64;
+        (self.cursor, self.mode, self.doubt) = (cursor, mode, Doubt::Stall);
+        dashed
+    }
+
+    #[inline(never)]
+    fn begin_slowly(&mut self, dfa: &mut Dfa, run: &Run<'_>, mode: Mode, at: usize) {
+        self.begin(dfa, run, mode, at);
+    }
+
     #[cold]
     fn begin_cold(&mut self, dfa: &mut Dfa, run: &Run<'_>, mode: Mode, last: Symbol) -> Row {
         dfa.subset.start(run.nfa, mode, last, &mut self.key);
@@ -162,11 +227,6 @@ impl Walk {
     #[inline(always)]
     pub(crate) fn at(&self) -> usize {
         self.cursor.at
-    }
-
-    #[inline(always)]
-    pub(crate) fn mode(&self) -> Mode {
-        self.mode
     }
 
     /// No thread and no match of a leftmost search started before this position.
@@ -225,7 +285,7 @@ impl Walk {
     }
 
     /// Walks forward to `stop`, or until it enters a state with a flag in `exits`.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn forward(
         &mut self,
         dfa: &mut Dfa,

@@ -159,7 +159,12 @@ impl Alphabet {
     /// Whether `byte` is a symbol by itself wherever it stands.
     #[inline(always)]
     pub(crate) fn is_whole(&self, byte: u8) -> bool {
-        byte < 0x80 || self.unit == Unit::Byte
+        byte <= self.last_whole()
+    }
+
+    #[inline(always)]
+    pub(crate) fn last_whole(&self) -> u8 {
+        if self.unit == Unit::Byte { 0xFF } else { 0x7F }
     }
 
     /// The symbol of a byte that [is whole](Self::is_whole).
@@ -201,6 +206,19 @@ impl Alphabet {
     /// [`after`](Self::after), at a byte that is not whole.
     #[inline(always)]
     pub(crate) fn wide_after(&self, haystack: &[u8], at: usize) -> (Symbol, usize) {
+        if let (Some(pages), Some(&[lead @ 0xC2..=0xDF, last @ 0x80..=0xBF])) =
+            (self.pages.get(), haystack.get(at..at + 2))
+        {
+            return (
+                Symbol(pages.symbols[usize::from(lead & 0x1F) * PAGE + usize::from(last & 0x3F)]),
+                2,
+            );
+        }
+        self.decode_after(haystack, at)
+    }
+
+    #[inline(never)]
+    fn decode_after(&self, haystack: &[u8], at: usize) -> (Symbol, usize) {
         match utf8::decode(&haystack[at..]) {
             Some((code, width)) => (self.of_char(code), width),
             None => (self.invalid(&haystack[..=at]), 1),
@@ -245,12 +263,13 @@ impl Alphabet {
         let mut pages = Pages { index: Box::new([0; PAGED as usize / PAGE]), symbols: Vec::new() };
         let end_of = |interval: usize| self.starts.get(interval + 1).map_or(PAGED, |&end| end);
         let mut interval = 0;
-        // Neighbouring pages that lie in one interval share their entries.
+        // Neighbouring pages that lie in one interval share their entries, but for those of
+        // two-byte characters, which are looked up without the index.
         let mut last_plain = None;
         for (page, entry) in pages.index.iter_mut().enumerate() {
             let (mut at, end) = ((page * PAGE) as u32, ((page + 1) * PAGE) as u32);
             let plain = (end_of(interval) >= end).then_some(interval);
-            let shared = plain.is_some() && plain == last_plain;
+            let shared = plain.is_some() && plain == last_plain && utf8::width(at) > 2;
             last_plain = plain;
             while at < end {
                 let next = end_of(interval).min(end);

@@ -28,7 +28,7 @@ fn node(
     depth: usize,
     numbers: &mut HashMap<Vec<Edge>, usize>,
 ) -> usize {
-    let mut targets: Vec<(Vec<(u32, u32)>, Option<usize>)> = Vec::new();
+    let mut targets: Vec<(Vec<_>, Option<usize>)> = Vec::new();
     for same in sequences.chunk_by(|a, b| a.as_slice()[depth] == b.as_slice()[depth]) {
         let bytes = same[0].as_slice()[depth];
         let range = (bytes.start.into(), bytes.end.into());

@@ -68,11 +68,17 @@ pub(crate) fn decode_last(bytes: &[u8]) -> Last {
 }
 
 /// The first position at or after `at` that is not inside a valid character.
-#[inline]
+#[inline(always)]
 pub(crate) fn round_up(bytes: &[u8], at: usize) -> usize {
-    if !bytes.get(at).is_some_and(|&byte| is_continuation(byte)) {
-        return at;
+    if bytes.get(at).is_some_and(|&byte| is_continuation(byte)) {
+        end_of_char(bytes, at)
+    } else {
+        at
     }
+}
+
+#[inline(never)]
+fn end_of_char(bytes: &[u8], at: usize) -> usize {
     let end = |lead| Some(lead + decode(&bytes[lead..])?.1);
     last_lead(&bytes[..at]).and_then(end).map_or(at, |end| end.max(at))
 }

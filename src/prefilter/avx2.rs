@@ -8,7 +8,7 @@ use std::arch::x86_64::*;
 use super::ByteSet;
 use super::buckets::Buckets;
 use super::grams::Grams;
-use super::needles::{Checker, Hit, NeedleId};
+use super::needles::{Checker, Hit};
 use super::single::Single;
 
 /// Proof that the processor has AVX2 and the bit instructions that came with it.
@@ -271,11 +271,7 @@ fn find_shapes<const N: usize>(single: &Single, mut checker: Checker<'_>) -> Opt
         );
     }
     // SAFETY: a probe's offset is within the needle.
-    unsafe {
-        scan(&kernel, checker.haystack, single.len, |at| {
-            checker.check(at, std::iter::once(NeedleId(0)))
-        })
-    }
+    unsafe { scan(&kernel, checker.haystack, single.len, |at| single.check(&mut checker, at)) }
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
@@ -286,9 +282,7 @@ fn find_sets<const N: usize>(single: &Single, mut checker: Checker<'_>) -> Optio
         for (test, probe) in kernel.0.iter_mut().zip(&single.probes[..N]) {
             *test = (probe.offset, InSet::new(&probe.set));
         }
-        scan(&kernel, checker.haystack, single.len, |at| {
-            checker.check(at, std::iter::once(NeedleId(0)))
-        })
+        scan(&kernel, checker.haystack, single.len, |at| single.check(&mut checker, at))
     }
 }
 

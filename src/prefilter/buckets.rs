@@ -109,7 +109,11 @@ impl Buckets {
             let members = &self.members[passed.trailing_zeros() as usize];
             let hit = checker.check(at, members.iter().copied());
             // A hit that was not checked has no needle, and so comes first.
-            best = [best, hit].into_iter().flatten().min_by_key(|hit| hit.needle);
+            if let Some(hit) = hit
+                && best.is_none_or(|best| hit.needle < best.needle)
+            {
+                best = Some(hit);
+            }
             passed &= passed - 1;
         }
         best

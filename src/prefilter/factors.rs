@@ -15,6 +15,8 @@ use crate::syntax::tree::{Node, NodeId, PatternId, Side, Tree};
 pub(super) const MAX_LEN: usize = 32;
 /// The most needles that one stretch may be multiplied out to.
 const MAX_PRODUCT: usize = 48;
+/// The most bytes in a set that counts as narrow, such as the cases of a letter.
+const MAX_NARROW: usize = 4;
 /// Nodes deeper than this are not looked into, which bounds the recursion.
 const MAX_DEPTH: u32 = 24;
 /// The most places tried in one concatenation.
@@ -90,13 +92,14 @@ struct Extractor<'t> {
     fuel: usize,
 }
 
-pub(super) fn extract(tree: &Tree, facts: &FactTable) -> Option<(Factors, Sets)> {
+/// `roots` has a node for each pattern.
+pub(super) fn extract(tree: &Tree, facts: &FactTable, roots: &[NodeId]) -> Option<(Factors, Sets)> {
     let size: usize = tree.nodes.iter().map(|node| 1 + node.children().len()).sum();
     let mut extractor =
         Extractor { tree, facts, speller: Speller::new(tree), fuel: 100_000 + 64 * size };
-    let company = if tree.patterns.len() == 1 { Company::Alone } else { Company::Shared };
-    let each = tree.patterns.iter().enumerate().map(|(index, pattern)| {
-        let mut factors = extractor.best(pattern.root, company, 0)?;
+    let company = if roots.len() == 1 { Company::Alone } else { Company::Shared };
+    let each = roots.iter().enumerate().map(|(index, &root)| {
+        let mut factors = extractor.best(root, company, 0)?;
         factors.needles.iter_mut().for_each(|needle| needle.pattern = PatternId::new(index));
         Some(factors)
     });
@@ -132,7 +135,12 @@ impl Extractor<'_> {
         let mut last_start = 0;
         let mut starts = 0;
         for at in 0..items.len() {
-            let joined = at > 0 && at < last_start + MAX_LEN / 2 && self.is_simple(items[at - 1]);
+            // A narrow class after a wide one is worth a start of its own.
+            let narrows = at > 0 && self.is_wide(items[at - 1]) && !self.is_wide(items[at]);
+            let joined = at > 0
+                && at < last_start + MAX_LEN / 2
+                && !narrows
+                && self.is_simple(items[at - 1]);
             let repeats = at > 0 && items[at - 1] == items[at];
             if repeats || joined && self.is_simple(items[at]) || starts == MAX_STARTS {
                 continue;
@@ -224,6 +232,10 @@ impl Extractor<'_> {
         }
     }
 
+    fn is_wide(&mut self, item: Item) -> bool {
+        self.last_byte(&[item]).is_some_and(|set| self.speller.sets[set].len() > MAX_NARROW)
+    }
+
     /// The needles within one item.
     fn inner(&mut self, item: Item, company: Company, depth: u32) -> Option<Factors> {
         let Item::Node(node) = item else { return None };
@@ -264,7 +276,7 @@ impl Extractor<'_> {
     ) -> Option<Factors> {
         let lead_in = self
             .last_byte(&items[..at])
-            .filter(|&set| company == Company::Alone || self.speller.sets[set].len() <= 4);
+            .filter(|&set| company == Company::Alone || self.speller.sets[set].len() <= MAX_NARROW);
         let needle =
             Needle { sets: lead_in.into_iter().collect(), open: true, ..Needle::default() };
         let mut frontier = Frontier { needles: vec![needle], exact: whole };
@@ -426,7 +438,10 @@ impl Extractor<'_> {
             let alarms: f32 = chances.iter().take(tested).product();
             // One short needle leaves all the others fewer bytes to be told by.
             let short = if company == Company::Shared && chances.len() < 4 { 16.0 } else { 1.0 };
-            short * (MIN_CHANCE + ALARM_COST * alarms + chances.iter().product::<f32>())
+            // So does one whose start has too many spellings to be hashed.
+            let spellings: usize = needle.sets.iter().take(4).map(|&set| sets[set].len()).product();
+            let vague = if company == Company::Shared && spellings > 1 << 14 { 64.0 } else { 1.0 };
+            short * vague * (MIN_CHANCE + ALARM_COST * alarms + chances.iter().product::<f32>())
         };
         needles.iter().map(|needle| (!needle.sets.is_empty()).then(|| cost(needle))).sum()
     }

@@ -36,6 +36,7 @@ struct Gram {
 pub(super) struct Grams {
     /// The multiplier, shifted so that bytes beyond the width fall out of the product.
     multiplier: u64,
+    /// The bytes of a gram that every needle has.
     pub(super) width: usize,
     pub(super) stride: usize,
     /// A power of two of words.
@@ -57,30 +58,37 @@ impl Grams {
             bytes
         };
         let folded: Vec<_> = sets.sets.iter().map(fold).collect();
-        let count = |width: usize, stride: usize| {
-            let windows = needles.iter().flat_map(|needle| needle.sets.windows(width).take(stride));
-            let grams = windows.map(|window| {
-                window.iter().fold(1, |n: usize, set| n.saturating_mul(folded[set.index()].len()))
-            });
-            grams.fold(0, usize::saturating_add)
+        let any = fold(&super::ByteSet::ALL);
+        // The choices for each byte of a gram. A needle may be a byte shorter than that.
+        let window = |needle: usize, offset: usize, width: usize| {
+            let (sets, folded, any) = (&needles[needle].sets, &folded, &any);
+            (offset..offset + width)
+                .map(move |at| sets.get(at).map_or(any, |set| &folded[set.index()]))
         };
-        let widest = span.saturating_sub(2).clamp(4, 8).min(span);
+        let count = |width: usize, stride: usize| {
+            let windows = (0..needles.len())
+                .flat_map(|needle| (0..stride).map(move |offset| window(needle, offset, width)));
+            windows
+                .map(|window| window.map(Vec::len).fold(1, usize::saturating_mul))
+                .fold(0, usize::saturating_add)
+        };
+        let widest = if span < MIN_WIDTH { 0 } else { span.saturating_sub(2).clamp(4, 8) };
         let width = (MIN_WIDTH..=widest)
             .rfind(|&width| count(width, 1) <= MAX_GRAMS + 4 * needles.len())?;
-        let stride = (2..=(span - width + 1).min(8))
+        let stride = (2..=(span + 1 - width).min(8))
             .rfind(|&stride| count(width, stride) <= FEW_GRAMS)
             .unwrap_or(1);
 
         let multiplier = MULTIPLIER << (64 - 8 * width);
         let (mut grams, mut words, mut longer) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, needle) in needles.iter().enumerate() {
-            for (offset, window) in (0..).zip(needle.sets.windows(width).take(stride)) {
+        for index in 0..needles.len() {
+            for offset in 0..stride as u8 {
                 words.clear();
                 words.push(0);
-                for set in window.iter().rev() {
+                for bytes in window(index, offset.into(), width).rev() {
                     longer.clear();
                     longer.extend(words.iter().flat_map(|word| {
-                        folded[set.index()].iter().map(move |&byte| word << 8 | u64::from(byte))
+                        bytes.iter().map(move |&byte| word << 8 | u64::from(byte))
                     }));
                     std::mem::swap(&mut words, &mut longer);
                 }
@@ -106,7 +114,15 @@ impl Grams {
             index[(gram.hash >> index_shift) as usize + 1] += 1;
         }
         (1..index.len()).for_each(|at| index[at] += index[at - 1]);
-        Some(Self { multiplier, width, stride, bits, grams: grams.into(), index, index_shift })
+        Some(Self {
+            multiplier,
+            width: width.min(span),
+            stride,
+            bits,
+            grams: grams.into(),
+            index,
+            index_shift,
+        })
     }
 
     #[inline(always)]

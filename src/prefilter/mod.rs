@@ -32,7 +32,7 @@ use self::single::Single;
 pub(crate) use self::skip::Skip;
 use self::spelling::Sets;
 use crate::nfa::FactTable;
-use crate::syntax::tree::{PatternId, Tree};
+use crate::syntax::tree::{NodeId, PatternId, Tree};
 
 /// Needles that stand at more than this share of all positions skip nothing.
 const MAX_CHANCE: f32 = 0.3;
@@ -82,12 +82,21 @@ pub(crate) struct Prefilter {
     pub(crate) exact: bool,
     /// Whether it is so likely to pay that it need not be watched on its first call.
     pub(crate) strong: bool,
+    /// The likely share of positions at which a needle stands.
+    pub(crate) chance: f32,
 }
 
 impl Prefilter {
-    /// With `longest`, the longer of two exact needles has priority.
-    pub(crate) fn new(tree: &Tree, facts: &FactTable, longest: bool, isa: Isa) -> Option<Self> {
-        let (mut factors, sets) = factors::extract(tree, facts)?;
+    /// For the matches of `roots`, one for each pattern. With `longest`,
+    /// the longer of two exact needles has priority.
+    pub(crate) fn new(
+        tree: &Tree,
+        facts: &FactTable,
+        roots: &[NodeId],
+        longest: bool,
+        isa: Isa,
+    ) -> Option<Self> {
+        let (mut factors, sets) = factors::extract(tree, facts, roots)?;
         let needles = &mut factors.needles;
         if !factors.exact {
             // A needle adds nothing to one that it starts with.
@@ -113,6 +122,7 @@ impl Prefilter {
             min_len,
             max_len,
             exact: factors.exact,
+            chance,
             strong: factors.exact || chance < STRONG_CHANCE,
         })
     }

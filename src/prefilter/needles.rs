@@ -43,11 +43,19 @@ struct Word {
     value: u64,
 }
 
+impl Word {
+    #[inline(always)]
+    fn fits(self, bytes: u64) -> bool {
+        bytes & self.mask == self.value
+    }
+}
+
 #[derive(Debug)]
 struct Check {
     len: u32,
     pattern: PatternId,
-    first: Word,
+    /// For the first 16 bytes.
+    head: [Word; 2],
     more: Range<u32>,
     /// The positions that the words do not decide.
     loose: Range<u32>,
@@ -74,8 +82,8 @@ impl Needles {
                     }
                 })
             });
-            let (first, more, loose) =
-                (words.next().unwrap_or_default(), all.words.len(), all.loose.len());
+            let head = [(); 2].map(|()| words.next().unwrap_or_default());
+            let (more, loose) = (all.words.len(), all.loose.len());
             all.words.extend(words);
             all.loose.extend(
                 (0..)
@@ -85,7 +93,7 @@ impl Needles {
             all.checks.push(Check {
                 len: needle.sets.len() as u32,
                 pattern: needle.pattern,
-                first,
+                head,
                 more: more as u32..all.words.len() as u32,
                 loose: loose as u32..all.loose.len() as u32,
             });
@@ -110,17 +118,28 @@ impl Needles {
     #[inline(always)]
     pub(super) fn stands_at(&self, id: NeedleId, haystack: &[u8], at: usize) -> bool {
         let check = &self.checks[id.index()];
-        let fits = |word: &Word, at| word_at(haystack, at) & word.mask == word.value;
+        match haystack[at..].first_chunk::<16>().map(|bytes| u128::from_le_bytes(*bytes)) {
+            Some(bytes)
+                if !(check.head[0].fits(bytes as u64)
+                    & check.head[1].fits((bytes >> 64) as u64)) =>
+            {
+                false
+            }
+            Some(_) if check.more.is_empty() & check.loose.is_empty() => true,
+            _ => self.stands_whole(check, &haystack[at..]),
+        }
+    }
+
+    #[inline(never)]
+    fn stands_whole(&self, check: &Check, rest: &[u8]) -> bool {
         let range = |range: &Range<u32>| range.start as usize..range.end as usize;
-        fits(&check.first, at)
-            && haystack.len() - at >= check.len as usize
-            && self.words[range(&check.more)]
-                .iter()
-                .zip(1..)
-                .all(|(word, index)| fits(word, at + 8 * index))
-            && (self.loose[range(&check.loose)].iter()).all(|&(offset, set)| {
-                self.sets[set.index()].contains(haystack[at + offset as usize])
-            })
+        let len = check.len as usize;
+        let words = check.head.iter().chain(&self.words[range(&check.more)]);
+        let is_member =
+            |&(offset, set): &(u32, SetId)| self.sets[set.index()].contains(rest[offset as usize]);
+        rest.len() >= len
+            && words.zip((0..len).step_by(8)).all(|(word, at)| word.fits(word_at(rest, at)))
+            && self.loose[range(&check.loose)].iter().all(is_member)
     }
 }
 

@@ -30,7 +30,9 @@ pub(super) struct Single {
 impl Single {
     pub(super) fn new(needle: &[SetId], sets: &Sets) -> Self {
         let (mut probes, mut alarms) = (Vec::<Probe>::new(), 1.0);
-        while probes.len() < MAX_PROBES && (probes.len() < 2 || alarms > RARE_ENOUGH) {
+        while probes.len() < MAX_PROBES
+            && (probes.len() < 2 || alarms > RARE_ENOUGH || needle.len() == MAX_PROBES)
+        {
             // Neighbours in a text go together, so a byte next to a probe tells less.
             let chance = |offset: usize| {
                 let near = probes.iter().any(|probe| probe.offset.abs_diff(offset) == 1);
@@ -46,6 +48,15 @@ impl Single {
         Self { by_shape: probes.iter().all(|probe| probe.shape.exact), probes, len: needle.len() }
     }
 
+    /// Checks a position that has passed the probes, unless they cover the needle.
+    #[inline(always)]
+    pub(super) fn check(&self, checker: &mut Checker<'_>, at: usize) -> Option<Hit> {
+        match self.probes.len() == self.len {
+            true => Some(Hit { at, needle: Some(NeedleId(0)) }),
+            false => checker.check(at, std::iter::once(NeedleId(0))),
+        }
+    }
+
     #[inline(always)]
     pub(super) fn find(&self, isa: Isa, mut checker: Checker<'_>) -> Option<Hit> {
         let Isa::Avx2(avx2) = isa else {
@@ -54,9 +65,7 @@ impl Single {
                 self.probes.iter().all(|probe| probe.set.contains(haystack[at + probe.offset]))
             };
             let positions = 0..(haystack.len() + 1).saturating_sub(self.len);
-            return positions
-                .filter(passes)
-                .find_map(|at| checker.check(at, std::iter::once(NeedleId(0))));
+            return positions.filter(passes).find_map(|at| self.check(&mut checker, at));
         };
         avx2.find_single(self, checker)
     }

@@ -9,7 +9,9 @@ use crate::nfa::utf8;
 use crate::syntax::tree::{Class, ClassId, Tree, Unit};
 
 /// A class of up to this many characters, such as the cases of a letter, is spelt out.
-const MAX_LISTED: u32 = 8;
+const MAX_LISTED: u32 = 16;
+/// The most cases that a letter has. A larger class gets a form for each member.
+const MAX_CASES: usize = 4;
 
 index_type! {
     /// A set of [`Sets`].
@@ -47,7 +49,7 @@ impl Index<SetId> for Sets {
 }
 
 pub(super) struct Spelling {
-    /// One sequence for each length that members have. Empty if there are too many to tell.
+    /// One sequence for each length or each member. Empty if there are too many to tell.
     pub(super) forms: Vec<Vec<SetId>>,
     /// Whether the forms match nothing but members.
     pub(super) exact: bool,
@@ -98,14 +100,28 @@ fn spelling(class: &Class, sets: &mut Sets) -> Spelling {
     let mut union = |pick: fn(&[ByteSet]) -> &[ByteSet]| {
         sets.add(used().flat_map(pick).fold(ByteSet::EMPTY, |all, &set| all.union(set)))
     };
-    Spelling {
+    let mut spelling = Spelling {
         first: union(|form| &form[..1]),
         last: union(|form| &form[form.len() - 1..]),
         any: union(|form| form),
         exact: used()
             .all(|form| form.iter().map(ByteSet::len).product::<usize>() == counts[form.len() - 1]),
         forms: used().map(|form| form.iter().map(|&set| sets.add(set)).collect()).collect(),
+    };
+    if !spelling.exact && counts.iter().sum::<usize>() > MAX_CASES {
+        let mut form = |member: char| {
+            let only = |byte| {
+                let mut set = ByteSet::EMPTY;
+                set.insert_range(byte, byte);
+                sets.add(set)
+            };
+            member.encode_utf8(&mut [0; 4]).bytes().map(only).collect()
+        };
+        let members = class.ranges.iter().flat_map(|&(first, last)| first..=last);
+        (spelling.forms, spelling.exact) =
+            (members.filter_map(char::from_u32).map(&mut form).collect(), true);
     }
+    spelling
 }
 
 fn wide_spelling(class: &Class, sets: &mut Sets) -> Spelling {

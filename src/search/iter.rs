@@ -11,6 +11,7 @@ use super::{Searcher, Slot};
 use crate::engine::simulate::Simulated;
 use crate::engine::{End, Found, Run, Undecided};
 use crate::nfa::utf8;
+use crate::prefilter::Prefilter;
 
 /// Each byte of progress pays for reading this many again. The simulator is slower than the DFA
 /// by a larger factor, so it should not take over sooner.
@@ -54,11 +55,13 @@ impl Progress {
     ) -> Option<Found> {
         loop {
             let found = match self.phase {
-                Phase::Between | Phase::Searching => self.search(plan, engines, run),
-                Phase::Simulating(until) => self.simulate(engines, run, until),
+                Phase::Between | Phase::Searching => self.search(plan, engines, run).ok()?,
+                Phase::Simulating(until) => {
+                    self.simulate(engines, run, until).ok()?.map(Found::unpacked)
+                }
                 Phase::Finished => return None,
             };
-            let Some(found) = found.ok()? else { continue };
+            let Some(found) = found else { continue };
             // An empty match does not count where the last match ended.
             let empty = found.start == found.end;
             self.at = found.end + usize::from(empty);
@@ -96,13 +99,13 @@ impl Progress {
             Resume::At(at, None)
         };
         let hunt = plan.hunt(plan.starts_at_edge, run.haystack, Want::Span);
-        let outcome = leftmost.find(hunt, dfa, run, resume);
-        self.phase = match outcome {
-            Err(Undecided) => Phase::Searching,
-            Ok(None) => Phase::Finished,
-            Ok(Some(found)) => self.charge(plan, engines, run, found),
+        self.phase = Phase::Searching;
+        let Some(found) = leftmost.find(hunt, dfa, run, resume)? else {
+            self.phase = Phase::Finished;
+            return Ok(None);
         };
-        outcome
+        self.phase = self.charge(plan, engines, run, found);
+        Ok(Some(found.unpacked()))
     }
 
     #[inline(always)]
@@ -173,8 +176,11 @@ impl Progress {
 
 /// The matches in a haystack.
 pub(crate) struct Iter<'r, 'h> {
-    plan: &'r Plan,
-    scratch: Loan<'r, Scratch>,
+    searcher: &'r Searcher,
+    /// The prefilter, while it finds the matches by itself.
+    exact: Option<&'r Prefilter>,
+    /// Borrowed when an automaton is first needed.
+    scratch: Option<Loan<'r, Scratch>>,
     haystack: &'h [u8],
     progress: Progress,
 }
@@ -183,21 +189,54 @@ impl<'r, 'h> Iter<'r, 'h> {
     #[inline]
     pub(super) fn new(searcher: &'r Searcher, haystack: &'h [u8]) -> Self {
         let plan = &searcher.plan;
-        Self { plan, scratch: searcher.scratch(), haystack, progress: Progress::new(plan) }
+        let exact = plan
+            .hunt(plan.starts_at_edge, haystack, Want::Span)
+            .filter
+            .filter(|filter| filter.exact);
+        let mut progress = Progress::new(plan);
+        if haystack.len() < plan.min_len {
+            progress.phase = Phase::Finished;
+        }
+        Self { searcher, exact, scratch: None, haystack, progress }
+    }
+
+    #[inline(never)]
+    fn next_by_needle(&mut self, filter: &Prefilter) -> Option<Found> {
+        let hit = filter.find(self.haystack, self.progress.at)?;
+        let Some((end, pattern)) = filter.as_match(hit) else {
+            (self.exact, self.progress.at) = (None, hit.at);
+            return self.next_by_automaton();
+        };
+        self.progress.at = end;
+        Some(Found { start: hit.at, end, pattern })
+    }
+
+    #[inline(never)]
+    fn next_by_automaton(&mut self) -> Option<Found> {
+        let plan = &self.searcher.plan;
+        let scratch = self.scratch.get_or_insert_with(|| self.searcher.scratch());
+        let (engines, mut run) = scratch.open(plan, self.haystack, End::Closed);
+        self.progress.next(plan, engines, &mut run)
     }
 
     /// Fills `slots` for the match just returned.
     pub(crate) fn groups(&mut self, found: Found, slots: &mut [Slot]) {
-        let (engines, mut run) = self.scratch.open(self.plan, self.haystack, End::Closed);
-        super::decided(self.plan.groups(engines, &mut run, found, self.plan.group_mode(), slots));
+        let plan = &self.searcher.plan;
+        let scratch = self.scratch.get_or_insert_with(|| self.searcher.scratch());
+        let (engines, mut run) = scratch.open(plan, self.haystack, End::Closed);
+        super::decided(plan.groups(engines, &mut run, found, plan.group_mode(), slots));
     }
 }
 
 impl Iterator for Iter<'_, '_> {
     type Item = Found;
 
+    #[inline]
     fn next(&mut self) -> Option<Found> {
-        let (engines, mut run) = self.scratch.open(self.plan, self.haystack, End::Closed);
-        self.progress.next(self.plan, engines, &mut run)
+        match self.exact {
+            _ if self.progress.phase == Phase::Finished => None,
+            Some(filter) => self.next_by_needle(filter),
+            None => self.next_by_automaton(),
+        }
     }
 }

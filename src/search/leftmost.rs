@@ -10,7 +10,7 @@ use super::sieve::{Sieve, Sifted};
 use crate::engine::bits::{Memory, Outcome, Quest};
 use crate::engine::dfa::Dfa;
 use crate::engine::subset::{Mode, flag};
-use crate::engine::walk::{Stop, WHEN_RESTING, Walk};
+use crate::engine::walk::{Dashed, Stop, WHEN_RESTING, Walk};
 use crate::engine::{Doubt, End, Found, Run, Undecided};
 use crate::prefilter::{Hit, Prefilter};
 use crate::syntax::tree::PatternId;
@@ -68,27 +68,38 @@ impl Leftmost {
         mut resume: Resume,
     ) -> Result<Option<Found>, Undecided> {
         let Hunt { plan, filter, mode, want } = hunt;
+        let exits = if want == Want::Span { 0 } else { flag::MATCH };
         loop {
             if let Resume::At(mut at, known) = resume {
                 if plan.ends_at_edge && mode == Mode::Search && run.end == End::Closed {
-                    return Ok(self.find_backward(hunt, dfa, run, at));
+                    return Ok(self.find_backward(hunt, dfa, run, at).map(Found::unpacked));
                 }
-                match filter.map(|filter| self.sieve.sift(plan, filter, run, at, known)) {
-                    Some(Sifted::Nothing) => return Ok(None),
-                    Some(Sifted::Match(found)) if want != Want::End => {
-                        self.read_to = found.end;
-                        return Ok(Some(found));
+                if let Some(filter) = filter {
+                    match self.sieve.sift(plan, filter, run, at, known) {
+                        Sifted::Nothing => return Ok(None),
+                        Sifted::Match(found) if want != Want::End => {
+                            self.read_to = found.end;
+                            return Ok(Some(found));
+                        }
+                        Sifted::Match(Found { start, .. }) | Sifted::From(start) => at = start,
                     }
-                    Some(Sifted::Match(Found { start, .. }) | Sifted::From(start)) => at = start,
-                    None => {}
                 }
-                self.walk.begin(dfa, run, mode, at);
                 self.after_bits = false;
+                let idle = if filter.is_some() { flag::IDLE } else { 0 };
+                match self.walk.dash(dfa, run, mode, at, exits | idle, self.sieve.blind_until) {
+                    Dashed::Done => break,
+                    Dashed::Idle => {
+                        resume = Resume::At(self.walk.at(), None);
+                        continue;
+                    }
+                    Dashed::Paused => {}
+                }
             }
-            let mut exits = if want == Want::Span { 0 } else { flag::MATCH };
-            if dfa.has_bits {
-                exits |= if self.after_bits { flag::IDLE } else { WHEN_RESTING };
-            }
+            let exits = match dfa.has_bits {
+                true if self.after_bits => exits | flag::IDLE,
+                true => exits | WHEN_RESTING,
+                false => exits,
+            };
             match self.advance(dfa, run, filter.is_some(), exits) {
                 Stop::Dead => break,
                 Stop::Flagged if self.walk.flags() & flag::IDLE == 0 => break,
@@ -96,22 +107,25 @@ impl Leftmost {
                 Stop::Reached => break self.walk.close(dfa, run)?,
                 Stop::Stalled => return Err(Undecided),
                 Stop::Resting => match self.by_bits(hunt, dfa, run) {
-                    Ok(found) => return Ok(found),
+                    Ok(found) => return Ok(found.map(Found::unpacked)),
                     Err(next) => resume = next,
                 },
             }
         }
         self.read_to = self.walk.at();
         let Some(end) = self.walk.accept() else { return Ok(None) };
+        if want != Want::Span {
+            return Ok(Some(Found { start: end, end, pattern: PatternId(0) }));
+        }
         let (verdict, mut start) = (self.walk.verdict(dfa), self.walk.from());
-        if want == Want::Span && !verdict.knows_start() {
+        if !verdict.knows_start() {
             start = self.leftmost_start(dfa, run, start, end).expect("a match ends here");
         }
         Ok(Some(Found { start, end, pattern: verdict.pattern() }))
     }
 
     /// Walks to the end. If `filtered`, it also stops where it is idle and the prefilter is due.
-    #[inline(always)]
+    #[inline(never)]
     fn advance(&mut self, dfa: &mut Dfa, run: &mut Run<'_>, filtered: bool, exits: u32) -> Stop {
         let len = run.haystack.len();
         loop {

@@ -78,6 +78,9 @@ impl Searcher {
         if self.plan.starts_at_edge && anchor == Anchor::None {
             request.anchor = Anchor::Start;
         }
+        if self.plan.gated && !self.plan.passes_gates(haystack) {
+            return None;
+        }
         Some(request)
     }
 
@@ -112,8 +115,26 @@ impl Searcher {
         choose(hunt, engines, &mut run, request, resume)
     }
 
+    #[inline]
     pub(crate) fn is_match(&self, request: Request<'_>) -> bool {
-        self.search(request, Want::Any).is_some()
+        match request.anchor {
+            Anchor::None => self.is_match_from(request.haystack, request.start),
+            _ => self.earliest_end(request).is_some(),
+        }
+    }
+
+    /// The commonest question, with its arguments in registers.
+    fn is_match_from(&self, haystack: &[u8], start: usize) -> bool {
+        let request = Request { haystack, start, anchor: Anchor::None };
+        match self.plan.starts_at_edge {
+            true => {
+                start == 0
+                    && self
+                        .search(Request { start: 0, anchor: Anchor::Start, ..request }, Want::Any)
+                        .is_some()
+            }
+            false => self.search(request, Want::Any).is_some(),
+        }
     }
 
     pub(crate) fn earliest_end(&self, request: Request<'_>) -> Option<usize> {
@@ -124,15 +145,26 @@ impl Searcher {
         self.search(request, Want::Span)
     }
 
-    /// On a match all of `slots` are overwritten; otherwise they are unspecified.
+    /// On a match all of `slots` are overwritten; otherwise none is.
     pub(crate) fn captures(&self, request: Request<'_>, slots: &mut [Slot]) -> Option<Found> {
-        let plan = &self.plan;
         let (hunt, request, resume) = match self.begin(request, Want::Span) {
             ControlFlow::Break(found) => {
                 return found.inspect(|&found| self.groups(request.haystack, found, slots));
             }
             ControlFlow::Continue(search) => search,
         };
+        self.captures_by_automaton(hunt, request, resume, slots)
+    }
+
+    #[inline(always)]
+    fn captures_by_automaton(
+        &self,
+        hunt: Hunt<'_>,
+        request: Request<'_>,
+        resume: Resume,
+        slots: &mut [Slot],
+    ) -> Option<Found> {
+        let plan = &self.plan;
         let mut scratch = self.scratch();
         let (engines, mut run) = scratch.open(plan, request.haystack, End::Closed);
         let mode = if request.anchor == Anchor::Both { Mode::AllGroups } else { plan.group_mode() };
@@ -215,9 +247,11 @@ fn choose(
     resume: Resume,
 ) -> Option<Found> {
     match request.anchor {
-        Anchor::Both => engines.leftmost.find_whole(&mut engines.dfa, run, request.start),
+        Anchor::Both => {
+            engines.leftmost.find_whole(&mut engines.dfa, run, request.start).map(Found::unpacked)
+        }
         anchor if hunt.want == Want::Span && hunt.plan.simulates() => {
-            simulate(engines, run, request.start, anchor)
+            simulate(engines, run, request.start, anchor).map(Found::unpacked)
         }
         _ => decided(engines.leftmost.find(hunt, &mut engines.dfa, run, resume)),
     }

@@ -15,12 +15,16 @@ use crate::engine::subset::{Mode, Prefer};
 use crate::engine::{Doubt, End, Found, Run, Shared, Undecided};
 use crate::nfa::{FactTable, Nfa, NfaOptions, PartId, TooBig, utf8};
 use crate::prefilter::{Isa, Prefilter};
-use crate::syntax::tree::{Tree, Unit};
+use crate::syntax::tree::{Node, NodeId, Side, Tree, Unit};
 
 /// The prefilter of a tree with more edges than this is not built for a first search of a
 /// haystack shorter than `SHORT_HAYSTACK`: it would take longer than that search.
 const LARGE_TREE: usize = 256;
 const SHORT_HAYSTACK: usize = 256;
+/// The DFA reads a shorter haystack in less time than a prefilter that is likely to hit takes.
+const TINY_HAYSTACK: usize = 24;
+/// The items at the start of a pattern that may become gates: more than rules have.
+const MAX_GATES: usize = 12;
 
 pub(super) struct Plan {
     pub(super) tree: Tree,
@@ -37,6 +41,10 @@ pub(super) struct Plan {
     filter: OnceLock<Option<Prefilter>>,
     /// Whether the next search has a right to the prefilter, however short its haystack.
     filter_due: AtomicBool,
+    /// Whether the pattern is anchored and has look-arounds, as rules that validate input are.
+    pub(super) gated: bool,
+    /// For the look-aheads that it must pass: what each needs to find, the rarest first.
+    gates: OnceLock<Vec<Prefilter>>,
     /// Built when the DFA first rests.
     bits: OnceLock<Option<Box<dyn BitParallel>>>,
 }
@@ -84,6 +92,11 @@ impl Plan {
             filter_due: AtomicBool::new(
                 tree.nodes.iter().map(|node| node.children().len()).sum::<usize>() <= LARGE_TREE,
             ),
+            gated: tuning.prefilter
+                && main.starts_at_edge
+                && nfa.main().asks
+                && tree.patterns.len() == 1,
+            gates: OnceLock::new(),
             bits: OnceLock::new(),
             tree,
             nfa,
@@ -97,6 +110,7 @@ impl Plan {
             return Hunt { plan: self, filter: None, mode: Mode::Anchored, want };
         }
         let filter = self.filter.get().map_or_else(|| self.filter_if_due(haystack), Option::as_ref);
+        let filter = filter.filter(|filter| filter.strong || haystack.len() >= TINY_HAYSTACK);
         Hunt { plan: self, filter, mode: Mode::Search, want }
     }
 
@@ -108,9 +122,11 @@ impl Plan {
 
     pub(super) fn filter(&self) -> Option<&Prefilter> {
         let build = || {
+            let roots: Vec<_> = self.tree.patterns.iter().map(|pattern| pattern.root).collect();
             let mut filter = Prefilter::new(
                 &self.tree,
                 &FactTable::new(&self.tree),
+                &roots,
                 self.prefer == Prefer::Longest,
                 self.dfa.isa,
             )?;
@@ -119,6 +135,27 @@ impl Plan {
             Some(filter)
         };
         self.filter.get_or_init(build).as_ref()
+    }
+
+    /// False if the haystack lacks something that a look-ahead needs. A long haystack passes,
+    /// since an anchored search may well read less of it than a scan would.
+    #[inline(never)]
+    pub(super) fn passes_gates(&self, haystack: &[u8]) -> bool {
+        let build = || {
+            let (tree, facts) = (&self.tree, FactTable::new(&self.tree));
+            let Node::Concat(items) = &tree[tree.patterns[0].root] else { return Vec::new() };
+            let gate = |&item: &NodeId| match tree[item] {
+                Node::Around { sub, side: Side::Ahead, negated: false } => {
+                    Prefilter::new(tree, &facts, &[sub], false, self.dfa.isa)
+                }
+                _ => None,
+            };
+            let mut gates: Vec<_> = items.iter().take(MAX_GATES).filter_map(gate).collect();
+            gates.sort_by(|a, b| a.chance.total_cmp(&b.chance));
+            gates
+        };
+        haystack.len() >= SHORT_HAYSTACK
+            || self.gates.get_or_init(build).iter().all(|gate| gate.find(haystack, 0).is_some())
     }
 
     /// Whether bit-parallel simulation is worth trying. It does not tell longest matches of a

@@ -9,7 +9,7 @@ use crate::engine::{End, Found, Run};
 use crate::prefilter::{Hit, Prefilter};
 
 /// A call costs as much as the DFA takes for this many bytes.
-const CALL_COST: isize = 6;
+const CALL_COST: isize = 14;
 /// The most bytes that long skips can save up to pay for short ones.
 const CREDIT: isize = 512;
 /// A prefilter that has used up its credit is left out for this many bytes. The next try then

@@ -45,11 +45,6 @@ impl Class {
     pub(crate) fn is_ascii(&self) -> bool {
         self.ranges.last().is_none_or(|&(_, last)| last < 0x80)
     }
-
-    pub(crate) fn contains(&self, member: u32) -> bool {
-        let after = self.ranges.partition_point(|&(first, _)| first <= member);
-        after > 0 && member <= self.ranges[after - 1].1
-    }
 }
 
 /// Where a look-around looks.

@@ -125,6 +125,7 @@ options! {
 
     /// Whether each line is searched as if it were the whole haystack. Nothing then matches the
     /// line terminator, which must be ASCII, and `^`, `$`, `\A` and `\z` all mean the edges of a line.
+    /// CRLF mode then applies to those only if the terminator is `\n`.
     per_line(yes: bool) => flags.per_line;
 
     /// Forces an engine, for this package's own tests.

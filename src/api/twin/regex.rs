@@ -182,7 +182,8 @@ assert!(number.find_anchored_at("x+42", 1).is_none());
             .compiled
             .searcher
             .captures(request(as_bytes(haystack), start, Anchor::None), slots);
-        if found.is_none() {
+        // Without group 0 no group is set, and a failed search sets none.
+        if found.is_none() && slots.first() != Some(&Slot::UNSET) {
             slots.fill(Slot::UNSET);
         }
         found.map(|found| Match::found(haystack, found))
