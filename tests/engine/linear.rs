@@ -1,0 +1,156 @@
+//! Work grows in proportion to the haystack. These tests count `work().steps`, never time.
+
+use lockstep::bytes::Regex;
+
+use crate::support::case::{Options, Setup, Spec};
+use crate::support::matchers::{bytes_regex, bytes_set};
+
+/// Long enough that quadratic work is far past every guard's allowance.
+const SHORT: usize = 4000;
+
+/// A pattern, and a haystack made of a head, a repeated middle and a tail.
+pub struct Trap(pub &'static str, pub [&'static str; 3]);
+
+impl Trap {
+    pub fn haystack(&self, len: usize) -> Vec<u8> {
+        let [head, middle, tail] = self.1;
+        [head, &middle.repeat(len / middle.len()), tail].concat().into_bytes()
+    }
+}
+
+/// Each search reads to the end of the haystack before it settles on a short match.
+pub const OVERREADS: [Trap; 7] = [
+    Trap(".*[^A-Z]|[A-Z]", ["", "A", ""]),
+    Trap("(.*[^A-Z])|([A-Z])", ["", "A", ""]),
+    Trap("a(?:.*z)?", ["", "a", ""]),
+    Trap("(?:a+b)?", ["", "a", ""]),
+    Trap(r"\b(\w)(?:.*!)?", ["", "я ", ""]),
+    Trap("needle(?:.*z)?", ["", "needle ", ""]),
+    Trap("(?i)(?:cat|dog|emu)(?:[a-z ]*0)?", ["", "Cat dOg ", ""]),
+];
+
+/// Each candidate of a prefilter starts a scan, forward or backward, that covers the others.
+pub const RESCANS: [Trap; 12] = [
+    Trap("[A-Z][a-z]*ing", ["", "ing", ""]),
+    Trap("[A-Z].*needle", ["", "needle", ""]),
+    Trap(r"\d\w*needle\w*\d", ["", "needle", ""]),
+    Trap(r"\w+needle\w*[!?]", ["", "needle", ""]),
+    Trap("[a-z]needle.*[0-9]", ["", "xneedle ", ""]),
+    Trap("needle.*[0-9]", ["", "needle", ""]),
+    Trap("(?:cat|dog|emu)[a-z]*[0-9]", ["", "catdog", ""]),
+    Trap("(?:[0-9].*)?needle", ["", "needle", ""]),
+    Trap("[a-z]{8,}[0-9]", ["", "a", ""]),
+    Trap(r"(?m)[0-9].*a$|b", ["", "ab", ""]),
+    Trap(r"\s+$", ["", " ", "x"]),
+    Trap("(x+x+)+[yz]", ["", "x", ""]),
+];
+
+pub const LOOK_AROUNDS: [Trap; 10] = [
+    Trap("a(?=.*b)", ["", "a", ""]),
+    Trap("a(?=.*b)", ["", "a", "b"]),
+    Trap("a(?!.*b)", ["", "a", ""]),
+    Trap("(?<=^a*)a", ["", "a", ""]),
+    Trap("(?<!b.*)a", ["", "a", ""]),
+    Trap("(?<=b.*)(a)", ["b", "a", ""]),
+    Trap("a(?=(?:a(?!.*c))*b)", ["", "a", "b"]),
+    Trap("(?<=(?=.*b)^a*)a", ["", "a", "b"]),
+    Trap("(?:(?=.*b)a)+?", ["", "a", "b"]),
+    Trap("(?=a).*[^a]|a", ["", "a", ""]),
+];
+
+/// Ten times the text may take twice ten times the steps, where quadratic work takes a hundred.
+/// A search that skips nearly everything is allowed 8 steps a byte instead.
+pub fn assert_linear(what: &str, trap: &Trap, steps: impl Fn(&[u8]) -> u64) {
+    let (short, long) = (steps(&trap.haystack(SHORT)), steps(&trap.haystack(10 * SHORT)));
+    let limit = (20 * short).max(8 * 10 * SHORT as u64);
+    assert!(long <= limit, "{what} of {:?} on {:?}: {short} steps, then {long}", trap.0, trap.1);
+}
+
+type Consumer = fn(&Regex, &[u8]) -> usize;
+
+const CONSUMERS: [(&str, Consumer); 4] = [
+    ("find_iter", |regex, haystack| regex.find_iter(haystack).count()),
+    ("captures_iter", |regex, haystack| regex.captures_iter(haystack).count()),
+    ("replace_all", |regex, haystack| regex.replace_all(haystack, b"<$1>").len()),
+    ("split", |regex, haystack| regex.split(haystack).count()),
+];
+
+fn steps(spec: &Spec, setup: Setup, consume: Consumer, haystack: &[u8]) -> u64 {
+    let regex = bytes_regex(spec, setup).unwrap();
+    consume(&regex, haystack);
+    regex.work().steps
+}
+
+fn check(traps: &[Trap]) {
+    for trap in traps {
+        let spec = Spec::new(trap.0, Options::BYTES);
+        for (name, consume) in CONSUMERS {
+            assert_linear(name, trap, |haystack| steps(&spec, Setup::DEFAULT, consume, haystack));
+        }
+        let find_iter = CONSUMERS[0].1;
+        for setup in Setup::COVERING {
+            let what = format!("find_iter with {setup:?}");
+            assert_linear(&what, trap, |haystack| steps(&spec, setup, find_iter, haystack));
+        }
+        let longest = Spec::new(trap.0, Options { longest: true, ..Options::BYTES });
+        assert_linear("longest", trap, |haystack| {
+            steps(&longest, Setup::DEFAULT, find_iter, haystack)
+        });
+
+        let patterns = vec!["unrelated".to_owned(), trap.0.to_owned()];
+        let spec = Spec { patterns, options: Options { set: true, ..Options::BYTES } };
+        assert_linear("a set", trap, |haystack| {
+            let set = bytes_set(&spec, Setup::DEFAULT).unwrap();
+            assert_eq!(set.find_iter(haystack).count(), set.captures_iter(haystack).count());
+            set.matches(haystack);
+            set.work().steps
+        });
+    }
+}
+
+#[test]
+fn searches_that_read_past_their_match() {
+    check(&OVERREADS);
+}
+
+#[test]
+fn prefilters_and_reverse_scans() {
+    check(&RESCANS);
+}
+
+#[test]
+fn look_around() {
+    check(&LOOK_AROUNDS);
+}
+
+#[test]
+fn a_set_whose_first_pattern_never_gives_up() {
+    assert_linear("a set", &Trap(".*[^A-Z] and [A-Z]", ["", "A", ""]), |haystack| {
+        let set = lockstep::bytes::RegexSet::new([".*[^A-Z]", "[A-Z]"]).unwrap();
+        assert_eq!(set.find_iter(haystack).filter(|found| found.0 == 1).count(), haystack.len());
+        set.work().steps
+    });
+}
+
+/// Without this, the bounds above would also hold for a counter that counts nothing.
+#[test]
+fn steps_count_what_each_engine_reads() {
+    let spec = Spec::new("^(?:[ab][ab])*[^ab]", Options::BYTES);
+    for setup in Setup::COVERING.into_iter().filter(|setup| !setup.tuning.prefilter) {
+        let steps = steps(&spec, setup, CONSUMERS[0].1, &b"ab".repeat(SHORT));
+        assert!(steps >= 2 * SHORT as u64, "{steps} steps with {setup:?}");
+    }
+}
+
+#[test]
+fn a_bounded_look_around_reads_little_for_an_early_match() {
+    let haystack = "xyab".to_owned() + &"ab".repeat(500_000);
+    for pattern in ["a(?=ba)", "a(?!c{1,9})", "(?<=xy)a", "(?<![0-9]{2,5})a(?=b(?<=ab))"] {
+        for setup in Setup::COVERING.into_iter().filter(|setup| !setup.tuning.eager_guards) {
+            let regex = bytes_regex(&Spec::new(pattern, Options::BYTES), setup).unwrap();
+            assert_eq!(regex.find(haystack.as_bytes()).map(|found| found.range()), Some(2..3));
+            let steps = regex.work().steps;
+            assert!(steps < 10_000, "{pattern:?} took {steps} steps with {setup:?}");
+        }
+    }
+}

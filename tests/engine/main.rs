@@ -1,0 +1,9 @@
+//! Checks of the engines through the public API. `docs/testing.md` describes them.
+
+mod conformance;
+mod exhaustive;
+mod linear;
+mod properties;
+mod shrink;
+mod streams;
+mod support;

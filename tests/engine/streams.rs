@@ -1,0 +1,70 @@
+//! Streams give the matches of the whole text, promptly and in linear time.
+
+use lockstep::bytes::Regex;
+
+use crate::linear::{LOOK_AROUNDS, OVERREADS, RESCANS, assert_linear};
+use crate::properties::holds;
+use crate::support::cuts;
+use crate::support::patterns::Family;
+
+#[test]
+fn any_cutting_gives_the_same_matches() {
+    holds(&Family::ALL, 500, cuts::streams);
+}
+
+#[test]
+fn assertions_keep_their_context_across_cuts() {
+    holds(&[Family::Assertions, Family::LookAround], 500, cuts::streams);
+}
+
+#[test]
+fn a_match_is_reported_on_the_byte_that_makes_it_certain() {
+    // The first match is certain at the end of the text, and not a byte sooner.
+    for (pattern, text) in [
+        ("secret", "a secret"),
+        ("(?i)cat|horse", "a HORSE"),
+        ("я", "моя"),
+        ("[0-9]{4}", "pin 1234"),
+        ("[0-9]+", "pin 1234 "),
+        ("a+?", "ba"),
+        ("<.*?>", "<b>"),
+        ("abc|ab", "abx"),
+        ("ab|abc", "ab"),
+        (r"key\b", "keys key☃"),
+        ("(?m)end$", "end\n"),
+        ("(?Rm)end$", "end\r"),
+        (".*\n", "one line\n"),
+        ("a(?=bc)", "abd abc"),
+        ("a(?!bc)", "abc abd"),
+        ("a(?=.*z)", "a long way to z"),
+        ("a(?!.*z)", "a line\n"),
+        ("(?<=id=.*)[0-9]", "1 id= 2"),
+    ] {
+        let mut stream = Regex::new(pattern).unwrap().stream();
+        let reported = text.bytes().position(|byte| {
+            stream.feed(&[byte]).unwrap();
+            stream.next_match().is_some()
+        });
+        assert_eq!(reported, Some(text.len() - 1), "{pattern:?} on {text:?}");
+    }
+}
+
+#[test]
+fn one_byte_chunks_take_linear_time() {
+    for trap in OVERREADS.iter().chain(&RESCANS).chain(&LOOK_AROUNDS) {
+        assert_linear("a stream", trap, |haystack| {
+            let regex = Regex::new(trap.0).unwrap();
+            let (mut stream, mut count) = (regex.stream(), 0);
+            for byte in haystack.chunks(1) {
+                stream.feed(byte).unwrap();
+                count += std::iter::from_fn(|| stream.next_captures()).count();
+            }
+            stream.finish();
+            count += std::iter::from_fn(|| stream.next_captures()).count();
+            drop(stream);
+            let steps = regex.work().steps;
+            assert_eq!(count, regex.find_iter(haystack).count(), "{:?}", trap.0);
+            steps
+        });
+    }
+}

@@ -1,0 +1,129 @@
+//! Compares a stream, however it is cut, with the search of the whole text.
+
+use lockstep::bytes::{Stream, StreamMatch};
+
+use super::case::{Answer, Case, Hit, Options, Query, Setup, Span, Spec, iterate};
+use super::compare::{Checked, Verdict, difference, guarded};
+use super::dice::{Dice, noise};
+use super::matchers::{bytes_regex, bytes_set};
+use super::program::Program;
+use super::reference::Reference;
+
+/// Up to this length, a text is cut in every way.
+const EVERY_CUT: usize = 7;
+
+/// A stream may wait for one more character, of up to four bytes, after the last that matters.
+const GRACE: usize = 4;
+
+/// The lists of chunk lengths to try.
+fn cuttings(len: usize, salt: u8) -> Vec<Vec<usize>> {
+    if (1..=EVERY_CUT).contains(&len) {
+        let lengths = |cuts: usize| {
+            let mut lengths = vec![1];
+            for gap in 0..len - 1 {
+                match lengths.last_mut() {
+                    Some(last) if cuts >> gap & 1 == 0 => *last += 1,
+                    _ => lengths.push(1),
+                }
+            }
+            lengths
+        };
+        return (0..1 << (len - 1)).map(lengths).collect();
+    }
+    let mut noise = noise(salt.into());
+    let mut dice = Dice(&mut noise);
+    let random = [3, 10, 100, len + 1].map(|most| {
+        let (mut lengths, mut left) = (Vec::new(), len);
+        while left > 0 {
+            let length = dice.between(0, most).min(left);
+            lengths.push(length);
+            left -= length;
+        }
+        lengths
+    });
+    [vec![len], vec![1; len]].into_iter().chain(random).collect()
+}
+
+/// Takes the matches that are certain, and checks their bytes against the text.
+fn drain(stream: &mut Stream, groups: bool, text: &[u8], hits: &mut Vec<Hit>) {
+    let span = |found: StreamMatch| -> Span {
+        let (start, end) = (found.start() as usize, found.end() as usize);
+        assert_eq!(found.as_bytes(), &text[start..end], "the bytes of {start}..{end}");
+        (start, end)
+    };
+    while hits.len() < text.len() + 2 {
+        let settled = stream.settled();
+        let hit = if groups {
+            stream.next_captures().map(|c| Hit::new(c.pattern(), c.iter().map(|g| g.map(span))))
+        } else {
+            stream.next_match().map(|found| Hit::new(found.pattern(), [Some(span(found))]))
+        };
+        let Some(hit) = hit else { break };
+        assert!(
+            hit.span().0 as u64 >= settled,
+            "{hit:?} starts before {settled}, which was settled"
+        );
+        hits.push(hit);
+    }
+}
+
+/// `due` holds, for each match, how much text is enough to report it.
+fn run(mut stream: Stream, groups: bool, text: &[u8], lengths: &[usize], due: &[usize]) -> Answer {
+    let (mut hits, mut fed) = (Vec::new(), 0);
+    for length in lengths {
+        stream.feed(&text[fed..fed + length]).expect("the text is far below the buffer limit");
+        fed += length;
+        drain(&mut stream, groups, text, &mut hits);
+        let late = due.get(hits.len()).is_some_and(|&due| due <= fed);
+        assert!(!late, "match {} is certain after {fed} bytes, but not reported", hits.len());
+    }
+    stream.finish();
+    drain(&mut stream, groups, text, &mut hits);
+    Answer::Hits(hits)
+}
+
+/// Every cutting gives the reference's matches and groups. Without look-around, it also gives each
+/// match as soon as the stream holds all the text that the reference read to find it.
+pub fn streams(case: &Case) -> Verdict {
+    let spec = Spec { options: Options { text: false, ..case.spec.options }, ..case.spec.clone() };
+    let Ok(program) = Program::new(&spec) else { return Ok(Checked::No) };
+    for setup in [Setup::DEFAULT, Setup::numbered(case.salt)] {
+        let refused = |error| format!("refused: {error}");
+        let open: Box<dyn Fn() -> Stream> = if spec.options.set {
+            let set = bytes_set(&spec, setup).map_err(refused)?;
+            Box::new(move || set.stream())
+        } else {
+            let regex = bytes_regex(&spec, setup).map_err(refused)?;
+            Box::new(move || regex.stream())
+        };
+        for text in &case.haystacks {
+            let mut reference = Reference::new(&program, spec.options, text);
+            let mut read = Vec::new();
+            let hits = iterate(0, text.len(), |at| {
+                let hit = reference.search(at)?;
+                read.push((hit.span(), reference.furthest + GRACE));
+                Some(hit)
+            });
+            let due = hits.iter().filter(|_| !program.features.around);
+            let mut read = read.into_iter();
+            let due: Vec<_> =
+                due.filter_map(|hit| Some(read.find(|read| read.0 == hit.span())?.1)).collect();
+            let expected = [reference.answer(Query::FindIter), Answer::Hits(hits)];
+            for lengths in cuttings(text.len(), case.salt) {
+                for (groups, expected) in [false, true].into_iter().zip(&expected) {
+                    let fault =
+                        match guarded("the stream", || run(open(), groups, text, &lengths, &due)) {
+                            Ok(got) if got == *expected => continue,
+                            Ok(got) => difference(expected, &got),
+                            Err(panic) => panic,
+                        };
+                    let text = text.escape_ascii();
+                    return Err(format!(
+                        "b\"{text}\" in chunks of {lengths:?}, groups: {groups}, {setup:?}\n  {fault}"
+                    ));
+                }
+            }
+        }
+    }
+    Ok(Checked::Yes)
+}

@@ -1,0 +1,223 @@
+//! Guarantees about memory, measured by an allocator that counts for each thread.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::hint::black_box;
+
+use lockstep::{Engine, Regex, RegexBuilder, RegexSet, Tuning};
+
+const KB: usize = 1 << 10;
+const MB: usize = 1 << 20;
+
+#[derive(Clone, Copy, Debug)]
+struct Usage {
+    allocations: usize,
+    /// Bytes allocated and not yet freed.
+    held: isize,
+    peak: isize,
+}
+
+const UNUSED: Usage = Usage { allocations: 0, held: 0, peak: 0 };
+
+thread_local! {
+    static USAGE: Cell<Usage> = const { Cell::new(UNUSED) };
+}
+
+fn record(allocations: usize, change: isize) {
+    let before = USAGE.get();
+    let held = before.held + change;
+    USAGE.set(Usage {
+        allocations: before.allocations + allocations,
+        held,
+        peak: before.peak.max(held),
+    });
+}
+
+struct Counting;
+
+// SAFETY: every call goes to `System` unchanged, and the counting allocates nothing.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        record(1, layout.size() as isize);
+        // SAFETY: the caller keeps the same contract.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        record(0, -(layout.size() as isize));
+        // SAFETY: the caller keeps the same contract.
+        unsafe { System.dealloc(block, layout) }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        record(1, size as isize - layout.size() as isize);
+        // SAFETY: the caller keeps the same contract.
+        unsafe { System.realloc(block, layout, size) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn measure<T>(run: impl FnOnce() -> T) -> (T, Usage) {
+    USAGE.set(UNUSED);
+    let result = black_box(run());
+    (result, USAGE.get())
+}
+
+/// Random binary digits, the same each time.
+fn digits(len: usize) -> String {
+    let mut random = quickcheck::Gen::from_size_and_seed(1, 0);
+    (0..len).map(|_| *random.choose(&['0', '1']).unwrap()).collect()
+}
+
+#[test]
+fn the_allocator_counts() {
+    let (_, usage) = measure(|| drop(black_box(vec![1u8; MB])));
+    assert_eq!((usage.allocations, usage.held, usage.peak), (1, 0, MB as isize));
+}
+
+#[test]
+fn an_exponential_dfa_stays_inside_its_budget() {
+    let haystack = digits(20_000);
+    for k in [5, 15, 63, 64, 200, 1000] {
+        let end = haystack[..haystack.len() - k].rfind('1').unwrap() + k + 1;
+        for (engine, budget) in [
+            (Engine::Auto, 0),
+            (Engine::Auto, 64 * KB),
+            (Engine::Auto, 2 * MB),
+            (Engine::Dfa, 256 * KB),
+        ] {
+            let regex = RegexBuilder::new(&format!("[01]*1[01]{{{k}}}"))
+                .dfa_size_limit(budget)
+                .tuning(Tuning { engine, ..Tuning::default() })
+                .build()
+                .unwrap();
+            let (found, usage) = measure(|| regex.find(&haystack).map(|found| found.range()));
+            assert_eq!(found, Some(0..end));
+            // Beside the cache, a search builds the reverse NFA and state sets, which follow k.
+            let allowed = budget + 16 * KB + 256 * k;
+            let work = regex.work();
+            let context = format!("k = {k}, {engine:?}, budget {budget}: {usage:?}, {work:?}");
+            assert!(usage.peak <= allowed as isize, "{context}");
+            assert!(work.cache_bytes <= budget as u64, "{context}");
+            assert!(engine != Engine::Dfa || k < 63 || work.evictions > 0, "{context}");
+        }
+    }
+}
+
+#[test]
+fn a_warm_search_allocates_nothing() {
+    let haystack =
+        "On 2024-05-17 Ann <ann@example.org> wrote: «достопримечательность» costs $15.\n";
+    let haystack = haystack.repeat(20);
+    for pattern in [
+        "example",
+        "(?i)WROTE|costs|missing",
+        r"(\d{4})-(\d\d)-(\d\d)",
+        r"(\w+)@(\w+)\.org",
+        r"\b\w{12,}\b",
+        r"(?m)^(.*?) (.*)(\d+)\.$",
+        r"(?<=\$)(\d+)",
+        r"(\w+)(?=.*costs)",
+        "x*",
+    ] {
+        let regex = Regex::new(pattern).unwrap();
+        let mut locations = regex.capture_locations();
+        let mut search = || {
+            assert!(regex.is_match(&haystack) && regex.shortest_match(&haystack).is_some());
+            assert!(regex.captures_read_at(&mut locations, &haystack, 3).is_some());
+            (regex.find(&haystack), regex.find_iter(&haystack).count())
+        };
+        // An engine may be built only once the regex has seen some use.
+        let cold = (0..5).map(|_| search()).last();
+        let (warm, usage) = measure(&mut search);
+        assert_eq!((Some(warm), usage.allocations), (cold, 0), "{pattern:?}");
+    }
+}
+
+#[test]
+fn a_thousand_small_regexes_stay_small() {
+    let haystack = "user417=Zoë id=20417 ".repeat(50);
+    let (regexes, usage) = measure(|| {
+        let regexes =
+            (0..1000).map(|n| Regex::new(&format!(r"\b(\w+){n}=(\w+)|id=\d*{n}\b")).unwrap());
+        regexes.map(|regex| (regex.captures_iter(&haystack).count(), regex)).collect::<Vec<_>>()
+    });
+    assert_eq!(regexes[417].0, 100);
+    assert!(usage.held < (1000 * 64 * KB) as isize, "{usage:?}");
+}
+
+#[test]
+fn an_unbounded_look_around_costs_a_few_bits_a_byte() {
+    let haystack = "a".repeat(MB) + "b";
+    for pattern in ["a(?=.*b)", "(?<=^a*)a"] {
+        let regex = Regex::new(pattern).unwrap();
+        let (count, usage) = measure(|| regex.find_iter(&haystack).count());
+        assert_eq!(count, MB);
+        assert!(usage.peak <= (MB / 2) as isize, "{pattern:?}: {usage:?}");
+    }
+}
+
+#[test]
+fn patterns_past_a_limit_are_refused_cheaply() {
+    let nested = |opener: &str| opener.repeat(100_000) + "a" + &")".repeat(100_000);
+    for (pattern, option) in [
+        (nested("("), "nest_limit"),
+        (nested("(?="), "nest_limit"),
+        (nested("(?<!"), "nest_limit"),
+        ("a".to_owned() + &"*".repeat(100_000), "nest_limit"),
+        ("((a{1000}){1000}){1000}".to_owned(), "size_limit"),
+        ("(?=((a{1000}){1000}){1000})".to_owned(), "size_limit"),
+        ("a{4294967295}".to_owned(), "size_limit"),
+        (r"\w{0,4294967295}".to_owned(), "size_limit"),
+        ("(?:a{4294967295}){4294967295}".to_owned(), "size_limit"),
+        (r"(?:(?:a|\b){65536}){65536}".to_owned(), "size_limit"),
+    ] {
+        let (errors, usage) =
+            measure(|| [Regex::new(&pattern).err(), RegexSet::new([&pattern]).err()]);
+        for error in errors {
+            let message = error.unwrap_or_else(|| panic!("{pattern:.40} was accepted")).to_string();
+            assert!(message.contains(option), "{pattern:.40}: {message:.200}");
+        }
+        assert!(usage.peak < (256 * MB) as isize, "{pattern:.40}: {usage:?}");
+    }
+}
+
+#[test]
+fn deep_nesting_needs_no_deep_stack() {
+    let run = || {
+        for (opener, closer) in [("(", ")"), ("(?:b|", ")"), ("(?:", ")+")] {
+            let pattern = opener.repeat(5000) + "a" + &closer.repeat(5000);
+            let regex = RegexBuilder::new(&pattern).nest_limit(u32::MAX).build().unwrap();
+            assert_eq!(regex.captures("-a").unwrap().get_match().start(), 1, "{opener}");
+        }
+    };
+    std::thread::Builder::new().stack_size(256 * KB).spawn(run).unwrap().join().unwrap();
+}
+
+/// Each count is the largest that `regex` takes, to within a tenth.
+#[test]
+fn what_regex_accepts_at_its_size_limit_is_accepted() {
+    let units = [
+        ("a", "a"),
+        ("(a)", "a"),
+        ("[a-z]", "q"),
+        (r"\w", "я"),
+        (".", "☃"),
+        ("(?i:k)", "K"),
+        ("ab|cd", "cd"),
+        (r"a+\b ", "a "),
+    ];
+    for (unit, text) in units {
+        let pattern = |count: usize| format!("^(?:{unit}){{{count}}}$");
+        // The last count that `regex` refuses, coming down by eighths, is just past its edge.
+        let mut count = 400_000;
+        assert!(regex::Regex::new(&pattern(count)).is_err(), "{unit} is not past the edge");
+        while regex::Regex::new(&pattern(count - count / 8)).is_err() {
+            count -= count / 8;
+        }
+        let ours = Regex::new(&pattern(count)).unwrap_or_else(|error| panic!("{unit}: {error}"));
+        assert!(!ours.is_match(&text.repeat(3)));
+    }
+}
