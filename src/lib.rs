@@ -17,6 +17,7 @@
 //! | Search for many patterns at once, or write a lexer | [`RegexSet`] |
 //! | Search text that may not be UTF-8 | [`bytes`] |
 //! | Search a reader, a socket or a rope | [`bytes::Regex::find_reader`], [`bytes::Stream`] |
+//! | Build, compare and convert automata | [`automata`] |
 //! | Check input as it is typed | [`Regex::partial_match`] |
 //!
 //! Compiling costs far more than a short search, so keep a `Regex` and use it again.
@@ -29,6 +30,7 @@
 mod index;
 
 mod api;
+pub mod automata;
 mod engine;
 mod nfa;
 mod prefilter;

@@ -22,14 +22,14 @@ pub enum Error {
 
 impl Error {
     // Not `From`: that would show private types in the public trait's list.
-    pub(super) fn from_syntax(error: SyntaxError) -> Self {
+    pub(crate) fn from_syntax(error: SyntaxError) -> Self {
         match error {
             SyntaxError::Invalid(message) => Self::Syntax(message),
             SyntaxError::TooBig(limit) => Self::CompiledTooBig(limit),
         }
     }
 
-    pub(super) fn from_size(error: TooBig) -> Self {
+    pub(crate) fn from_size(error: TooBig) -> Self {
         Self::CompiledTooBig(error.limit)
     }
 }

@@ -173,6 +173,16 @@ impl Alphabet {
         Symbol(self.by_byte[usize::from(byte)].into())
     }
 
+    /// The characters of each proper symbol. If the unit is the byte, the pattern must be ASCII.
+    pub(crate) fn char_ranges(&self) -> Vec<Vec<(u32, u32)>> {
+        let mut ranges = vec![Vec::new(); self.proper];
+        let ends = self.starts.iter().skip(1).map(|start| start - 1).chain([char::MAX.into()]);
+        for ((&start, end), &symbol) in self.starts.iter().zip(ends).zip(&self.by_interval) {
+            ranges[symbol as usize].push((start, end));
+        }
+        ranges
+    }
+
     /// The whole bytes of a symbol.
     pub(crate) fn bytes(&self, symbol: Symbol) -> impl Iterator<Item = u8> {
         let ends = self.starts.iter().skip(1).copied().chain([u32::MAX]);

@@ -10,7 +10,7 @@ mod classes;
 mod context;
 mod encode;
 mod facts;
-mod partition;
+pub(crate) mod partition;
 mod reverse;
 mod thompson;
 pub(crate) mod utf8;

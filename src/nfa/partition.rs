@@ -10,12 +10,12 @@ use crate::syntax::tree::{Class, Unit};
 
 const SURROGATES: Range<u32> = 0xD800..0xE000;
 
-pub(super) struct Partition {
+pub(crate) struct Partition {
     /// The first member of each interval, ascending from 0.
-    pub(super) starts: Vec<u32>,
+    pub(crate) starts: Vec<u32>,
     /// The block of each interval. Blocks are numbered in order of their first member.
-    pub(super) blocks: Vec<u32>,
-    pub(super) block_count: usize,
+    pub(crate) blocks: Vec<u32>,
+    pub(crate) block_count: usize,
     /// Runs of intervals, class after class.
     runs: Vec<Range<usize>>,
     /// Where the runs of each class start, and where the last one's end.
@@ -24,7 +24,7 @@ pub(super) struct Partition {
 
 impl Partition {
     /// Gives up if the classes cover more than `max_work` intervals in all.
-    pub(super) fn new(unit: Unit, classes: &[&Class], max_work: usize) -> Option<Self> {
+    pub(crate) fn new(unit: Unit, classes: &[&Class], max_work: usize) -> Option<Self> {
         let universe = if unit == Unit::Byte { 0x100 } else { 0x11_0000 };
         // No character is a surrogate, so they must not get a block of their own.
         let cut = |at: u32| if SURROGATES.contains(&at) { SURROGATES.end } else { at };
@@ -64,7 +64,7 @@ impl Partition {
     }
 
     /// The runs of intervals that a class covers.
-    pub(super) fn runs(&self, class: usize) -> &[Range<usize>] {
+    pub(crate) fn runs(&self, class: usize) -> &[Range<usize>] {
         &self.runs[self.first_run[class]..self.first_run[class + 1]]
     }
 

@@ -6,7 +6,8 @@ use std::thread;
 /// thread, fewer do the work.
 pub fn run<T: Send>(count: usize, work: impl Fn() -> T + Sync) -> Vec<T> {
     thread::scope(|scope| {
-        let others: Vec<_> = (1..count).flat_map(|_| thread::Builder::new().spawn_scoped(scope, &work)).collect();
+        let others: Vec<_> =
+            (1..count).flat_map(|_| thread::Builder::new().spawn_scoped(scope, &work)).collect();
         std::iter::once(work()).chain(others.into_iter().flat_map(|other| other.join())).collect()
     })
 }

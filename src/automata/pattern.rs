@@ -1,0 +1,113 @@
+//! From a pattern to an automaton, by way of the engine's own Thompson NFA and alphabet.
+
+use std::ops::ControlFlow;
+
+use super::sets::{Row, explore};
+use super::{CharSet, Error, Limit, Nfa, Symbol};
+use crate::engine::step::{Step, StepRule};
+use crate::nfa::{self, AssertionId, Boundary, Context, FactTable, NfaOptions, State, StateId};
+use crate::syntax::{self, Flags};
+
+impl Nfa {
+    /// An automaton for the strings that the pattern matches whole, over all of Unicode.
+    ///
+    /// It is Thompson's NFA, in which a state that only one ε-transition enters is merged into
+    /// the state before it. With assertions, each state also tells the kind of the last character.
+    pub fn from_pattern(pattern: &str, limit: Limit) -> Result<Self, Error> {
+        let flags = Flags::default();
+        let tree = syntax::parse(&[pattern], &flags)
+            .map_err(|error| Error::Pattern(crate::Error::from_syntax(error)))?;
+        let options =
+            NfaOptions { text: true, line_terminator: b'\n', size_limit: flags.size_limit };
+        let source = nfa::Nfa::new(&tree, &FactTable::new(&tree), options)
+            .map_err(|error| Error::Pattern(crate::Error::from_size(error)))?;
+        if source.main().asks {
+            return Err(Error::LookAround);
+        }
+        let alphabet: Vec<_> =
+            source.alphabet.char_ranges().into_iter().map(CharSet::from_ranges).collect();
+        if source.assertions.is_empty() {
+            contracted(&source, alphabet, limit)
+        } else {
+            with_contexts(&source, alphabet, limit)
+        }
+    }
+}
+
+fn contracted(source: &nfa::Nfa, alphabet: Vec<CharSet>, limit: Limit) -> Result<Nfa, Error> {
+    let landing = |mut id: StateId| {
+        while let State::Jump { next } | State::Save { next, .. } = source.states[id.index()] {
+            id = next;
+        }
+        id
+    };
+    // A state is kept if it counts two or more.
+    let mut entries = vec![0_usize; source.states.len()];
+    let start = landing(source.main().start);
+    entries[start.index()] = 2;
+    for &state in &source.states {
+        let weight = match state {
+            State::Symbol { .. } => 2,
+            State::Split { .. } => 1,
+            _ => continue,
+        };
+        state.successors().for_each(|next| entries[landing(next).index()] += weight);
+    }
+    let symbols = 0..alphabet.len() as u32;
+    let row = |&kept: &StateId| {
+        let (mut row, mut stack) =
+            (Row { name: None, accepts: false, edges: Vec::new() }, vec![kept]);
+        while let Some(id) = stack.pop() {
+            match source.states[id.index()] {
+                State::Symbol { class, next } => {
+                    let read = symbols
+                        .clone()
+                        .filter(|&symbol| source.alphabet.contains(class, nfa::Symbol(symbol)));
+                    row.edges.extend(read.map(|symbol| (Some(Symbol(symbol)), landing(next))));
+                }
+                State::Accept { .. } => row.accepts = true,
+                state => {
+                    for next in state.successors().rev().map(landing).filter(|&next| next != kept) {
+                        if entries[next.index()] > 1 {
+                            row.edges.push((None, next))
+                        } else {
+                            stack.push(next)
+                        }
+                    }
+                }
+            }
+        }
+        row
+    };
+    Ok(explore(alphabet, start, limit, row)?.0)
+}
+
+fn with_contexts(source: &nfa::Nfa, alphabet: Vec<CharSet>, limit: Limit) -> Result<Nfa, Error> {
+    let (mut step, memory, count) = (Step::default(), source.main().behind, alphabet.len() as u32);
+    let row = |&(from, before): &(StateId, Context)| {
+        let mut row = Row { name: None, accepts: false, edges: Vec::new() };
+        for symbol in (0..count).map(nfa::Symbol).chain([source.alphabet.edge()]) {
+            let after = source.alphabet.context(symbol);
+            let rule = StepRule {
+                states: &source.states,
+                alphabet: &source.alphabet,
+                symbol,
+                cut: false,
+                saving: false,
+            };
+            step.begin(&source.states);
+            let holds = |assertion: AssertionId, _| {
+                source[assertion].at(Boundary { before, after }) == Ok(true)
+            };
+            let _: ControlFlow<()> = step.follow(rule, 0, from, holds);
+            row.edges.extend(
+                step.moves
+                    .iter()
+                    .map(|arrival| (Some(Symbol(symbol.0)), (arrival.target, after & memory))),
+            );
+        }
+        row.accepts = !step.accepts.is_empty();
+        row
+    };
+    Ok(explore(alphabet, (source.main().start, Context::EDGE & memory), limit, row)?.0)
+}

@@ -1,0 +1,295 @@
+//! The automata library against brute force, and the `lockstep` program as a user runs it.
+
+use std::collections::BTreeSet;
+
+use lockstep::automata::{CharSet, Error, Limit, Nfa, State};
+
+const CASES: u64 = 150;
+
+fn limit() -> Limit {
+    Limit::default()
+}
+
+fn pattern(text: &str) -> Nfa {
+    Nfa::from_pattern(text, limit()).unwrap()
+}
+
+/// All words up to a length, the shortest first.
+fn words(letters: &str, max: usize) -> Vec<String> {
+    let longer = |words: &Vec<String>| {
+        Some(
+            words
+                .iter()
+                .flat_map(|word| letters.chars().map(move |c| format!("{word}{c}")))
+                .collect(),
+        )
+    };
+    std::iter::successors(Some(vec![String::new()]), longer).take(max + 1).flatten().collect()
+}
+
+fn random(seed: u64, letters: &str) -> Nfa {
+    let mut dice = fastrand::Rng::with_seed(seed);
+    let mut nfa = Nfa::new(letters.chars().map(CharSet::from), "<\"0\\&").unwrap();
+    let mut states = vec![nfa.start()];
+    states.extend((0..dice.usize(..5)).map(|index| nfa.add_state(&format!("s{index}")).unwrap()));
+    for _ in 0..dice.usize(..12) {
+        let symbol = letters.chars().nth(dice.usize(..3)).and_then(|c| nfa.symbol(c));
+        nfa.add_transition(*dice.choice(&states).unwrap(), symbol, *dice.choice(&states).unwrap());
+    }
+    states.iter().for_each(|&state| nfa.set_accepting(state, dice.u8(..3) == 0));
+    nfa.set_start(*dice.choice(&states).unwrap());
+    nfa
+}
+
+/// δ*(s, word), by trying every path.
+fn reached(nfa: &Nfa, word: &str) -> Vec<State> {
+    let (mut seen, mut stack) = (BTreeSet::new(), vec![(word, nfa.start())]);
+    while let Some((rest, state)) = stack.pop() {
+        if seen.insert((rest, state)) {
+            stack.extend(nfa.transitions(state).iter().filter_map(
+                |&(symbol, target)| match symbol {
+                    None => Some((rest, target)),
+                    Some(symbol) => {
+                        Some((rest.strip_prefix(|c| nfa.chars(symbol).contains(c))?, target))
+                    }
+                },
+            ));
+        }
+    }
+    seen.into_iter().filter(|place| place.0.is_empty()).map(|place| place.1).collect()
+}
+
+fn has(nfa: &Nfa, word: &str) -> bool {
+    reached(nfa, word).into_iter().any(|state| nfa.is_accepting(state))
+}
+
+fn minimal_size(nfa: &Nfa) -> usize {
+    nfa.determinise(limit()).unwrap().minimise().as_nfa().states().len()
+}
+
+#[test]
+fn textbook_sizes() {
+    for k in 1..=16 {
+        let nfa = pattern(&format!("[01]*1[01]{{{}}}", k - 1)).over("01", limit()).unwrap();
+        assert_eq!((nfa.states().len(), minimal_size(&nfa)), (k + 1, 1 << k));
+    }
+    assert_eq!(minimal_size(&pattern("0[01]*1").over("01", limit()).unwrap()), 4);
+
+    let mut nfa = Nfa::new(['a'.into(), 'b'.into()], "0").unwrap();
+    let states = [
+        nfa.start(),
+        nfa.add_state("1").unwrap(),
+        nfa.add_state("2").unwrap(),
+        nfa.add_state("3").unwrap(),
+    ];
+    for (from, c, to) in
+        [(0, 'a', 1), (1, 'a', 2), (2, 'a', 0), (2, 'b', 0), (2, 'b', 3), (3, 'a', 0)]
+    {
+        nfa.add_transition(states[from], nfa.symbol(c), states[to]);
+    }
+    nfa.set_accepting(states[0], true);
+    assert_eq!(nfa.distinguishing_word(&pattern("(aab|aaba|aaa)*"), limit()), Ok(None));
+}
+
+#[test]
+fn the_dfa_state_after_a_word_is_delta_star() {
+    for nfa in (0..CASES).map(|seed| random(seed, "ab")) {
+        let dfa = nfa.determinise(limit()).unwrap();
+        for word in words("ab", 5) {
+            let state = word
+                .chars()
+                .fold(dfa.as_nfa().start(), |state, c| dfa.next(state, nfa.symbol(c).unwrap()));
+            assert_eq!(dfa.set(state), reached(&nfa, &word));
+            assert_eq!(nfa.delta_star(nfa.start(), &word), reached(&nfa, &word));
+            let spelt = nfa
+                .accepting_path(&word)
+                .map(|path| path.iter().filter_map(|step| step.0).collect::<String>());
+            assert_eq!(spelt, has(&nfa, &word).then_some(word));
+        }
+        // Myhill and Nerode: the minimal DFA has a state for each distinct future.
+        let future = |state| {
+            let mut from = dfa.as_nfa().clone();
+            from.set_start(state);
+            words("ab", 6).iter().map(|word| has(&from, word)).collect::<Vec<_>>()
+        };
+        assert_eq!(
+            minimal_size(&nfa),
+            dfa.as_nfa().states().map(future).collect::<BTreeSet<_>>().len()
+        );
+    }
+}
+
+fn in_star(nfa: &Nfa, word: &str) -> bool {
+    word.is_empty()
+        || (1..=word.len()).any(|cut| has(nfa, &word[..cut]) && in_star(nfa, &word[cut..]))
+}
+
+#[test]
+fn operations_and_witnesses_agree_with_brute_force() {
+    let words = words("abc", 4);
+    for seed in 0..CASES {
+        let (a, b) = (random(seed, "ab"), random(seed + CASES, ["ab", "cb"][seed as usize % 2]));
+        let check = |name: &str, nfa: &Nfa, wanted: &dyn Fn(&str) -> bool| {
+            words.iter().for_each(|word| {
+                assert_eq!(has(nfa, word), wanted(word), "{name} of {seed} on {word:?}")
+            });
+        };
+        check("union", &a.union(&b), &|w| has(&a, w) || has(&b, w));
+        check("intersection", &a.intersection(&b, limit()).unwrap(), &|w| has(&a, w) && has(&b, w));
+        check("difference", &a.difference(&b, limit()).unwrap(), &|w| has(&a, w) && !has(&b, w));
+        check("complement", &a.complement(limit()).unwrap(), &|w| !has(&a, w) && !w.contains('c'));
+        check("concatenation", &a.concatenation(&b), &|w| {
+            (0..=w.len()).any(|cut| has(&a, &w[..cut]) && has(&b, &w[cut..]))
+        });
+        check("star", &a.star(), &|w| in_star(&a, w));
+        check("reversal", &a.reversal(), &|w| has(&a, &w.chars().rev().collect::<String>()));
+        check("ε-removal", &a.without_epsilons(limit()).unwrap(), &|w| has(&a, w));
+        check("minimisation", a.determinise(limit()).unwrap().minimise().as_nfa(), &|w| has(&a, w));
+        let back = pattern(&a.to_pattern(limit()).unwrap());
+        check("pattern", &back, &|w| has(&a, w));
+        assert_eq!(a.distinguishing_word(&back, limit()), Ok(None));
+
+        let witness = |found: Option<String>, wanted: fn(bool, bool) -> bool| {
+            let fits = |word: &&String| wanted(has(&a, word), has(&b, word));
+            assert!(found.iter().all(|word| fits(&word)));
+            assert_eq!(
+                found.map(|word| word.len()).filter(|&len| len <= 4),
+                words.iter().find(fits).map(String::len)
+            );
+        };
+        witness(a.shortest_word(), |a, _| a);
+        witness(a.word_not_in(&b, limit()).unwrap(), |a, b| a && !b);
+        witness(a.common_word(&b, limit()).unwrap(), |a, b| a && b);
+        witness(a.distinguishing_word(&b, limit()).unwrap(), |a, b| a != b);
+    }
+}
+
+#[test]
+fn a_pattern_means_what_it_matches_whole() {
+    for text in [
+        r"\b\w+\b ?",
+        r"(?m)a$\n^é*",
+        r"(a|\B.)*",
+        r"(a*)*|[^a]{2}",
+        r"(?<!a)(?=a).+",
+        r"(?i)É|\W\s",
+        "",
+        r"[^\s\S]",
+        r"(|a)+\z",
+    ] {
+        let (nfa, regex) = (pattern(text), lockstep::Regex::new(text).unwrap());
+        let back = pattern(&nfa.to_pattern(limit()).unwrap());
+        for word in words("aé \n☃", 3) {
+            assert_eq!(
+                [nfa.accepts(&word), back.accepts(&word)],
+                [regex.is_full_match(&word); 2],
+                "{text} on {word:?}"
+            );
+        }
+        nfa.alphabet().for_each(|(_, set)| assert_eq!(set.to_string().parse().as_ref(), Ok(set)));
+    }
+    assert_eq!(Nfa::from_pattern("a(?=bc)", limit()).unwrap_err(), Error::LookAround);
+}
+
+#[test]
+fn an_early_witness_is_cheap() {
+    let (huge, small) = (pattern("[01]*1[01]{40}"), Limit::states(100));
+    assert_eq!(huge.distinguishing_word(&pattern("0"), small), Ok(Some("0".into())));
+    assert_eq!(huge.shortest_word().map(|word| word.len()), Some(41));
+    assert_eq!(huge.determinise(small).unwrap_err(), Error::TooBig(100));
+}
+
+#[cfg(feature = "cli")]
+mod program {
+    use super::*;
+
+    /// Runs it in a folder that holds `file` under the name `f`.
+    fn lockstep(args: &[&str], file: &str) -> (i32, String) {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("f"), file).unwrap();
+        let output = std::process::Command::new(env!("CARGO_BIN_EXE_lockstep"))
+            .args(args)
+            .current_dir(&folder)
+            .output()
+            .unwrap();
+        (
+            output.status.code().unwrap(),
+            String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+        )
+    }
+
+    /// Format version 1, which every later release must read.
+    const FILE: &str = r#"{"states": ["p", "<q\\\""], "alphabet": ["0", "1"], "start": "p", "accept": ["<q\\\""],
+        "transitions": [["p", "0", "p"], ["p", "1", "<q\\\""], ["<q\\\"", null, "p"]]}"#;
+
+    #[test]
+    fn questions_give_a_status_and_a_witness() {
+        let saved = format!("\u{FEFF}{}", FILE.replace('\n', "\r\n"));
+        assert_eq!(lockstep(&["equiv", "-f", "f", "[01]*1"], &saved), (0, String::new()));
+        assert_eq!(lockstep(&["subset", "1", "-f", "f"], FILE), (0, String::new()));
+        assert_eq!(lockstep(&["subset", "-f", "f", "1+"], FILE), (1, "01\n".into()));
+        assert_eq!(lockstep(&["overlap", "a+b", ".{3}"], ""), (0, "aab\n".into()));
+        assert_eq!(lockstep(&["overlap", "a", "b"], ""), (1, String::new()));
+        assert_eq!(
+            lockstep(&["trace", "ab", "ab"], ""),
+            (0, "start {q0}\na     {q1}\nb     {q2}\naccepted: q0 -a-> q1 -b-> q2\n".into())
+        );
+        let (status, tree) = lockstep(&["trace", "--tree", "-f", "f", "10"], FILE);
+        assert!(status == 1 && tree.contains("dies"), "{tree}");
+        assert!(lockstep(&["explain", r"\w+s", "f"], FILE).1.contains("DFA states built: "));
+    }
+
+    #[test]
+    fn files_round_trip() {
+        for seed in 0..25 {
+            let text =
+                random(seed, "<é").union(&pattern(r"[\w--é]\s?")).to_pattern(limit()).unwrap();
+            for (kind, format) in [("nfa", "json"), ("nfa", "jff"), ("dfa", "json"), ("dfa", "jff")]
+            {
+                let file = lockstep(&[kind, "--format", format, &text], "").1;
+                assert_eq!(
+                    lockstep(&["equiv", "-f", "f", &text], &file),
+                    (0, String::new()),
+                    "{file}"
+                );
+            }
+        }
+        let json = lockstep(&["nfa", "-f", "f", "--format", "json"], FILE).1;
+        let jff = lockstep(&["nfa", "-f", "f", "--format", "jff"], FILE).1;
+        assert!(json.contains("\"version\": 1"));
+        assert_eq!(lockstep(&["nfa", "-f", "f", "--format", "json"], &jff).1, json);
+    }
+
+    #[test]
+    fn names_stay_text() {
+        assert!(
+            lockstep(&["nfa", "-f", "f", "--format", "svg"], FILE)
+                .1
+                .contains(">&#60;q\\&#34;</text>")
+        );
+        assert!(
+            lockstep(&["nfa", "-f", "f", "--format", "dot"], FILE)
+                .1
+                .contains(r#"doublecircle, label="<q\\\""]"#)
+        );
+    }
+
+    #[test]
+    fn mistakes_are_named() {
+        for (right, wrong, message) in [
+            (r#"["p", "0", "p"]"#, r#"["p", "0", "x"]"#, "unknown state \"x\""),
+            (r#"["p", "0", "p"]"#, r#"["p", "2", "p"]"#, "\"2\" is not in the alphabet"),
+            (r#"["0", "1"]"#, r#"["0", "1", "[0-9]"]"#, "overlaps"),
+            ("{", "{\"version\": 2, ", "version 2"),
+            ("\"accept\"", "\"final\"", "\"accept\" to be a list"),
+        ] {
+            let (status, output) = lockstep(&["nfa", "-f", "f"], &FILE.replace(right, wrong));
+            assert!(status == 2 && output.contains(message), "{output}");
+        }
+        let (status, output) = lockstep(&["dfa", "[01]*1[01]{40}", "--max-states", "900"], "");
+        assert!(
+            status == 2 && output.contains("900") && output.contains("--max-states"),
+            "{output}"
+        );
+    }
+}
