@@ -110,7 +110,7 @@ impl Buckets {
             let hit = checker.check(at, members.iter().copied());
             // A hit that was not checked has no needle, and so comes first.
             if let Some(hit) = hit
-                && best.is_none_or(|best| hit.needle < best.needle)
+                && best.is_none_or(|best| hit.needle() < best.needle())
             {
                 best = Some(hit);
             }

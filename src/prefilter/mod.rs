@@ -132,7 +132,7 @@ impl Prefilter {
     pub(crate) fn find(&self, haystack: &[u8], from: usize) -> Option<Hit> {
         let haystack = &haystack[from..];
         let checker = Checker { needles: &self.needles, haystack, misses: 0 };
-        let only = |at| Hit { at, needle: Some(NeedleId(0)) };
+        let only = |at| Hit::new(at, NeedleId(0));
         let hit = match &self.scanner {
             Scanner::Single(single) => single.find(self.isa, checker),
             Scanner::Buckets(buckets) => buckets.find(self.isa, checker),
@@ -140,13 +140,13 @@ impl Prefilter {
             Scanner::Byte(byte) => memchr::memchr(*byte, haystack).map(only),
             _ => self.find_seldom(checker),
         }?;
-        Some(Hit { at: from + hit.at, ..hit })
+        Some(hit.moved(from))
     }
 
     /// The scanners that are not worth inlining.
     #[inline(never)]
     fn find_seldom(&self, checker: Checker<'_>) -> Option<Hit> {
-        let hit = |at, needle| Hit { at, needle: Some(NeedleId::new(needle)) };
+        let hit = |at, needle| Hit::new(at, NeedleId::new(needle));
         match (&self.scanner, self.isa) {
             (Scanner::Grams(grams), Isa::Avx2(avx2)) => avx2.find_grams(grams, checker),
             (Scanner::Grams(grams), Isa::Portable) => grams.find(checker),
@@ -161,7 +161,7 @@ impl Prefilter {
     /// The end and the pattern of the match that a hit is, if the needles are the matches.
     #[inline(always)]
     pub(crate) fn as_match(&self, hit: Hit) -> Option<(usize, PatternId)> {
-        let (len, pattern) = self.needles.describe(hit.needle.filter(|_| self.exact)?);
+        let (len, pattern) = self.needles.describe(hit.needle().filter(|_| self.exact)?);
         Some((hit.at + len, pattern))
     }
 

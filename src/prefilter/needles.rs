@@ -1,5 +1,6 @@
 //! Checks whether a needle stands at a position, eight bytes at a time.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use super::ByteSet;
@@ -22,8 +23,31 @@ index_type! {
 pub(crate) struct Hit {
     /// No needle starts before this position.
     pub(crate) at: usize,
+    /// [`needle`](Self::needle) as one word, so that an `Option<Hit>` travels in two registers.
+    code: NonZeroUsize,
+}
+
+impl Hit {
+    #[inline(always)]
+    pub(super) fn new(at: usize, needle: NeedleId) -> Self {
+        Self { at, code: NonZeroUsize::MIN.saturating_add(1 + needle.index()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn unchecked(at: usize) -> Self {
+        Self { at, code: NonZeroUsize::MIN }
+    }
+
     /// The first needle that starts here. `None` if checking had become too costly.
-    pub(crate) needle: Option<NeedleId>,
+    #[inline(always)]
+    pub(crate) fn needle(self) -> Option<NeedleId> {
+        self.code.get().checked_sub(2).map(NeedleId::new)
+    }
+
+    #[inline(always)]
+    pub(super) fn moved(self, by: usize) -> Self {
+        Self { at: self.at + by, code: self.code }
+    }
 }
 
 /// Up to eight bytes from `at` on, padded with zeros.
@@ -160,11 +184,11 @@ impl Checker<'_> {
     ) -> Option<Hit> {
         for id in candidates {
             if self.needles.stands_at(id, self.haystack, at) {
-                return Some(Hit { at, needle: Some(id) });
+                return Some(Hit::new(at, id));
             }
             self.misses += 1;
             if self.misses > FREE_MISSES + at / BYTES_PER_MISS {
-                return Some(Hit { at, needle: None });
+                return Some(Hit::unchecked(at));
             }
         }
         None

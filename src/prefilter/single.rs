@@ -52,7 +52,7 @@ impl Single {
     #[inline(always)]
     pub(super) fn check(&self, checker: &mut Checker<'_>, at: usize) -> Option<Hit> {
         match self.probes.len() == self.len {
-            true => Some(Hit { at, needle: Some(NeedleId(0)) }),
+            true => Some(Hit::new(at, NeedleId(0))),
             false => checker.check(at, std::iter::once(NeedleId(0))),
         }
     }

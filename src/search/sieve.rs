@@ -53,12 +53,15 @@ impl Sieve {
             (self.sleep, self.blind_until) = (self.sleep - nap, at + nap);
             return Sifted::From(at);
         }
-        let mut hit = known.or_else(|| filter.find(haystack, at.saturating_sub(filter.behind)));
-        let checked = hit.is_none_or(|hit| hit.needle.is_some());
+        let mut hit = match known {
+            None => filter.find(haystack, at.saturating_sub(filter.behind)),
+            known => known,
+        };
+        let checked = hit.is_none_or(|hit| hit.needle().is_some());
         if run.end == End::Open {
             // A needle may have begun that the text to come completes.
             let unsure = (haystack.len() + 1).saturating_sub(filter.max_len);
-            hit = hit.filter(|hit| hit.at < unsure).or(Some(Hit { at: unsure, needle: None }));
+            hit = hit.filter(|hit| hit.at < unsure).or(Some(Hit::unchecked(unsure)));
         }
         let Some(hit) = hit else {
             self.spent = 0.max(self.spent - CALL_COST);

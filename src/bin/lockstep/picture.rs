@@ -129,9 +129,20 @@ pub fn svg(nfa: &Nfa) -> String {
     for (from, to, label) in arrows(nfa) {
         let (a, b) = (centres[from.index()], centres[to.index()]);
         if from == to {
-            let foot = |side: f64| towards(a, (a.0 + side * 0.6, a.1 - 1.0), radius);
-            arrow([foot(-1.0), (a.0, a.1 - radius - 70.0), foot(1.0)]);
-            text((a.0, a.1 - radius - 46.0), &label, &mut extent);
+            // Above the state, unless an arrow may come down its column.
+            let beside = |side: f64| centres.iter().any(|c| c.0 == a.0 && (c.1 - a.1) * side > 0.0);
+            let (x, y) = match (beside(-1.0), beside(1.0)) {
+                (false, _) => (0.0, -1.0),
+                (true, false) => (0.0, 1.0),
+                (true, true) => (0.7, -0.7),
+            };
+            let out =
+                |distance: f64| (a.0 + x * (radius + distance), a.1 + y * (radius + distance));
+            let foot = |side: f64| {
+                towards(a, (a.0 + x - side * y * 0.6, a.1 + y + side * x * 0.6), radius)
+            };
+            arrow([foot(-1.0), out(70.0), foot(1.0)]);
+            text(out(46.0), &label, &mut extent);
             continue;
         }
         // An arrow bends to its left, clear of its opposite and of the states that it passes.

@@ -183,7 +183,8 @@ pub fn partial(case: &Case) -> Verdict {
     };
     let (options, setup) = (case.spec.options, Setup::numbered(case.salt));
     let refused = |error| format!("refused: {error}");
-    let partial_match: Box<dyn Fn(&[u8]) -> Option<Partial>> = if options.text {
+    type Ask = Box<dyn Fn(&[u8]) -> Option<Partial>>;
+    let partial_match: Ask = if options.text {
         let regex = matchers::text_regex(&case.spec, setup).map_err(refused)?;
         Box::new(move |bytes| Some(regex.partial_match(std::str::from_utf8(bytes).ok()?)))
     } else {
