@@ -33,8 +33,7 @@ impl Streamed {
     fn search(&self, haystack: &[u8], mut visit: impl FnMut(StreamMatch)) {
         let mut stream = self.0().buffer_limit(haystack.len());
         for chunk in haystack.chunks(CHUNK) {
-            stream.feed(chunk).expect("the limit has room for the whole haystack");
-            std::iter::from_fn(|| stream.next_match()).for_each(&mut visit);
+            stream.search(chunk, &mut visit).expect("the limit has room for the whole haystack");
         }
         stream.finish();
         std::iter::from_fn(|| stream.next_match()).for_each(visit);

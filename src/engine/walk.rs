@@ -453,6 +453,13 @@ impl Walk {
         run: &mut Run<'_>,
         what: Foresee,
     ) -> Result<bool, Undecided> {
+        let row = self.cursor.row;
+        let lives = |symbol| {
+            !dfa.entry(row, symbol).is_pending() && dfa.entry(row, symbol).kind() != Entry::DEAD
+        };
+        if what == Foresee::Death && row != LOOSE && run.nfa.alphabet.symbols().any(lives) {
+            return Err(Undecided);
+        }
         foresee(dfa, run, self.key(dfa), self.cursor.at, what)
     }
 }

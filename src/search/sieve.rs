@@ -68,6 +68,7 @@ impl Sieve {
             return Sifted::Nothing;
         };
         if let Some((end, pattern)) = filter.as_match(hit) {
+            self.spent = 0;
             return Sifted::Match(Found { start: hit.at, end, pattern });
         }
         let start = plan.align(haystack, filter.earliest_start(haystack, at, hit.at));

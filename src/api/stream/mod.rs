@@ -3,6 +3,7 @@
 //! The search itself is `search::Stream`. This keeps the text that it still needs, within a
 //! limit, and turns its offsets into offsets of the whole stream.
 
+mod in_place;
 mod matched;
 mod reader;
 mod window;

@@ -122,6 +122,12 @@ impl Window {
         self.len = self.bytes.len();
     }
 
+    /// Holds just `text`, which starts at this offset of the stream.
+    pub(super) fn replace(&mut self, offset: u64, text: &[u8]) {
+        (self.len, self.kept, self.dropped) = (0, 0, offset);
+        self.push(text);
+    }
+
     /// Reads once, up to `most` bytes, straight into the window.
     pub(super) fn read(&mut self, reader: &mut dyn Read, most: usize) -> io::Result<usize> {
         let end = self.len + most;

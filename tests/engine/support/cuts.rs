@@ -32,7 +32,7 @@ fn cuttings(len: usize, salt: u8) -> Vec<Vec<usize>> {
     }
     let mut noise = noise(salt.into());
     let mut dice = Dice(&mut noise);
-    let random = [3, 10, 100, len + 1].map(|most| {
+    let random = [3, 10, 100, 400, len + 1].map(|most| {
         let (mut lengths, mut left) = (Vec::new(), len);
         while left > 0 {
             let length = dice.between(0, most).min(left);
@@ -71,7 +71,16 @@ fn drain(stream: &mut Stream, groups: bool, text: &[u8], hits: &mut Vec<Hit>) {
 fn run(mut stream: Stream, groups: bool, text: &[u8], lengths: &[usize], due: &[usize]) -> Answer {
     let (mut hits, mut fed) = (Vec::new(), 0);
     for length in lengths {
-        stream.feed(&text[fed..fed + length]).expect("the text is far below the buffer limit");
+        let chunk = &text[fed..fed + length];
+        let outcome = match groups || length % 3 == 0 {
+            true => stream.feed(chunk),
+            false => stream.search(chunk, |found| {
+                let (start, end) = (found.start() as usize, found.end() as usize);
+                assert_eq!(found.as_bytes(), &text[start..end], "the bytes of {start}..{end}");
+                hits.push(Hit::new(found.pattern(), [Some((start, end))]));
+            }),
+        };
+        outcome.expect("the text is far below the buffer limit");
         fed += length;
         drain(&mut stream, groups, text, &mut hits);
         let late = due.get(hits.len()).is_some_and(|&due| due <= fed);
