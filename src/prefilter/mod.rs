@@ -196,9 +196,17 @@ impl Scanner {
         {
             return Self::Literals(Box::new(searcher));
         }
+        // Hashing has false alarms too, wherever the first bytes of a needle stand.
+        let gram_alarms = |needle: &Needle| {
+            needle.sets.iter().take(3).map(|&set| sets.chance(set)).product::<f32>()
+        };
         let buckets = || Box::new(Buckets::new(needles, sets, min_len));
         match (few && !portable).then(buckets) {
-            Some(buckets) if buckets.alarms <= MAX_ALARMS => Self::Buckets(buckets),
+            Some(buckets)
+                if buckets.alarms <= MAX_ALARMS + needles.iter().map(gram_alarms).sum::<f32>() =>
+            {
+                Self::Buckets(buckets)
+            }
             tried => Grams::new(needles, sets, min_len)
                 .map_or_else(|| Self::Buckets(tried.unwrap_or_else(buckets)), Self::Grams),
         }

@@ -7,8 +7,10 @@ const COST: i32 = 10;
 /// The most bytes that long skips can save up to pay for short ones.
 const CREDIT: i32 = 256;
 
-/// The bytes on which a state is not known to loop.
+/// The bytes on which a state is not known to loop. Every use writes to it, so it has a cache line
+/// to itself.
 #[derive(Clone, Debug)]
+#[repr(align(64))]
 pub(crate) struct Skip {
     exits: ByteSet,
     /// The exit, if there is but one.

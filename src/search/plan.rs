@@ -59,7 +59,8 @@ pub(super) struct Engines {
     pub(super) takeovers: u64,
 }
 
-/// All that one search at a time may change.
+/// All that one search at a time may change. It shares no cache line with what other threads read.
+#[repr(align(128))]
 pub(super) struct Scratch {
     pub(super) engines: Engines,
     pub(super) shared: Shared,
