@@ -9,6 +9,7 @@ use super::plan::{Engines, Plan, Scratch};
 use super::pool::Loan;
 use super::{Searcher, Slot};
 use crate::engine::simulate::Simulated;
+use crate::engine::subset::flag;
 use crate::engine::{End, Found, Run, Undecided};
 use crate::nfa::utf8;
 use crate::prefilter::Prefilter;
@@ -151,6 +152,9 @@ impl Progress {
     pub(super) fn settled(&self, engines: &Engines) -> usize {
         match self.phase {
             Phase::Between => self.at,
+            Phase::Searching if engines.leftmost.walk.flags() & flag::IDLE != 0 => {
+                engines.leftmost.walk.at()
+            }
             Phase::Searching => engines.leftmost.walk.from(),
             Phase::Simulating(_) => engines.simulation.settled(),
             Phase::Finished => usize::MAX,

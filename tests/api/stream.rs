@@ -188,3 +188,13 @@ fn a_match_that_awaits_its_groups_can_be_taken_without_them() {
     assert!(stream.next_match().is_none());
     assert_eq!(stream.settled(), 6);
 }
+
+#[test]
+fn text_that_no_match_can_start_in_is_settled_to_its_last_byte() {
+    for pattern in ["(?m)^a", r"\d+x", r"\bab\b"] {
+        let mut stream = lockstep::bytes::Regex::new(pattern).unwrap().stream();
+        stream.feed(b"a1\n").unwrap();
+        while stream.next_match().is_some() {}
+        assert_eq!(stream.settled(), 3, "{pattern}");
+    }
+}
