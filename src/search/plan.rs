@@ -59,8 +59,9 @@ pub(super) struct Engines {
     pub(super) takeovers: u64,
 }
 
-/// All that one search at a time may change. It shares no cache line with what other threads read.
-#[repr(align(128))]
+/// All that one search at a time may change. It has a page to itself, or the prefetching of other
+/// threads, which read the data around it, would keep taking its cache lines away.
+#[repr(align(4096))]
 pub(super) struct Scratch {
     pub(super) engines: Engines,
     pub(super) shared: Shared,
