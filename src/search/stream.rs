@@ -20,11 +20,9 @@ const FREE_RETRY: usize = 256;
 const MAX_SPARES: usize = 8;
 
 #[derive(Default)]
-#[expect(clippy::vec_box, reason = "streams hold them boxed")]
 pub(super) struct Spares(Mutex<Vec<Box<Scratch>>>);
 
 impl Spares {
-    #[expect(clippy::vec_box, reason = "streams hold them boxed")]
     pub(super) fn lock(&self) -> MutexGuard<'_, Vec<Box<Scratch>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
