@@ -137,6 +137,10 @@ fn partial_matches() {
 #[test]
 fn per_line_equals_searching_each_line() {
     holds(&Family::ALL, 600, |case| {
+        // In CRLF mode a line has no edge between its `\r` and `\n`, as it has once it is split off.
+        if case.spec.patterns.iter().any(|pattern| pattern.contains("(?R")) {
+            return Ok(Checked::No);
+        }
         let options = Options { crlf: false, line_terminator: b'\n', ..case.spec.options };
         let build = |per_line| {
             let options = Options { per_line, ..options };
