@@ -1,6 +1,8 @@
-//! Finds the groups of a match whose start is known: by the tagged DFA, or by the Pike VM when
-//! that declines. Groups inside look-arounds are then added from their [markers](Marker).
+//! Finds the groups of a match whose start is known: by the tagged DFA, by backtracking when
+//! that declines, and by the Pike VM as the last resort. Groups inside look-arounds are then
+//! added from their [markers](Marker).
 
+use super::backtrack::Backtracker;
 use super::context::SearchContext;
 use super::dfa::{Dfa, Mode, TaggedSearch};
 use super::input::NeedsInput;
@@ -20,6 +22,7 @@ pub(crate) enum GroupEngine {
 pub(crate) struct GroupFinder {
     engine: GroupEngine,
     tagged: TaggedSearch,
+    backtracker: Backtracker,
     vm: GroupVm,
     /// Markers may be in any slot, so a pattern that has them needs all slots whatever is wanted.
     all_slots: Vec<Slot>,
@@ -27,8 +30,8 @@ pub(crate) struct GroupFinder {
 
 impl GroupFinder {
     pub(crate) fn new(engine: GroupEngine) -> Self {
-        let (tagged, vm, all_slots) = Default::default();
-        Self { engine, tagged, vm, all_slots }
+        let (tagged, backtracker, vm, all_slots) = Default::default();
+        Self { engine, tagged, backtracker, vm, all_slots }
     }
 
     /// Fills `slots`, but for group 0, along a path in the sub-NFA of `dfa`. Markers stay in them.
@@ -43,6 +46,23 @@ impl GroupFinder {
         if self.engine == GroupEngine::TaggedDfa
             && let Some(end) = self.tagged.find(dfa, cx, path, slots)
         {
+            return end;
+        }
+        self.find_uncached(dfa, cx, path, slots)
+    }
+
+    #[inline(never)]
+    fn find_uncached(
+        &mut self,
+        dfa: &mut Dfa,
+        cx: &mut SearchContext<'_>,
+        path: Path,
+        slots: &mut [Slot],
+    ) -> PathEnd {
+        if self.engine == GroupEngine::TaggedDfa
+            && let Some(end) = self.backtracker.find(cx, dfa.sub_nfa(), path, slots)
+        {
+            dfa.note_uncached(Mode::of_path(path), self.backtracker.steps);
             return end;
         }
         let end = self.vm.find(cx, dfa.sub_nfa(), path, slots);

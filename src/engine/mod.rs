@@ -7,13 +7,15 @@
 //! | `context` | One NFA step at a place in a haystack, and the interface to look-arounds | O(\|Q\|) |
 //! | `open_end` | What is certain before the rest of a stream has come | |
 //! | `pikevm` | The Pike VM, for all matches in one pass and for groups | O(\|Q\|) |
+//! | `backtrack` | Bounded backtracking, for the groups of a short match | O(\|Q\|) |
 //! | `bitparallel` | The bit-parallel NFA | O(\|Q\|/64) for each kind of edge |
 //! | `dfa` | The lazy DFA, and its tagged form for groups | O(1) once cached, else O(\|Q\|) |
-//! | `captures` | The groups of a match, by the tagged DFA or else the Pike VM | |
+//! | `captures` | The groups of a match, by the tagged DFA, backtracking or the Pike VM | |
 //!
 //! Each imports only from those above it.
 
 mod account;
+mod backtrack;
 pub(crate) mod bitparallel;
 pub(crate) mod captures;
 mod context;

@@ -21,7 +21,7 @@ pub(crate) struct Properties {
     pub(crate) anchored_line_end: bool,
     /// The empty string matches inside a character of several bytes. With a back-reference, it may.
     pub(crate) matches_inside_char: bool,
-    has_back_ref: bool,
+    pub(crate) has_back_ref: bool,
     /// Some class in it has no member.
     pub(crate) has_empty_class: bool,
     /// A group in it that can be set.

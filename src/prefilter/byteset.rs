@@ -95,6 +95,26 @@ impl ByteSet {
         }))
     }
 
+    /// A bit for each low nibble of a member, and one for each high nibble.
+    pub(super) fn nibbles(&self) -> [u16; 2] {
+        self.iter()
+            .fold([0; 2], |[low, high], byte| [low | 1 << (byte & 0xF), high | 1 << (byte >> 4)])
+    }
+
+    /// The set in parts that are each their own [nibble closure](Self::nibble_closure).
+    pub(super) fn nibble_products(&self) -> Vec<Self> {
+        let mut lows_by_high = [0u16; 16];
+        self.iter().for_each(|byte| lows_by_high[usize::from(byte >> 4)] |= 1 << (byte & 0xF));
+        let mut parts: Vec<(u16, Self)> = Vec::new();
+        for byte in self.iter() {
+            let lows = lows_by_high[usize::from(byte >> 4)];
+            let index = parts.iter().position(|part| part.0 == lows).unwrap_or(parts.len());
+            parts.resize(parts.len().max(index + 1), (lows, Self::EMPTY));
+            parts[index].1.insert_range(byte, byte);
+        }
+        parts.into_iter().map(|part| part.1).collect()
+    }
+
     pub(super) fn common_bits(&self) -> CommonBits {
         let (all, any) = self.iter().fold((0xFF, 0), |(all, any), byte| (all & byte, any | byte));
         let mask = !(all ^ any);

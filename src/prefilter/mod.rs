@@ -22,7 +22,7 @@ pub(crate) use self::literals::Choice;
 use self::literals::{BackwardScan, PrefixBound};
 use self::needle::Needle;
 pub(crate) use self::scanners::{Candidate, DFA_COST, find_either, find_in_set};
-use self::scanners::{FEW_NEEDLES, MISSES_PER_STOP, NeedleTable, Scanner};
+use self::scanners::{NeedleTable, Patience, Scanner};
 use crate::nfa::PropertyTable;
 use crate::simd::Isa;
 use crate::syntax::tree::{NodeId, PatternId, Tree};
@@ -39,12 +39,12 @@ const MANY_NEEDLES: usize = 500;
 const GAP_PER_COST: usize = 12;
 const MAX_GAP_COST: usize = 24;
 /// Checking a needle in vain, with the branch that is mispredicted on the way there.
-const MISS_COST: usize = 8 * DFA_COST;
+const MISS_COST: usize = 11 * DFA_COST;
 /// Other needles are worth a try only if the best have many candidates: their bytes are more common,
 /// so their scanner will test more of them.
 const MIN_SECOND_COST: usize = 8;
-/// Reading back from a needle costs this much to set up.
-const PREFIX_COST: usize = 12 * DFA_COST;
+/// Reading back from a needle costs this much to set up, for each prefix bound.
+const PREFIX_COST: usize = 10 * DFA_COST;
 /// A list of more words than this, one of them so short, may well match every few bytes.
 const FEW_WORDS: usize = 8;
 const SHORT_WORD: usize = 4;
@@ -57,6 +57,8 @@ pub(crate) struct Prefilter {
     needles: NeedleTable,
     /// Alternatives: the text between a match's start and its needle fits one of them.
     prefix_bounds: Box<[BackwardScan]>,
+    /// The same for the shortest form of a match, if that differs.
+    shortest_bounds: Option<Box<[BackwardScan]>>,
     /// How far before the start of a match its needle can start, because of a look-behind.
     pub(crate) behind: usize,
     /// The lengths of the shortest needle and of the longest.
@@ -68,8 +70,10 @@ pub(crate) struct Prefilter {
     pub(crate) exact: bool,
     /// Whether it is expected to pay even on a haystack of a few bytes.
     pub(crate) is_fast: bool,
-    /// What scanning a byte costs, and what going from the scanner to the DFA and back does.
+    /// What scanning a byte costs, what going from the scanner to the DFA and back does, and the same
+    /// with reading back.
     pub(crate) scan_cost: usize,
+    call_cost: usize,
     candidate_cost: usize,
     /// The estimated probability that a needle starts at a given position.
     pub(crate) probability: f32,
@@ -90,7 +94,7 @@ impl Prefilter {
         let needles = &mut literals.needles;
         if !literals.exact {
             needles.iter_mut().for_each(|needle| needle.trim(&sets));
-            needle::merge_into_one_set(needles, &mut sets);
+            needle::mend_lone_sets(needles, &mut sets);
             // A needle is redundant if another is a prefix of it.
             needles.sort_unstable_by(|a, b| a.sets.cmp(&b.sets));
             needles.dedup_by(|later, earlier| later.sets.starts_with(&earlier.sets));
@@ -99,6 +103,7 @@ impl Prefilter {
                 needles.sort_by_key(|needle| std::cmp::Reverse(needle.sets.len()));
             }
             needle::remove_outranked(needles);
+            needle::merge_single_bytes(needles, &mut sets);
         }
         let probability: f32 =
             needles.iter().map(|needle| sets.sequence_probability(&needle.sets)).sum();
@@ -117,8 +122,9 @@ impl Prefilter {
         if scanner.pass_rate(needles, &sets) > MAX_PASS_RATE.max(2.0 * probability) {
             return None;
         }
-        let prefix_bounds: Box<[_]> =
-            literals.prefix_bounds.iter().filter_map(PrefixBound::compile).collect();
+        let compile =
+            |bounds: &[PrefixBound]| bounds.iter().filter_map(PrefixBound::compile).collect();
+        let prefix_bounds: Box<[_]> = compile(&literals.prefix_bounds);
         let starts_matches = prefix_bounds.is_empty() && literals.behind == 0;
         // Short words are far more common than their letters suggest.
         let has_common_words = needles.len() > FEW_WORDS && min_len <= SHORT_WORD && !is_word_list;
@@ -130,11 +136,15 @@ impl Prefilter {
             } else {
                 scan_cost
             },
-            candidate_cost: call_cost + if starts_matches { 0 } else { PREFIX_COST },
+            call_cost,
+            candidate_cost: call_cost
+                + PREFIX_COST * prefix_bounds.len().max(usize::from(!starts_matches)),
             scanner,
             isa,
             needles: NeedleTable::new(needles, &sets, literals.exact),
             prefix_bounds,
+            shortest_bounds: (literals.shortest_bounds != literals.prefix_bounds)
+                .then(|| compile(&literals.shortest_bounds)),
             behind: literals.behind,
             min_len,
             max_len,
@@ -151,15 +161,28 @@ impl Prefilter {
             + (skipped / GAP_PER_COST).min(candidates * MAX_GAP_COST) * DFA_COST
     }
 
+    /// What a call costs that finds nothing, besides its scan.
+    #[inline(always)]
+    pub(crate) fn cost_of_no_candidate(&self) -> usize {
+        self.call_cost / 2
+    }
+
     /// What verifying has cost in a scan that stopped at an unchecked candidate after `len` bytes.
     pub(crate) fn cost_of_misses(&self, len: usize) -> usize {
         let gave_up = self.exact || matches!(self.scanner, Scanner::Trie(_));
-        MISSES_PER_STOP * MISS_COST + if gave_up { len.min(1 << 20) * 2 * DFA_COST } else { 0 }
+        (1 + Patience::COUNTING.misses(len)) * MISS_COST
+            + if gave_up { len.min(1 << 20) * 2 * DFA_COST } else { 0 }
     }
 
     /// Whether the needles are the matches, and too many for their DFA to fit its cache.
     pub(crate) fn is_long_list(&self) -> bool {
-        self.exact && self.needles.count() > FEW_NEEDLES
+        self.exact && self.needles.is_large
+    }
+
+    /// Whether a scan takes hardly any time to start.
+    #[inline(always)]
+    pub(crate) fn starts_quickly(&self) -> bool {
+        self.needles.count() == 1
     }
 
     /// The first needle that starts at `from` or later.
@@ -182,10 +205,18 @@ impl Prefilter {
         Some((candidate.at + len, pattern))
     }
 
-    /// The earliest start, from `floor` on, of a match whose needle is at `at` or later.
+    /// The earliest start, from `floor` on, of a match whose needle is at `at` or later. If
+    /// `any_match` will do, it may pass over starts, but over no end of a match.
     #[inline(always)]
-    pub(crate) fn earliest_start(&self, haystack: &[u8], floor: usize, at: usize) -> usize {
-        BackwardScan::earliest_of(&self.prefix_bounds, haystack, floor, at)
+    pub(crate) fn earliest_start(
+        &self,
+        haystack: &[u8],
+        floor: usize,
+        at: usize,
+        any_match: bool,
+    ) -> usize {
+        let shortest = self.shortest_bounds.as_ref().filter(|_| any_match);
+        BackwardScan::earliest_of(shortest.unwrap_or(&self.prefix_bounds), haystack, floor, at)
     }
 }
 

@@ -26,6 +26,10 @@ pub(super) struct Needle {
 }
 
 impl Needle {
+    pub(super) fn of_set(set: SetId) -> Self {
+        Self { sets: vec![set], ..Self::default() }
+    }
+
     pub(super) fn len(&self) -> usize {
         self.sets.len()
     }
@@ -55,19 +59,32 @@ impl Needle {
     }
 }
 
-/// Replaces needles that are not exact by the set of their first bytes, if that is hardly more
-/// common. One set is found much faster, with nothing to verify.
-pub(super) fn merge_into_one_set(needles: &mut Vec<Needle>, sets: &mut SetTable) {
-    // Teddy lets through every mixture of the nibbles of a set.
-    let suits_teddy = |set: ByteSet| set.nibble_closure() == set;
+/// Teddy lets through every mixture of the nibbles of a set, which for a needle of one set can be
+/// most bytes. So needles that are not exact and have such a one are replaced by the set of their first
+/// bytes, if that is hardly more common. Otherwise it is split into sets that have no such mixtures.
+pub(super) fn mend_lone_sets(needles: &mut Vec<Needle>, sets: &mut SetTable) {
+    let mixes = |needle: &Needle, sets: &SetTable| matches!(needle.sets[..], [set] if sets[set].nibble_closure() != sets[set]);
+    if needles.len() < 2 || !needles.iter().any(|needle| mixes(needle, sets)) {
+        return;
+    }
+    let all: f32 = needles.iter().map(|needle| sets.sequence_probability(&needle.sets)).sum();
+    let first = sets.union_by_offset(needles)[0];
+    if frequencies::of_set(&first) < 2.0 * all {
+        *needles = vec![Needle::of_set(sets.intern(first))];
+        return;
+    }
+    let lone = needles.extract_if(.., |needle| needle.len() == 1);
+    let lone = lone.fold(ByteSet::EMPTY, |all, needle| all.union(sets[needle.sets[0]]));
+    needles.extend(lone.nibble_products().into_iter().map(|set| Needle::of_set(sets.intern(set))));
+}
+
+/// Replaces exact needles by one set, if they are all single bytes of one pattern.
+pub(super) fn merge_single_bytes(needles: &mut Vec<Needle>, sets: &mut SetTable) {
     if needles.len() > 1
-        && needles.iter().any(|it| matches!(it.sets[..], [set] if !suits_teddy(sets[set])))
+        && needles.iter().all(|it| it.len() == 1 && it.pattern == needles[0].pattern)
     {
-        let all: f32 = needles.iter().map(|needle| sets.sequence_probability(&needle.sets)).sum();
-        let first = sets.union_by_offset(needles)[0];
-        if frequencies::of_set(&first) < 2.0 * all {
-            *needles = vec![Needle { sets: vec![sets.intern(first)], ..Needle::default() }];
-        }
+        needles[0].sets[0] = sets.intern(sets.union_by_offset(needles)[0]);
+        needles.truncate(1);
     }
 }
 

@@ -5,9 +5,11 @@
 
 use super::quick::Quick;
 use super::rules::Stop;
+use super::scratch::Engines;
 use super::strategy::{Method, Strategy};
-use super::{Searcher, leftmost};
-use crate::engine::{Anchor, Input};
+use super::{Searcher, head, leftmost, snapshots};
+use crate::engine::dfa::{Flags, Mode, Snapshot};
+use crate::engine::{Anchor, Haystack, Input};
 use crate::prefilter::{Candidate, Choice, Prefilter};
 
 impl Searcher {
@@ -33,16 +35,56 @@ impl Searcher {
             (Method::Reverse, _) => self.is_match_from_end(strategy, bytes),
             (Method::Forward, _) if strategy.rules_out_line(bytes) => false,
             (Method::Forward, None) => self.is_match_by_dfa::<false>(strategy, bytes),
-            (Method::Literals, Some(needles))
-                if strategy.screen.get().is_none_or(|it| it == Choice::Best) =>
-            {
-                self.has_literal(needles, bytes)
+            (Method::Literals, Some(needles)) if needles.starts_quickly() => {
+                self.is_match_by_needles(strategy, needles, bytes)
             }
-            (Method::Forward | Method::Literals, Some(_)) => {
-                self.is_match_filtered(strategy, bytes)
+            (Method::Forward | Method::Literals, Some(prefilter)) => {
+                if strategy.head.is_tried() && self.matches_in_head(strategy, bytes) {
+                    return true;
+                }
+                let has_match = self.is_match_by_needles(strategy, prefilter, bytes);
+                if has_match && snapshots::is_sampled() {
+                    self.sample_head(strategy, prefilter, bytes);
+                }
+                has_match
             }
             _ => self.is_match_in_general(bytes, 0, Anchor::None),
         }
+    }
+
+    #[inline(always)]
+    fn is_match_by_needles(&self, strategy: &Strategy, best: &Prefilter, bytes: &[u8]) -> bool {
+        match best.exact && strategy.screen.may_be_best() {
+            true => self.has_literal(best, bytes),
+            false => self.is_match_filtered(strategy, bytes),
+        }
+    }
+
+    #[inline(never)]
+    fn matches_in_head(&self, strategy: &Strategy, bytes: &[u8]) -> bool {
+        let snapshot = self.program.snapshots.latest();
+        let has_match =
+            snapshot.is_some_and(|it| it.matches_before(&self.program.nfa, bytes, head::LEN));
+        if !has_match && snapshots::is_sampled() {
+            strategy.head.note(false);
+        }
+        has_match
+    }
+
+    /// Notes whether the head has a match. The DFA that this warms goes into the next snapshot.
+    #[cold]
+    fn sample_head(&self, strategy: &Strategy, prefilter: &Prefilter, bytes: &[u8]) {
+        let (nfa, head) = (&self.program.nfa, &bytes[..bytes.len().min(head::LEN)]);
+        let has_match = prefilter.find(head, 0).is_some() && {
+            let (scratch, haystack) = (&mut self.workspace().scratch, Haystack::closed(bytes));
+            let (Engines { dfa, search, .. }, mut cx) = scratch.split(nfa, haystack);
+            Snapshot::can_hold(dfa) && {
+                search.begin(dfa, nfa, haystack, Mode::Leftmost, 0);
+                search.forward(dfa, &mut cx, head.len(), Flags::MATCH);
+                search.flags().has(Flags::MATCH)
+            }
+        };
+        strategy.head.note(has_match);
     }
 
     #[inline(never)]

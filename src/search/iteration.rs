@@ -21,6 +21,10 @@ use crate::nfa::utf8;
 /// The whole haystack may be read again this many times, which takes the DFA about as long as one
 /// pass takes the Pike VM. So an unclosed quote or two never bring the Pike VM in.
 const REREADS_OF_HAYSTACK: usize = 48;
+/// A larger NFA makes the Pike VM slower, and not a DFA that fits its cache. That may then read the
+/// haystack so many times for each state, up to a limit, since of a huge NFA only a part is ever live.
+const REREADS_PER_STATE: usize = 2;
+const MAX_REREADS_OF_HAYSTACK: usize = 512;
 /// When that is used up, each byte of progress still pays for reading this many again.
 const REREADS_PER_BYTE: usize = 8;
 /// What may be read again besides, at first and after each turn of the Pike VM.
@@ -214,7 +218,10 @@ impl Iteration {
         haystack: Haystack<'_>,
         found: Match,
     ) {
-        let allowance = haystack.len().saturating_mul(REREADS_OF_HAYSTACK);
+        let states = if engines.dfa.has_been_cleared { 0 } else { program.nfa.states.len() };
+        let rereads =
+            (REREADS_PER_STATE * states).clamp(REREADS_OF_HAYSTACK, MAX_REREADS_OF_HAYSTACK);
+        let allowance = haystack.len().saturating_mul(rereads);
         if !self.rereads.exceeds(allowance.saturating_add(REREAD_SLACK))
             && !program.options.tuning.eager_guards
         {

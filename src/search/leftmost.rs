@@ -6,11 +6,13 @@
 //!     '-- idle --'
 //! ```
 
+use std::ops::Range;
+
 use super::prefilter_state::Skip;
 use super::program::Program;
 use super::scratch::{Engines, Scratch};
 use super::strategy::{Method, Strategy};
-use super::{reverse, set};
+use super::{decided, false_candidates, reverse, set};
 use crate::engine::dfa::{Ending, FastPath, Flags, Mode, Stop};
 use crate::engine::{Anchor, End, Haystack, Input, Match, NeedsInput, bitparallel, pikevm};
 use crate::prefilter::Prefilter;
@@ -19,10 +21,10 @@ use crate::syntax::tree::PatternId;
 /// Without a prefilter, the bit-parallel NFA offers the DFA another turn this often, in bytes.
 const BIT_PARALLEL_TURN: usize = 1 << 16;
 
-/// A haystack with more bytes left than this may have many more false candidates.
+/// After two false candidates, a haystack with more bytes left than this may have many more.
 const MANY_CANDIDATES: usize = 256;
-/// The cost of the prefilter is looked at after so many calls.
-const CALLS_SETTLED_TOGETHER: usize = 32;
+/// Trying each start of a match may read its text so many times.
+const TRIES_PER_BYTE: usize = 8;
 
 /// Where a search takes up its work.
 #[derive(Clone, Copy)]
@@ -88,8 +90,7 @@ pub(super) fn first_thread(
     input: &mut Input<'_>,
 ) -> Result<Option<usize>, Option<Match>> {
     if let Some(prefilter) = strategy.prefilter_for(*input) {
-        input.start = match engines.prefilter.skip(program, prefilter, input.haystack, input.start)
-        {
+        input.start = match engines.prefilter.skip(program, prefilter, *input, input.start) {
             Skip::NoMatch => return Err(None),
             Skip::Match(found) => return Err(Some(found)),
             Skip::To(start) => start,
@@ -259,10 +260,10 @@ fn skip_and_run(
     scratch: &mut Scratch,
     input: Input<'_>,
 ) -> Stage {
-    let (engines, mut at) = (&mut scratch.engines, input.start);
+    let (engines, mut at, mut has_missed) = (&mut scratch.engines, input.start, false);
     loop {
         if let Some(prefilter) = prefilter {
-            match engines.prefilter.skip(program, prefilter, input.haystack, at) {
+            match engines.prefilter.skip(program, prefilter, input, at) {
                 Skip::NoMatch => return Stage::Answer(None),
                 Skip::Match(found) if !input.earliest => {
                     engines.read_to = found.end;
@@ -281,9 +282,16 @@ fn skip_and_run(
                 at = idle;
                 let Haystack { bytes, end } = input.haystack;
                 if let Some(best) = prefilter
+                    && std::mem::replace(&mut has_missed, true)
                     && bytes.len() - at > MANY_CANDIDATES
                 {
-                    match skip_false_candidates(program, best, engines, bytes, (at, end)) {
+                    match false_candidates::skip(
+                        program,
+                        best,
+                        engines,
+                        bytes,
+                        (at, end, input.earliest),
+                    ) {
                         Some(next) => at = next,
                         None => return Stage::Answer(None),
                     }
@@ -295,48 +303,6 @@ fn skip_and_run(
             }
         }
     }
-}
-
-/// Goes on after a false candidate, for as long as the next ones are plainly false too. Returns where
-/// the search must begin again, or `None` if there is no match.
-#[inline(never)]
-fn skip_false_candidates(
-    program: &Program,
-    best: &Prefilter,
-    engines: &mut Engines,
-    bytes: &[u8],
-    (mut at, end): (usize, End),
-) -> Option<usize> {
-    let Engines { dfa, prefilter: state, .. } = engines;
-    while let Some(prefilter) = state.simple_choice(program, best, at) {
-        let (mut calls, mut skipped, mut misses) = (0, 0, 0);
-        let unsure = if end == End::Open { prefilter.first_unsure(bytes) } else { usize::MAX };
-        let outcome = loop {
-            let Some(candidate) = prefilter.find(bytes, at).filter(|it| it.at < unsure) else {
-                skipped += bytes.len() - at;
-                break Some((end == End::Open).then(|| program.align(bytes, unsure.max(at))));
-            };
-            let start = program.align(bytes, candidate.at);
-            (calls, skipped) = (calls + 1, skipped + start - at);
-            if candidate.needle().is_none() {
-                misses = prefilter.cost_of_misses(start - at);
-            }
-            let Some(idle) = dfa.idle_again(&program.nfa, bytes, start) else {
-                state.due = start + 1;
-                break Some(Some(start));
-            };
-            at = idle;
-            if calls == CALLS_SETTLED_TOGETHER || misses > 0 {
-                break None;
-            }
-        };
-        state.has_given_up |= misses > 0;
-        state.settle(program, best, prefilter.cost_of(calls, skipped) + misses, skipped);
-        if let Some(outcome) = outcome {
-            return outcome;
-        }
-    }
-    Some(at)
 }
 
 /// Takes the DFA search on through all that the fast path leaves: new transitions, queries, a
@@ -399,15 +365,42 @@ fn start_of_match(
 ) -> usize {
     let input = Input { haystack, start: restart, anchor: Anchor::None, earliest: false };
     // The reverse of a trie is none, so without the cache it has far more threads.
-    let dfa = &mut scratch.engines.dfa;
-    if dfa.has_backed_off(Mode::Starts)
+    if scratch.engines.dfa.has_been_cleared
         && haystack.end == End::Closed
         && program.nfa.has_wide_alternation()
     {
-        dfa.note_uncached(Mode::Starts, end - restart);
-        return find_by_pike_vm(program, scratch, input).expect("a match ends here").start;
+        if !scratch.engines.dfa.has_backed_off(Mode::Leftmost)
+            && let Some(start) = try_each_start(program, scratch, haystack, restart..end)
+        {
+            return start;
+        } else if scratch.engines.dfa.has_backed_off(Mode::Starts) {
+            scratch.engines.dfa.note_uncached(Mode::Starts, end - restart);
+            return find_by_pike_vm(program, scratch, input).expect("a match ends here").start;
+        }
     }
     reverse::find_start(program, scratch, input, end).expect("a match ends here")
+}
+
+/// The first position of `span` at which an anchored search matches, unless that takes too long to find.
+fn try_each_start(
+    program: &Program,
+    scratch: &mut Scratch,
+    haystack: Haystack<'_>,
+    span: Range<usize>,
+) -> Option<usize> {
+    let (Engines { dfa, search, .. }, mut cx) = scratch.split(&program.nfa, haystack);
+    let (mut start, mut bytes_left) = (span.start, TRIES_PER_BYTE * (span.len() + 1));
+    while start < span.end {
+        let stop = haystack.len().min(start + bytes_left);
+        search.begin(dfa, &program.nfa, haystack, Mode::Anchored, start);
+        let stopped = search.forward(dfa, &mut cx, stop, Flags::MATCH);
+        if decided(search.finish(dfa, &mut cx, stopped)).is_some() {
+            return Some(start);
+        }
+        bytes_left = bytes_left.checked_sub(search.at() - start + 1)?;
+        start += program.nfa.alphabet.after(haystack.bytes, start).1;
+    }
+    None
 }
 
 /// Lets the bit-parallel NFA search from the DFA's last restart. An error tells how to go on.

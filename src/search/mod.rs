@@ -3,9 +3,10 @@
 //! | File | Job |
 //! |---|---|
 //! | `options`, `work`, `pool` | Settings, counters, and scratch memory for many threads |
-//! | `screen`, `split`, `strategy`, `snapshots` | The choice of engines for a pattern |
+//! | `head`, `screen`, `split`, `strategy`, `snapshots` | The choice of engines for a pattern |
 //! | `program` | A compiled pattern with its strategy |
 //! | `prefilter_state`, `guess`, `scratch` | What one search of one automaton may change |
+//! | `false_candidates` | The loop for a prefilter that is often wrong |
 //! | `reverse`, `leftmost`, `set`, `groups`, `partial` | One kind of question each |
 //! | `quick` | The same without scratch memory |
 //! | `batching`, `iteration` | All matches, in linear time |
@@ -20,8 +21,10 @@ mod batching;
 mod by_rules;
 mod dormant;
 mod explain;
+mod false_candidates;
 mod groups;
 mod guess;
+mod head;
 mod is_match;
 mod iter;
 mod iteration;

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use super::program::Program;
 use super::strategy::Method;
 use crate::budget::{Backoff, Budget};
-use crate::engine::{Account, End, Haystack, Match};
+use crate::engine::{Account, End, Input, Match};
 use crate::prefilter::{Candidate, Choice, DFA_COST, Prefilter};
 use crate::syntax::tree::{Look, Node, Pattern, Tree};
 
@@ -21,8 +21,9 @@ use crate::syntax::tree::{Look, Node, Pattern, Tree};
 const ALLOWANCE: usize = 384 * DFA_COST;
 /// A needle that is a match also spares starting the DFA, which costs as much as this many bytes.
 const EXACT_MATCH_GAIN: usize = 6;
-/// The DFA of a pattern that starts lines skips from each to the next, and is this much faster.
-const LINE_SKIPPING: usize = 5;
+/// The DFA of a pattern that starts lines skips from each to the next, and is this much faster. With
+/// an unbounded repeat it reads more of each.
+const LINE_SKIPPING: usize = 3;
 /// A DFA that has had to clear its cache is taken to be this many times slower.
 const THRASHING: usize = 8;
 /// So is that of a long list whose words keep nearly matching: it hardly ever meets a state twice.
@@ -106,7 +107,11 @@ impl PrefilterState {
             review_after: MEMORY / 64,
             screen_after: if program.options.tuning.eager_guards { 0 } else { TRIAL },
             costs: Default::default(),
-            dfa_cost: if starts_lines(&program.tree) { DFA_COST / LINE_SKIPPING } else { DFA_COST },
+            dfa_cost: match (starts_lines(&program.tree), program.properties.max_len) {
+                (true, Some(_)) => DFA_COST / LINE_SKIPPING,
+                (true, None) => DFA_COST / (LINE_SKIPPING - 1),
+                (false, _) => DFA_COST,
+            },
             has_given_up: false,
             reviews: 0,
             screened_left: FIRST_SCREENED,
@@ -143,7 +148,7 @@ impl PrefilterState {
         &mut self,
         program: &Program,
         best: &Prefilter,
-        haystack: Haystack<'_>,
+        Input { haystack, earliest, .. }: Input<'_>,
         at: usize,
     ) -> Skip {
         let (bytes, first) = (haystack.bytes, self.first.take());
@@ -183,16 +188,19 @@ impl PrefilterState {
                 candidate.filter(|it| it.at < unsure).or(Some(Candidate::unchecked(unsure)));
         }
         let Some(candidate) = candidate else {
-            self.settle(program, best, cost, bytes.len().saturating_sub(at));
+            self.settle(
+                program,
+                best,
+                cost + prefilter.cost_of_no_candidate(),
+                bytes.len().saturating_sub(at),
+            );
             return Skip::NoMatch;
         };
         let mut start = candidate.at.max(at);
         self.due = start.max(candidate.at + prefilter.behind) + 1;
         if !prefilter.starts_matches {
-            start = prefilter.earliest_start(bytes, at, start);
-            let read_back = candidate.at.saturating_sub(start);
-            self.account.steps.add(read_back);
-            cost += read_back.min(MAX_BACKOFF) * DFA_COST / 2;
+            start = prefilter.earliest_start(bytes, at, start, earliest);
+            cost += self.note_read_back(candidate.at.saturating_sub(start));
         } else if let Some((end, pattern)) = prefilter.as_match(candidate) {
             self.settle(
                 program,
@@ -206,7 +214,7 @@ impl PrefilterState {
         Skip::To(program.align(bytes, start))
     }
 
-    /// The prefilter in use, if it may be asked at `at` and its candidates are where matches start.
+    /// The prefilter in use, if it may be asked at `at` and its needles lie inside the matches.
     /// The caller may then use it directly, and [`settle`](Self::settle) for several calls at once.
     #[inline(always)]
     pub(super) fn simple_choice<'p>(
@@ -219,7 +227,14 @@ impl PrefilterState {
             Choice::Best => best,
             other => program.other_prefilter(other)?,
         };
-        (prefilter.starts_matches && !prefilter.exact && at >= self.due).then_some(prefilter)
+        (prefilter.behind == 0 && !prefilter.exact && at >= self.due).then_some(prefilter)
+    }
+
+    /// Counts bytes that were read back from a needle, and tells their cost.
+    #[inline(always)]
+    pub(super) fn note_read_back(&self, bytes: usize) -> usize {
+        self.account.steps.add(bytes);
+        bytes.min(MAX_BACKOFF) * DFA_COST / 2
     }
 
     /// Notes what some calls cost, and how many bytes they skipped.
@@ -327,15 +342,22 @@ impl PrefilterState {
             Some(it) => (self.costs[choice as usize].unwrap_or(it.scan_cost), Some(choice)),
             None => (usize::MAX, None),
         });
-        ranking.sort_by_key(|&(cost, _)| cost);
+        // The costs are rough, and true candidates are a part of each. So the best needles win a near tie.
+        ranking.sort_by_key(|&(cost, choice)| match choice {
+            Some(Choice::Best) if cost < self.dfa_cost => cost - (cost - best.scan_cost) / 7,
+            _ => cost,
+        });
         let [(cost, choice), (mut runner_up, _), ..] = ranking;
         let choice = choice.filter(|_| cost < self.dfa_cost);
         // A choice that has not been measured gets only a short trial.
-        if !has_others || choice.is_some_and(|choice| self.costs[choice as usize].is_none()) {
+        if !has_others {
+            runner_up = cost.min(DFA_COST / 4) / 2;
+        } else if choice.is_some_and(|choice| self.costs[choice as usize].is_none()) {
             runner_up = cost / 2;
         }
         // A margin keeps two choices of about the same cost from taking turns.
-        let limit = (runner_up.min(self.dfa_cost) * 5 / 4).min(self.dfa_cost);
+        let margin = if choice == Some(Choice::Best) { 6 } else { 5 };
+        let limit = (runner_up.min(self.dfa_cost) * margin / 4).min(self.dfa_cost);
         self.gain =
             limit.saturating_sub(choice.and_then(prefilter).map_or(0, |it| it.scan_cost)).max(1);
         // What is kept of the past lets a good choice outlast a cluster of candidates.

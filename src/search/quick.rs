@@ -12,7 +12,7 @@ use crate::prefilter::{Candidate, Prefilter};
 use crate::syntax::tree::PatternId;
 
 /// After so many false candidates the ordinary search takes over, which counts what they cost.
-const MAX_CANDIDATES: usize = 4;
+const MAX_CANDIDATES: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) struct Quick<'a> {
@@ -30,10 +30,11 @@ impl Quick<'_> {
         self,
         prefilter: &Prefilter,
         found: Candidate,
-        bytes: &[u8],
+        input: Input<'_>,
         at: usize,
     ) -> (usize, usize) {
-        let start = prefilter.earliest_start(bytes, at, found.at);
+        let bytes = input.haystack.bytes;
+        let start = prefilter.earliest_start(bytes, at, found.at, input.earliest);
         (self.program.align(bytes, start), at.max(found.at + prefilter.behind) + 1)
     }
 
@@ -48,7 +49,7 @@ impl Quick<'_> {
                 let Some(found) = candidate else {
                     return Some(Ending { at, accept: None, restart: at });
                 };
-                let (start, next_due) = self.skip(prefilter, found, bytes, at);
+                let (start, next_due) = self.skip(prefilter, found, input, at);
                 (at, due) = (start, Some(next_due));
             }
             match self.snapshot.forward(nfa, bytes, (mode, at), input.earliest, due) {
@@ -112,7 +113,7 @@ impl Quick<'_> {
         let mut span = if input.anchor == Anchor::Start {
             Some((input.start, None))
         } else if self.program.snapshots.guesses_starts() {
-            let skip = |(prefilter, found)| self.skip(prefilter, found, bytes, input.start).0;
+            let skip = |(prefilter, found)| self.skip(prefilter, found, input, input.start).0;
             input.start = self.screen.map_or(input.start, skip);
             self.snapshot.first_thread(nfa, bytes, input.start).map(|start| (start, None))
         } else {

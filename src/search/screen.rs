@@ -30,6 +30,12 @@ impl Screen {
         self.0.load(Ordering::Relaxed) == BACKED_OFF
     }
 
+    /// Whether nothing was seen to speak against the best needles.
+    #[inline(always)]
+    pub(super) fn may_be_best(&self) -> bool {
+        [code(None), code(Some(Choice::Best))].contains(&self.0.load(Ordering::Relaxed))
+    }
+
     pub(super) fn set(&self, choice: Option<Choice>) {
         self.store(code(choice));
     }

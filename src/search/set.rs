@@ -62,7 +62,7 @@ fn for_each_match(
     let (mut is_enough, mut idle_at) = (false, Some(input.start));
     loop {
         if let Some(at) = idle_at {
-            let skip = |it| engines.prefilter.skip(program, it, input.haystack, at);
+            let skip = |it| engines.prefilter.skip(program, it, input, at);
             let at = match prefilter.map(skip) {
                 Some(Skip::NoMatch) => return,
                 Some(Skip::Match(Match { start, .. }) | Skip::To(start)) => start,

@@ -51,7 +51,6 @@ impl Snapshots {
 #[inline(always)]
 pub(super) fn is_sampled() -> bool {
     thread_local!(static LEFT: Cell<u8> = const { Cell::new(0) });
-    let left = LEFT.get().checked_sub(1);
-    LEFT.set(left.unwrap_or(SAMPLED - 1));
-    left.is_none()
+    // `LEFT.set` would be a call.
+    LEFT.with(|left| left.replace(left.get().checked_sub(1).unwrap_or(SAMPLED - 1)) == 0)
 }

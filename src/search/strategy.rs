@@ -3,6 +3,7 @@
 
 use std::ops::ControlFlow;
 
+use super::head::Head;
 use super::options::{Engine, Options};
 use super::screen::Screen;
 use super::split::Split;
@@ -59,6 +60,7 @@ pub(super) struct Strategy {
     /// Skips the text where no match can start.
     pub(super) prefilter: Option<Box<Prefilter>>,
     pub(super) screen: Screen,
+    pub(super) head: Head,
     /// For each look-ahead that an anchored pattern must pass, what it needs to find; the rarest
     /// first.
     pub(super) required: Vec<Prefilter>,
@@ -129,6 +131,7 @@ impl Strategy {
         let fallback = if bit_parallel { Fallback::BitParallel } else { Fallback::Uncached };
         // Tags keep only the last position at which a slot was saved.
         let groups = match nfa.look_around_groups {
+            _ if method == Method::PikeVm => GroupEngine::PikeVm,
             LookAroundGroups::None | LookAroundGroups::LastVisit => GroupEngine::TaggedDfa,
             LookAroundGroups::EveryVisit => GroupEngine::PikeVm,
         };
@@ -145,6 +148,7 @@ impl Strategy {
             split,
             prefilter,
             screen,
+            head: Head::new(tuning.eager_guards),
             required,
             edge_bytes,
             line_end: ends_line.then_some(nfa.line_terminator),

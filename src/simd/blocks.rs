@@ -89,11 +89,36 @@ pub(crate) unsafe fn find<V: Vector, K: Kernel<V>, T>(
     span: usize,
     mut confirm: impl FnMut(usize) -> Option<T>,
 ) -> Option<T> {
+    // SAFETY: as the caller promises.
+    unsafe {
+        find_block(
+            cpu,
+            kernel,
+            haystack,
+            span,
+            #[inline(always)]
+            |passed| passed.find_map(&mut confirm),
+        )
+    }
+}
+
+/// The same, but `confirm` gets the positions of a block together. There may be none.
+///
+/// # Safety
+/// As for [`find`].
+#[inline(always)]
+pub(crate) unsafe fn find_block<V: Vector, K: Kernel<V>, T>(
+    cpu: V::Cpu,
+    kernel: &K,
+    haystack: &[u8],
+    span: usize,
+    mut confirm: impl FnMut(Passed) -> Option<T>,
+) -> Option<T> {
     let count = (haystack.len() + 1).checked_sub(span)?;
     let base = haystack.as_ptr();
     if count <= SHORT {
         // SAFETY: each of the `count` positions has `span` bytes.
-        return confirm_each(0, unsafe { test_short(cpu, kernel, base, count) }, &mut confirm);
+        return confirm(Passed { start: 0, bits: unsafe { test_short(cpu, kernel, base, count) } });
     }
     let (block_len, last) = (2 * V::LANES, count - 2 * V::LANES);
     let (mut at, mut far) = (0, NEAR);
@@ -131,7 +156,8 @@ pub(crate) unsafe fn find<V: Vector, K: Kernel<V>, T>(
             }
         };
         let passed = u64::from(K::bits(pair[0])) | u64::from(K::bits(pair[1])) << V::LANES;
-        if let found @ Some(_) = confirm_each(block + overlap, passed >> overlap, &mut confirm) {
+        if let found @ Some(_) = confirm(Passed { start: block + overlap, bits: passed >> overlap })
+        {
             return found;
         }
         if block == last {
@@ -141,20 +167,30 @@ pub(crate) unsafe fn find<V: Vector, K: Kernel<V>, T>(
     }
 }
 
-/// Bit `i` of `passed` stands for position `start + i`.
-#[inline(always)]
-fn confirm_each<T>(
-    start: usize,
-    mut passed: u64,
-    confirm: &mut impl FnMut(usize) -> Option<T>,
-) -> Option<T> {
-    while passed != 0 {
-        if let found @ Some(_) = confirm(start + passed.trailing_zeros() as usize) {
-            return found;
-        }
-        passed &= passed - 1;
+/// Positions that have passed: bit `i` stands for `start + i`.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Passed {
+    pub(crate) start: usize,
+    pub(crate) bits: u64,
+}
+
+impl Passed {
+    /// The position after the last.
+    #[inline(always)]
+    pub(crate) fn end(self) -> usize {
+        self.start + (u64::BITS - self.bits.leading_zeros()) as usize
     }
-    None
+
+    #[inline(always)]
+    pub(crate) fn find_map<T>(mut self, mut confirm: impl FnMut(usize) -> Option<T>) -> Option<T> {
+        while self.bits != 0 {
+            if let found @ Some(_) = confirm(self.start + self.bits.trailing_zeros() as usize) {
+                return found;
+            }
+            self.bits &= self.bits - 1;
+        }
+        None
+    }
 }
 
 /// # Safety

@@ -148,3 +148,45 @@ fn a_unicode_word_boundary_between_ascii_bytes_is_no_query() {
     assert_eq!(regex.find_iter("слова, and (more)".as_bytes()).count(), 3);
     assert!(ascii == 0 && regex.work().queries > 0, "{:?}", regex.work());
 }
+
+#[test]
+fn is_match_does_not_read_back_over_an_optional_start() {
+    let text = "plain words ".repeat(5000) + "needle";
+    for pattern in ["(?s).*needle", r"(?:a.*b|[\w ])*[\w ]+needle"] {
+        let regex = Regex::new(pattern).unwrap();
+        assert!(regex.is_match(text.as_bytes()));
+        assert!(regex.work().steps < 20, "{pattern}: {:?}", regex.work());
+        assert_eq!(regex.find(text.as_bytes()).unwrap().range(), 0..text.len());
+    }
+}
+
+#[test]
+fn a_prefix_of_so_many_characters_is_as_many_bytes_of_ascii() {
+    let (matches, work) = count("(?s)a.{0,100}needle", ("b".repeat(2000) + "needle").as_bytes());
+    assert!(matches == 0 && work.steps < 250, "{work:?}");
+    assert_eq!(
+        count("(?s)a.{0,100}needle", format!("a{}needle", "字".repeat(100)).as_bytes()).0,
+        1
+    );
+}
+
+#[test]
+fn needles_of_an_unbounded_repeat_at_the_start_stand_in_for_a_loose_prefix() {
+    let text = ("plain words ".repeat(1000) + "needle ").repeat(400);
+    let (count, work) = count(r"(?s)(?:zq.{0,20}\d|qz\w+)*needle", text.as_bytes());
+    assert!(count == 400 && work.steps < text.len() as u64 / 10, "{work:?}");
+}
+
+#[test]
+fn starts_of_a_long_word_list_are_found_without_its_reverse() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut word = || (0..4).map(|_| random.char('a'..='m')).collect::<String>();
+    let list: Vec<_> = (0..6000).map(|_| word()).collect();
+    let text: String = (0..3000).map(|_| word() + &word() + " ").collect();
+    let pattern = format!(r"(?:{})\s+\w+", list.join("|"));
+    let regex = Regex::new(&pattern).unwrap();
+    let spans: Vec<_> = regex.find_iter(text.as_bytes()).map(|it| it.range()).collect();
+    let oracle = regex::Regex::new(&pattern).unwrap();
+    assert_eq!(spans, oracle.find_iter(&text).map(|it| it.range()).collect::<Vec<_>>());
+    assert!(regex.work().evictions <= 2, "{:?}", regex.work());
+}

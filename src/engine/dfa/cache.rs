@@ -13,6 +13,7 @@ use crate::nfa::step::Step;
 use crate::nfa::{AssertionId, Context};
 use crate::prefilter::ByteSet;
 use crate::simd::Isa;
+use std::ops::Range;
 
 #[derive(Debug)]
 pub(super) struct Cache {
@@ -162,11 +163,14 @@ impl Cache {
         isa: Isa,
         id: DfaStateId,
         haystack: &[u8],
-        at: usize,
+        range: Range<usize>,
     ) -> usize {
         let accelerator = &mut self.graph.accelerators[self.graph.table.accelerator(id).index()];
-        let end = accelerator.next_exit(isa, haystack, at);
-        accelerator.note_skipped(end - at);
+        let end = accelerator.next_exit(isa, &haystack[..range.end], range.start);
+        // A scan that the search cuts short says nothing about the text.
+        if end < range.end || end == haystack.len() {
+            accelerator.note_skipped(end - range.start);
+        }
         if !accelerator.pays() {
             self.graph.table.stop_accelerating(id);
             self.changes += 1;

@@ -11,9 +11,6 @@ use crate::engine::input::{End, Haystack};
 use crate::nfa::{Alphabet, Nfa, utf8};
 use crate::syntax::tree::Unit;
 
-/// If the prefilter is due further ahead than this, the fast path does not stop at idle states on
-/// the way there. Nearer, a few needless stops cost less than a second call.
-const NEAR_PREFILTER: usize = 24;
 /// How far [`first_thread`] looks, in symbols.
 const MAX_IDLE: usize = 16;
 pub(super) const NO_POSITION: usize = usize::MAX;
@@ -167,10 +164,7 @@ pub(super) fn forward(
     prefilter_due: Option<usize>,
 ) -> Result<FastPath, Cursor> {
     let (alphabet, bytes) = (&nfa.alphabet, haystack.bytes);
-    let (mut stop, mut idle) = match prefilter_due {
-        Some(due) if due > at + NEAR_PREFILTER => (bytes.len().min(due - 1), Flags::NONE),
-        due => (bytes.len(), Flags::IDLE.when(due.is_some())),
-    };
+    let (mut stop, mut idle) = (bytes.len(), Flags::IDLE.when(prefilter_due.is_some()));
     let mut cursor = Cursor::new(start, at);
     let is_over = loop {
         let exits = idle | Flags::MATCH.when(earliest);
@@ -196,15 +190,19 @@ pub(super) fn forward(
             break false;
         };
         let flags = transition.next().flags();
-        if flags.has(idle) && prefilter_due.is_some_and(|due| cursor.at + width >= due) {
-            store.note_cached(cursor.at + width - at);
-            return Ok(FastPath::Idle(cursor.at + width));
+        if let Some(due) = prefilter_due.filter(|_| flags.has(idle)) {
+            if cursor.at + width >= due {
+                store.note_cached(cursor.at + width - at);
+                return Ok(FastPath::Idle(cursor.at + width));
+            }
+            // It would stop in vain at each idle state on the way there.
+            (stop, idle) = (bytes.len().min(due - 1), Flags::NONE);
         }
         cursor.take::<true>(transition, width);
         if transition.is_dead() || earliest && flags.has(Flags::MATCH) {
             break true;
         }
-        if transition.is_accelerated() && !flags.has(idle) {
+        if transition.is_accelerated() {
             cursor.skip(store, alphabet, bytes, stop);
         }
     };

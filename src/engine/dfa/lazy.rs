@@ -161,25 +161,36 @@ impl Dfa {
         fast_path::first_thread(self.graph(), nfa, haystack, (start, at))
     }
 
-    /// Where a leftmost search from `at` has no thread again, if cached transitions take it there
-    /// without a match.
+    /// Where a leftmost search from the start of `lead` has no thread again, past the end of `lead`, if
+    /// cached transitions take it there without a match.
     #[inline(always)]
-    pub(crate) fn idle_again(&mut self, nfa: &Nfa, haystack: &[u8], at: usize) -> Option<usize> {
-        let mut from =
-            (self.cached_start(nfa, Haystack::closed(haystack), Mode::Leftmost, at)?, at);
+    pub(crate) fn idle_again(
+        &mut self,
+        nfa: &Nfa,
+        haystack: &[u8],
+        lead: Range<usize>,
+    ) -> Option<usize> {
+        let (alphabet, closed) = (&nfa.alphabet, Haystack::closed(haystack));
+        let (mut state, mut at) =
+            (self.cached_start(nfa, closed, Mode::Leftmost, lead.start)?, lead.start);
         loop {
-            let (table, exits) = (&self.graph().table, Flags::IDLE | Flags::MATCH);
-            let end =
-                table.run::<true>(&nfa.alphabet, haystack, from, haystack.len(), exits, &mut ());
+            let (stop, idle) =
+                if at < lead.end { (lead.end, Flags::NONE) } else { (haystack.len(), Flags::IDLE) };
+            let (table, exits) = (&self.graph().table, idle | Flags::MATCH);
+            let end = table.run::<true>(alphabet, haystack, (state, at), stop, exits, &mut state);
+            at = end.at;
+            if end.refused.is_none() && idle == Flags::NONE {
+                continue;
+            }
             let (transition, width) = end.refused.filter(|it| it.0.is_resolved())?;
-            from = (transition.next(), end.at + width);
-            if from.0.flags().has(Flags::IDLE) {
-                self.note_cached(from.1 - at);
-                return Some(from.1);
-            } else if from.0.flags().has(Flags::MATCH) || !transition.is_accelerated() {
+            (state, at) = (transition.next(), at + width);
+            if state.flags().has(idle) {
+                self.note_cached(at - lead.start);
+                return Some(at);
+            } else if state.flags().has(Flags::MATCH) || !transition.is_accelerated() {
                 return None;
             }
-            from.1 = self.skip(&nfa.alphabet, from.0, haystack, from.1..haystack.len());
+            at = self.skip(alphabet, state, haystack, at..stop.max(at));
         }
     }
 
@@ -395,7 +406,7 @@ impl Store for Dfa {
 
     #[inline(always)]
     fn next_exit(&mut self, id: DfaStateId, haystack: &[u8], range: Range<usize>) -> usize {
-        self.cache.next_exit(self.config.isa, id, &haystack[..range.end], range.start)
+        self.cache.next_exit(self.config.isa, id, haystack, range)
     }
 
     #[inline(always)]

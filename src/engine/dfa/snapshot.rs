@@ -10,7 +10,7 @@ use super::graph::Graph;
 use super::lazy::Dfa;
 use super::pairs::Pairs;
 use super::starts::Beginning;
-use super::state::Mode;
+use super::state::{Flags, Mode};
 use super::table::DfaStateId;
 use super::tagged;
 use crate::engine::input::Haystack;
@@ -53,13 +53,21 @@ impl Store for &Snapshot {
 }
 
 impl Snapshot {
+    pub(crate) fn can_hold(dfa: &Dfa) -> bool {
+        !dfa.has_been_cleared && dfa.graph().used_bytes() <= MAX_BYTES
+    }
+
     /// `None` if the cache is too large, or has learnt nothing that the `last` snapshot lacks. Its
     /// table of [`Pairs`] is for `pairs_mode`.
     pub(crate) fn new(dfa: &Dfa, nfa: &Nfa, last: Option<&Self>, pairs_mode: Mode) -> Option<Self> {
         let (graph, changes) = (dfa.graph(), dfa.changes());
         let is_new = changes > last.map_or(0, |last| last.changes);
-        let mut snapshot = (is_new && !dfa.has_been_cleared && graph.used_bytes() <= MAX_BYTES)
-            .then(|| Self { graph: graph.clone(), pairs: None, isa: dfa.isa(), changes })?;
+        let mut snapshot = (is_new && Self::can_hold(dfa)).then(|| Self {
+            graph: graph.clone(),
+            pairs: None,
+            isa: dfa.isa(),
+            changes,
+        })?;
         // A start state for an empty haystack also serves those that are as short for every repeat.
         let skips = graph.accelerators.iter().any(|it| it.pays());
         let max_len =
@@ -75,6 +83,35 @@ impl Snapshot {
     pub(crate) fn is_match(&self, haystack: &[u8]) -> Option<bool> {
         let (pairs, _) = self.pairs.as_ref().filter(|it| haystack.len() <= it.1)?;
         pairs.is_match(haystack)
+    }
+
+    /// Whether it sees a match before it has read `len` bytes.
+    #[inline(always)]
+    pub(crate) fn matches_before(mut self: &Self, nfa: &Nfa, bytes: &[u8], len: usize) -> bool {
+        let Some(start) = self.start(nfa, bytes, Mode::Leftmost, 0) else { return false };
+        let (mut from, stop) = ((start, 0), len.min(bytes.len()));
+        loop {
+            let end = self.graph.table.run::<true>(
+                &nfa.alphabet,
+                bytes,
+                from,
+                stop,
+                Flags::MATCH,
+                &mut (),
+            );
+            let Some((transition, width)) = end.refused.filter(|it| it.0.is_resolved()) else {
+                return false;
+            };
+            let has_matched = transition.next().flags().has(Flags::MATCH);
+            if has_matched || transition.is_dead() {
+                return has_matched;
+            }
+            let at = end.at + width;
+            from = (
+                transition.next(),
+                self.skip(&nfa.alphabet, transition.next(), bytes, at..stop.max(at)),
+            );
+        }
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Finds the groups of a match whose start is known. Each thread carries a row of slots, so a
 //! symbol costs O(|Q|) times the number of groups. This is the last resort, for when the tagged
-//! DFA declines.
+//! DFA and backtracking decline.
 
 use std::ops::Range;
 

@@ -1,5 +1,7 @@
 //! A node as a flat concatenation of items, and what can be told about each item.
 
+use std::ops::Range;
+
 use super::Extractor;
 use super::prefix_bound::Segment;
 use crate::prefilter::byteset::ByteSet;
@@ -26,6 +28,9 @@ pub(super) struct Concat {
     pub(super) behind: usize,
     /// Whether the items match just what the node does, with no look-around's text added.
     pub(super) exact: bool,
+    /// Whether a match is one whatever text its first items took. A look-around, an atomic group or a
+    /// back-reference can depend on that.
+    pub(super) is_plain: bool,
 }
 
 impl Extractor<'_> {
@@ -33,7 +38,8 @@ impl Extractor<'_> {
         let mut items = Vec::new();
         self.has_opened_atomic = false;
         self.flatten(node, &mut items, depth);
-        self.inline_look_arounds(items, depth)
+        let concat = self.inline_look_arounds(items, depth);
+        Concat { is_plain: concat.is_plain && !self.properties[node].has_back_ref, ..concat }
     }
 
     /// Opens groups and concatenations, and writes out the required copies of a repeat.
@@ -87,7 +93,20 @@ impl Extractor<'_> {
             items.extend(rest);
         }
         let exact = ahead.is_none() && behind.is_none() && !self.has_opened_atomic;
-        Concat { items, behind: behind.map_or(0, |(_, len)| len as usize), exact }
+        Concat { items, behind: behind.map_or(0, |(_, len)| len as usize), exact, is_plain: exact }
+    }
+
+    /// The items at the start of a whole pattern without which it has matches with the same ends:
+    /// optional repeats, and then the optional copies of a class.
+    pub(super) fn optional_start(&self, concat: &Concat) -> [Range<usize>; 2] {
+        let is_optional = |item: &&Item| matches!(**item, Item::Node(node) if matches!(self.tree[node], Node::Repeat { min: 0, .. }));
+        let count = concat.items.iter().take_while(is_optional).count();
+        let rest = &concat.items[count..];
+        let copies = rest.iter().take_while(|&&item| item == rest[0]).count();
+        // More copies than are written out may be required.
+        let has_more = copies < MAX_LEN
+            && matches!(rest[..], [Item::Node(copy), ..] if matches!(rest.get(copies), Some(&Item::Rest { sub, .. }) if sub == copy));
+        [0..count, count + copies..count + copies + usize::from(has_more)]
     }
 
     /// Whether the item extends a needle in exactly one way.
@@ -117,14 +136,22 @@ impl Extractor<'_> {
 
     /// The item as a part of a prefix bound.
     pub(super) fn segment(&mut self, item: Item, depth: u32) -> Segment {
-        let (node, max) = match item {
-            Item::Node(node) => (node, self.properties[node].max_len),
-            Item::Rest { sub, max } => (
-                sub,
-                self.properties[sub].max_len.zip(max).and_then(|(len, max)| len.checked_mul(max)),
-            ),
+        let (node, copies) = match item {
+            Item::Node(node) => match self.tree[node] {
+                Node::Repeat { sub, max, .. } if matches!(self.tree[sub], Node::Class(_)) => {
+                    (sub, max)
+                }
+                _ => (node, Some(1)),
+            },
+            Item::Rest { sub, max } => (sub, max),
         };
-        Segment { bytes: self.bytes(node, depth), max }
+        let max = self.properties[node]
+            .max_len
+            .zip(copies)
+            .and_then(|(len, copies)| len.checked_mul(copies));
+        let chars = copies.filter(|_| matches!(self.tree[node], Node::Class(_)));
+        let for_wide = max.zip(chars).map_or(0, |(max, chars)| max.saturating_sub(chars));
+        Segment { bytes: self.bytes(node, depth), max, for_wide }
     }
 
     /// The bytes that a match of the node can hold.

@@ -132,7 +132,11 @@ pub(super) fn with_prefix(cost: f32, prefix_len: f32) -> f32 {
 
 /// What the scanner for these needles costs more than the fastest. A shared one runs anyway.
 pub(super) fn of_scan(needles: &[Needle], scanner_use: ScannerUse) -> f32 {
-    if scanner_use == ScannerUse::Exclusive && needles.len() > 1 {
+    // A few that start alike are found as one.
+    let start = |needle: &'_ Needle| needle.sets.first_chunk::<TESTED_SHARED>().copied();
+    let are_alike = needles.len() <= MAX_BUCKETS
+        && needles.iter().all(|it| start(it).is_some() && start(it) == start(&needles[0]));
+    if scanner_use == ScannerUse::Exclusive && needles.len() > 1 && !are_alike {
         SEVERAL_NEEDLES_COST
     } else {
         0.0

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use crate::nfa::utf8;
 use crate::prefilter::byteset::ByteSet;
 use crate::prefilter::needle::{SetId, SetTable};
-use crate::syntax::tree::{Class, ClassId, Tree, Unit};
+use crate::syntax::tree::{Class, ClassId, Node, Tree, Unit};
 
 /// A class of up to this many characters is expanded from its members. Of a larger one, only the
 /// range of its lead bytes is kept.
@@ -16,6 +16,9 @@ const MAX_LISTED: u32 = 16;
 /// The most cases that a letter has. Up to so many members share a sequence even if it
 /// matches more, since a sequence for each would multiply the needles of an any-case word.
 const MAX_CASES: usize = 4;
+/// A literal of so few characters has few needles even then, and matches so often that it is worth having
+/// them exact.
+const SHORT_LITERAL: usize = 3;
 
 pub(super) struct Utf8Expansion {
     /// One for each encoded length, or for each member. Empty for a large class of mixed lengths.
@@ -32,21 +35,27 @@ pub(super) struct Utf8Expansion {
 pub(super) struct Utf8Expander<'t> {
     tree: &'t Tree,
     pub(super) sets: SetTable,
+    /// How many members may share a sequence that matches more.
+    max_sharing: usize,
     cache: Vec<Option<Rc<Utf8Expansion>>>,
 }
 
 impl<'t> Utf8Expander<'t> {
     pub(super) fn new(tree: &'t Tree) -> Self {
-        Self { tree, sets: SetTable::default(), cache: vec![None; tree.classes.len()] }
+        let classes = tree.nodes.iter().filter(|node| matches!(node, Node::Class(_))).count();
+        let is_short = tree.nodes.len() <= classes + 1
+            && tree.nodes.iter().map(|it| it.children().len()).sum::<usize>() <= SHORT_LITERAL;
+        let max_sharing = if is_short { 0 } else { MAX_CASES };
+        Self { tree, max_sharing, sets: SetTable::default(), cache: vec![None; tree.classes.len()] }
     }
 
     pub(super) fn expand(&mut self, class: ClassId) -> Rc<Utf8Expansion> {
-        let expand = || Rc::new(expand_class(&self.tree[class], &mut self.sets));
+        let expand = || Rc::new(expand_class(&self.tree[class], self.max_sharing, &mut self.sets));
         Rc::clone(self.cache[class.index()].get_or_insert_with(expand))
     }
 }
 
-fn expand_class(class: &Class, sets: &mut SetTable) -> Utf8Expansion {
+fn expand_class(class: &Class, max_sharing: usize, sets: &mut SetTable) -> Utf8Expansion {
     if class.unit == Unit::Byte || class.is_ascii() {
         let set = sets.intern(ByteSet::of_class(class));
         return Utf8Expansion {
@@ -89,7 +98,7 @@ fn expand_class(class: &Class, sets: &mut SetTable) -> Utf8Expansion {
             .map(|sequence| sequence.iter().map(|&set| sets.intern(set)).collect())
             .collect(),
     };
-    if !expansion.exact && counts.iter().sum::<usize>() > MAX_CASES {
+    if !expansion.exact && counts.iter().sum::<usize>() > max_sharing {
         let mut sequence = |member: char| {
             let only = |byte| {
                 let mut set = ByteSet::EMPTY;

@@ -184,6 +184,18 @@ impl Extractor<'_> {
                             (0..copies).for_each(|_| this.extend(sub, one, depth + 1));
                         })
                     }
+                    // Either one more copy follows, or what comes after the repeat.
+                    _ if matches!(self.choice, Choice::Prefix | Choice::Longest)
+                        && min <= MAX_LEN as u32 =>
+                    {
+                        partial.exact = false;
+                        self.branch(partial, 2, |this, way, one| {
+                            if way == 0 {
+                                this.extend(sub, one, depth + 1);
+                                one.close();
+                            }
+                        })
+                    }
                     _ => partial.close(),
                 }
             }
@@ -207,7 +219,12 @@ impl Extractor<'_> {
                     extend_way(self, way, &mut one);
                 }
                 all.exact &= one.exact;
-                all.needles.extend(one.needles);
+                for new in one.needles {
+                    if !all.needles.iter().any(|old| (old.open, &old.sets) == (new.open, &new.sets))
+                    {
+                        all.needles.push(new);
+                    }
+                }
                 if all.needles.len().max(ways) > MAX_CROSS_PRODUCT {
                     return partial.close();
                 }

@@ -13,10 +13,8 @@ const MAX_BYTES: usize = 2;
 impl Extractor<'_> {
     /// The bytes that a match of the node starts with, if they are few.
     pub(super) fn first_byte(&mut self, node: NodeId) -> Option<Literals> {
-        let bytes = (self.properties[node].min_len > 0).then(|| self.first_bytes(node, 0))?;
-        // Most texts are in one script, and have no letter at all of most others.
-        let ascii = bytes.iter().take_while(u8::is_ascii).count();
-        (ascii == 0 || ascii <= MAX_BYTES && bytes.len() <= 2 * MAX_BYTES).then(|| self.lone(bytes))
+        let bytes = self.few_first_bytes(node)?;
+        Some(self.lone(bytes))
     }
 
     /// The few bytes that some later item of the node starts with.
@@ -42,15 +40,16 @@ impl Extractor<'_> {
     }
 
     fn lone(&mut self, bytes: ByteSet) -> Literals {
-        let needle = Needle { sets: vec![self.expander.sets.intern(bytes)], ..Needle::default() };
+        let needle = Needle::of_set(self.expander.sets.intern(bytes));
         Literals::new(vec![needle], false, 0.0, 1)
     }
 
     fn few_first_bytes(&mut self, node: NodeId) -> Option<ByteSet> {
-        let reads = self.properties[node].min_len > 0;
-        reads
-            .then(|| self.first_bytes(node, 0))
-            .filter(|bytes| (1..=MAX_BYTES).contains(&bytes.len()))
+        let bytes = (self.properties[node].min_len > 0).then(|| self.first_bytes(node, 0))?;
+        // Most texts are in one script, and have no letter at all of most others.
+        let ascii = bytes.iter().take_while(u8::is_ascii).count();
+        let is_few = ascii == 0 || ascii <= MAX_BYTES && bytes.len() <= 2 * MAX_BYTES;
+        (is_few && bytes != ByteSet::EMPTY).then_some(bytes)
     }
 
     /// The bytes that the matches of the node start with, apart from empty ones, and maybe more.

@@ -38,6 +38,8 @@ pub(super) struct Literals {
     pub(super) needles: Vec<Needle>,
     /// Alternatives: the text between a match's start and its needle fits one of them.
     pub(super) prefix_bounds: Vec<PrefixBound>,
+    /// The same without what a pattern may leave out at its start. `.*a` ends wherever `a` does.
+    pub(super) shortest_bounds: Vec<PrefixBound>,
     /// How far before the start of a match its needle can start, because of a look-behind.
     pub(super) behind: usize,
     /// Whether the needles are the matches.
@@ -78,7 +80,15 @@ impl Literals {
     /// Needles with nothing before them.
     fn new(needles: Vec<Needle>, exact: bool, cost: f32, item_count: usize) -> Self {
         let prefix_bounds = vec![PrefixBound::default()];
-        Self { needles, prefix_bounds, behind: 0, exact, cost, item_count }
+        Self {
+            needles,
+            shortest_bounds: prefix_bounds.clone(),
+            prefix_bounds,
+            behind: 0,
+            exact,
+            cost,
+            item_count,
+        }
     }
 
     /// The needles of all the alternatives. `None` if any of them has none.
@@ -88,6 +98,9 @@ impl Literals {
             let next = next?;
             all.needles.extend(next.needles);
             next.prefix_bounds.into_iter().for_each(|bound| bound.add_to(&mut all.prefix_bounds));
+            next.shortest_bounds
+                .into_iter()
+                .for_each(|bound| bound.add_to(&mut all.shortest_bounds));
             let behind = all.behind.max(next.behind);
             Some(Self { behind, exact: all.exact && next.exact, cost: all.cost + next.cost, ..all })
         })

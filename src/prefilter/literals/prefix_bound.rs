@@ -24,12 +24,18 @@ const UNBOUNDED_LEN: f32 = 10_000.0;
 pub(super) struct Segment {
     pub(super) bytes: ByteSet,
     pub(super) max: Option<u32>,
+    /// How many of those are for the further bytes of characters, and so are not needed in ASCII text.
+    pub(super) for_wide: u32,
 }
 
 impl Segment {
     fn merge(self, other: Self) -> Self {
         let max = self.max.zip(other.max).and_then(|(a, b)| a.checked_add(b));
-        Self { bytes: self.bytes.union(other.bytes), max }
+        Self {
+            bytes: self.bytes.union(other.bytes),
+            max,
+            for_wide: self.for_wide.saturating_add(other.for_wide),
+        }
     }
 
     /// The mean length of a run of the set's bytes in typical text, up to `max`.
@@ -77,7 +83,7 @@ impl PrefixBound {
 
     /// `None` if it is empty.
     pub(in crate::prefilter) fn compile(&self) -> Option<BackwardScan> {
-        let compile = |&Segment { bytes, max }: &Segment| {
+        let compile = |&Segment { bytes, max, for_wide }: &Segment| {
             let ascii_stops: Vec<u8> =
                 bytes.complement().iter().filter(u8::is_ascii).take(4).collect();
             let stops = match ascii_stops[..] {
@@ -90,7 +96,9 @@ impl PrefixBound {
                 [a, b, c] => Stops::Few([a, b, c]),
                 _ => Stops::Outside(ByteBits::new(&bytes)),
             };
-            (stops, max.map_or(usize::MAX, |max| max as usize))
+            let [max, max_in_ascii] =
+                [0, for_wide].map(|less| max.map_or(usize::MAX, |max| (max - less) as usize));
+            CompiledSegment { stops, max, max_in_ascii }
         };
         (!self.0.is_empty()).then(|| BackwardScan(self.0.iter().map(compile).collect()))
     }
@@ -104,9 +112,16 @@ enum Stops {
     Outside(ByteBits),
 }
 
-/// A [`PrefixBound`] ready for use: the stops and the greatest length of each segment.
 #[derive(Debug)]
-pub(in crate::prefilter) struct BackwardScan(Box<[(Stops, usize)]>);
+struct CompiledSegment {
+    stops: Stops,
+    max: usize,
+    max_in_ascii: usize,
+}
+
+/// A [`PrefixBound`] ready for use.
+#[derive(Debug)]
+pub(in crate::prefilter) struct BackwardScan(Box<[CompiledSegment]>);
 
 impl BackwardScan {
     /// The earliest start, from `floor` on and by any of the scans, of a match whose needle is at
@@ -119,13 +134,21 @@ impl BackwardScan {
         at: usize,
     ) -> usize {
         let at = at.max(floor);
-        scans.iter().fold(at, |start, scan| start.min(scan.earliest_start(haystack, floor, at)))
+        let mut start = at;
+        for scan in scans {
+            start = start.min(scan.earliest_start(haystack, floor, at));
+        }
+        start
     }
 
     #[inline]
     fn earliest_start(&self, haystack: &[u8], floor: usize, mut at: usize) -> usize {
-        for (stops, max) in &self.0 {
-            let limit = at.saturating_sub(*max).max(floor);
+        for CompiledSegment { stops, max, max_in_ascii } in &self.0 {
+            let [mut limit, near] =
+                [max, max_in_ascii].map(|&len| at.saturating_sub(len).max(floor));
+            if limit < near && haystack[near..at].is_ascii() {
+                limit = near;
+            }
             let text = &haystack[limit..at];
             let stop = match *stops {
                 Stops::None => None,

@@ -156,9 +156,14 @@ impl Extractor<'_> {
         concat: &Concat,
         depth: u32,
     ) -> Literals {
-        for &item in concat.items[..at].iter().rev() {
+        let optional =
+            if depth == 0 && concat.is_plain { self.optional_start(concat) } else { [0..0, 0..0] };
+        for (index, &item) in concat.items[..at].iter().enumerate().rev() {
             let segment = self.segment(item, depth);
             literals.prefix_bounds.iter_mut().for_each(|bound| bound.push(segment));
+            if !optional.iter().any(|items| items.contains(&index)) {
+                literals.shortest_bounds.iter_mut().for_each(|bound| bound.push(segment));
+            }
         }
         literals.behind += concat.behind;
         literals

@@ -12,7 +12,7 @@ use std::ops::ControlFlow;
 use super::bloom::{self, Bloom, CASE_BITS, cross_product};
 use super::shift_or::ShiftOr;
 use super::trie::Trie;
-use super::verify::{Candidate, FEW_NEEDLES, NeedleId, NeedleTable, word_at};
+use super::verify::{Candidate, NeedleId, NeedleTable, word_at};
 use crate::budget::Budget;
 use crate::prefilter::needle::{Needle, SetTable};
 use crate::simd::{Isa, Scan, Vector};
@@ -25,9 +25,13 @@ const MAX_WIDTH: usize = 8;
 /// A needle's width is cut until it has no more grams than this.
 const MAX_GRAMS: usize = 64;
 /// A scan may take so many steps in vain, and one more for each byte that it advances.
-const FREE_STEPS: usize = 256;
-/// The same for more than `FEW_NEEDLES`, whose steps miss the processor's caches.
-const FREE_STEPS_FOR_MANY: usize = 64;
+const FREE_STEPS: usize = 96;
+/// The same for a large list, whose steps miss the processor's caches, and where an
+/// automaton follows anyway.
+const FEWER_FREE_STEPS: usize = 32;
+/// Getting to the trie costs as much as so many steps, each of which takes as long as two of the DFA.
+/// It counts where a DFA follows anyway, so that the search hears when that alone would be faster.
+const ENTRY_COST: usize = 10;
 
 #[derive(Debug)]
 pub(in crate::prefilter) struct FilteredTrie {
@@ -75,6 +79,10 @@ impl FilteredTrie {
 
     pub(super) fn has_shift_or(&self) -> bool {
         self.shift_or.is_some()
+    }
+
+    pub(super) fn shift_or_pass_rate(&self) -> Option<f32> {
+        self.shift_or.as_ref().map(|it| it.pass_rate)
     }
 
     #[inline(always)]
@@ -146,13 +154,17 @@ impl Scan for FirstNeedle<'_> {
     #[inline(always)]
     fn portable(self, haystack: &[u8]) -> Option<Candidate> {
         let (Self(scanner, needles), mut wasted) = (self, Budget::default());
-        let free_steps =
-            if needles.count() > FEW_NEEDLES { FREE_STEPS_FOR_MANY } else { FREE_STEPS };
+        let is_patient = needles.exact && !needles.is_large;
+        let free_steps = if is_patient { FREE_STEPS } else { FEWER_FREE_STEPS };
+        let entry_cost = if needles.exact { 0 } else { ENTRY_COST };
         let found = scanner.each_position(
             haystack,
             #[inline(always)]
             |at| {
-                let (list, depth) = scanner.trie.walk(&haystack[at..]);
+                if !scanner.trie.may_start(&haystack[at..]) {
+                    return ControlFlow::Continue(());
+                }
+                let (list, steps) = scanner.trie.walk(&haystack[at..]);
                 let mut best: Option<NeedleId> = None;
                 for id in list {
                     if best.is_none_or(|best| id < best) && needles.occurs_at(id, haystack, at) {
@@ -160,7 +172,7 @@ impl Scan for FirstNeedle<'_> {
                     }
                     wasted.spend(needles.cost_of_miss(id));
                 }
-                wasted.spend(depth);
+                wasted.spend(steps + entry_cost);
                 match best {
                     Some(id) => ControlFlow::Break(Candidate::new(at, id)),
                     None if wasted.exceeds(free_steps + at) => {

@@ -25,6 +25,7 @@ mod rare_bytes;
 mod run;
 mod sample;
 mod shift_or;
+mod spread;
 mod substrings;
 mod teddy;
 #[cfg(test)]
@@ -48,15 +49,13 @@ use self::substrings::Substrings;
 use self::teddy::Teddy;
 pub(super) use self::trie::Trie;
 pub(crate) use self::verify::Candidate;
-pub(super) use self::verify::{FEW_NEEDLES, MISSES_PER_STOP, NeedleId, NeedleTable, word_at};
+pub(super) use self::verify::{NeedleId, NeedleTable, Patience, word_at};
 use super::byteset::ByteSet;
 use super::needle::{MAX_LEN, Needle, SetTable};
 use crate::simd::Isa;
 
 /// What the DFA takes for one byte, in the unit of [`Scanner::costs`].
 pub(crate) const DFA_COST: usize = 256;
-/// With more needles than this, Teddy's buckets let too much through.
-const MAX_TEDDY_NEEDLES: usize = 96;
 /// The scanners that hash are slower than Teddy by about the cost of so many false positives a byte.
 const QGRAM_OVERHEAD: f32 = 1.0 / 20.0;
 const TRIE_OVERHEAD: f32 = 1.0 / 10.0;
@@ -99,7 +98,7 @@ impl Scanner {
             _ => Self::for_many(needles, sets, min_len, isa),
         };
         let is_library = matches!(own, Self::FewBytes(_) | Self::Memmem(_) | Self::Packed(_));
-        if has_vectors || is_library || needles.len() > MAX_TEDDY_NEEDLES {
+        if has_vectors || is_library || needles.len() > teddy::MAX_NEEDLES {
             return own;
         }
         let substrings = Substrings::new(needles, sets, min_len);
@@ -109,7 +108,7 @@ impl Scanner {
     /// For many needles, a scanner that is slower than that of [`choose`](Self::choose) but lets
     /// less through.
     pub(super) fn steadier(needles: &[Needle], sets: &SetTable, min_len: usize) -> Option<Self> {
-        if needles.len() > MAX_TEDDY_NEEDLES {
+        if needles.len() > teddy::MAX_NEEDLES {
             let automaton = AhoCorasick::builder()
                 .match_kind(MatchKind::LeftmostFirst)
                 .build(strings(needles, sets)?);
@@ -137,7 +136,7 @@ impl Scanner {
     }
 
     fn for_many(needles: &[Needle], sets: &SetTable, min_len: usize, isa: Isa) -> Self {
-        let (few, has_vectors) = (needles.len() <= MAX_TEDDY_NEEDLES, isa.lanes() > 0);
+        let (few, has_vectors) = (needles.len() <= teddy::MAX_NEEDLES, isa.lanes() > 0);
         if few
             && !has_vectors
             && let Some(searcher) = strings(needles, sets).and_then(packed::Searcher::new)
@@ -195,14 +194,16 @@ impl Scanner {
             Self::Substrings(substrings) => (substrings.cost, 24),
             Self::FewBytes([low, high]) => (if low == high { 2 } else { 3 }, 8),
             Self::RareBytes(rare_bytes) if !rare_bytes.is_cheap => {
-                (if rare_bytes.lone.is_some() { 4 } else { 12 }, 16)
+                (if rare_bytes.lone.is_some() { 4 } else { 12 }, 20)
             }
             Self::RareBytes(_) | Self::Memmem(_) => (6, 14),
             Self::InSet(_) | Self::Run(_) => (8, 12),
-            Self::Teddy(_) | Self::Packed(_) => (16, 18),
+            Self::Teddy(teddy) => (8 + 4 * teddy.lookups(), 22),
+            Self::Packed(_) => (16, 22),
             Self::QGram(filter) => (100 / filter.stride, 20),
-            Self::Trie(trie) if trie.has_shift_or() => (70, 24),
-            Self::Trie(_) => (130, 24),
+            Self::Trie(trie) => {
+                (trie.shift_or_pass_rate().map_or(160, |rate| 100 + (1000.0 * rate) as usize), 32)
+            }
             Self::AhoCorasick(_) => (700, 16),
         };
         (scan, call_in_bytes * DFA_COST)
@@ -213,7 +214,7 @@ impl Scanner {
     pub(super) fn pass_rate(&self, needles: &[Needle], sets: &SetTable) -> f32 {
         match self {
             Self::Teddy(teddy) => teddy.false_positive_rate,
-            Self::QGram(_) | Self::Trie(_) if needles.len() <= MAX_TEDDY_NEEDLES => {
+            Self::QGram(_) | Self::Trie(_) if needles.len() <= teddy::MAX_NEEDLES => {
                 qgram::false_positive_rate(needles, sets)
             }
             _ => 0.0,
@@ -234,6 +235,7 @@ impl Scanner {
             Self::FewBytes(bytes) => {
                 find_either(isa, *bytes, haystack).map(Candidate::of_only_needle)
             }
+            Self::InSet(set) => find_in_set(isa, set, haystack).map(Candidate::of_only_needle),
             _ => self.find_out_of_line(isa, needles, haystack),
         }
     }
@@ -251,7 +253,6 @@ impl Scanner {
             Candidate::new(found.start(), NeedleId::new(found.pattern().as_usize()))
         };
         match *self {
-            Self::InSet(ref set) => only(find_in_set(isa, set, haystack)),
             Self::Run(ref run) => only(isa.run(run, haystack)),
             Self::QGram(ref filter) => filter.find(isa, needles, haystack),
             Self::Trie(ref trie) => trie.find(isa, needles, haystack),
@@ -259,7 +260,7 @@ impl Scanner {
             Self::Memmem(ref finder) => only(finder.find(haystack)),
             Self::Packed(ref searcher) => searcher.find(haystack).map(of_library),
             Self::AhoCorasick(ref automaton) => automaton.find(haystack).map(of_library),
-            Self::RareBytes(_) | Self::Teddy(_) | Self::FewBytes(_) => {
+            Self::RareBytes(_) | Self::Teddy(_) | Self::FewBytes(_) | Self::InSet(_) => {
                 unreachable!("`find` has these")
             }
         }

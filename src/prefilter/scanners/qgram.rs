@@ -131,15 +131,17 @@ impl QGramFilter {
         let hash = hash(word_at(verifier.haystack, at), self.mask);
         let slot = (hash >> self.index_shift) as usize;
         let grams = &self.grams[self.index[slot] as usize..self.index[slot + 1] as usize];
-        let mut same =
-            grams.iter().skip_while(|gram| gram.hash < hash).take_while(|gram| gram.hash == hash);
-        same.find_map(|gram| {
-            let start = at - usize::from(gram.offset);
-            match &self.trie {
-                Some(trie) => trie.first_at(verifier, start),
-                None => verifier.verify(start, std::iter::once(gram.needle)),
+        for gram in grams {
+            let found = match (&self.trie, at.wrapping_sub(gram.offset.into())) {
+                _ if gram.hash != hash => None,
+                (Some(trie), start) => trie.first_at(verifier, start),
+                (None, start) => verifier.verify(start, std::iter::once(gram.needle)),
+            };
+            if found.is_some() {
+                return found;
             }
-        })
+        }
+        None
     }
 }
 

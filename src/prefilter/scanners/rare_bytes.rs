@@ -19,16 +19,16 @@ const PAIR_PROBABILITY: f32 = 1.0 / 1000.0;
 /// So is one byte alone, if it does.
 const LONE_PROBABILITY: f32 = 1.0 / 1000.0;
 /// A false positive of one byte costs as much as a kernel takes for this many bytes.
-const LONE_PATIENCE: Patience = Patience { free_misses: 1, bytes_per_miss: 512 };
+const LONE_PATIENCE: Patience = Patience::new(1, 512);
 /// Unless the kernels need shuffles, one byte is tried alone only if no needle is this near, since
 /// a failed try would cost too much.
 const NEAR: usize = 1024;
 /// Shuffles cost as much as a false positive in this many bytes, so they wait for that.
-const SHUFFLE_PATIENCE: Patience = Patience { free_misses: 4, bytes_per_miss: 192 };
+const SHUFFLE_PATIENCE: Patience = Patience::new(4, 192);
 /// A false positive is looked at for no more bytes that fail.
 const MAX_LOOKED_AT: usize = 4;
 /// Making up a new sample costs as much as some dozen false positives.
-const FULL_PATIENCE: Patience = Patience { free_misses: 20, ..Patience::LITTLE };
+const FULL_PATIENCE: Patience = Patience::new(20, 1024);
 /// After so many changes of its sample, a scan makes do with what it has.
 const MAX_CHANGES: usize = 3;
 /// Nearby bytes are correlated, as in `th`, and so are equal ones. One next to a tested byte or equal
@@ -36,6 +36,8 @@ const MAX_CHANGES: usize = 3;
 const NEIGHBOUR_PENALTY: f32 = 2.0;
 /// Two bytes of one character are as common together as the character is.
 const SAME_CHAR_PENALTY: f32 = 4.0;
+/// Digits come together, in dates and addresses that differ little.
+const DIGIT_PENALTY: f32 = 16.0;
 /// A set that takes shuffles must be this much rarer than one that does not, to be preferred.
 const SHUFFLE_PENALTY: f32 = 3.0;
 
@@ -54,6 +56,10 @@ pub(in crate::prefilter) struct RareBytes {
     pub(super) pass_rate: f32,
 }
 
+fn is_digit(set: &ByteSet) -> bool {
+    set.iter().all(|byte| byte.is_ascii_digit())
+}
+
 /// The rarest bytes of a needle, each with its probability given those before it.
 fn rarest(sets: &[ByteSet]) -> (Vec<TestedByte>, Vec<f32>) {
     let weigh = |set: &ByteSet| {
@@ -70,7 +76,10 @@ fn rarest(sets: &[ByteSet]) -> (Vec<TestedByte>, Vec<f32>) {
             let shares_char = |it: &TestedByte| {
                 it.offset.abs_diff(offset) == 1 && is_tail(&it.set) && is_tail(&sets[offset])
             };
+            let shares_number =
+                is_digit(&sets[offset]) && tested.iter().any(|it| is_digit(&it.set));
             probabilities[offset]
+                * if shares_number { DIGIT_PENALTY } else { 1.0 }
                 * if tested.iter().any(shares_char) { SAME_CHAR_PENALTY } else { 1.0 }
                 * (1.0 + NEIGHBOUR_PENALTY * (1.0 / nearest as f32 + f32::from(is_repeat)))
         };
@@ -100,7 +109,14 @@ impl RareBytes {
         };
         let is_third_costly =
             tested.get(2).is_some_and(|byte| is_cheap && byte.test() == Test::Shuffles);
-        let tries_pair = rates[0] * rates[1] < PAIR_PROBABILITY || is_third_costly;
+        // Digits and punctuation are rare in prose, but not in the texts that are searched for them.
+        let is_symbol = |byte: &TestedByte| {
+            byte.set.iter().any(|it| it.is_ascii() && !it.is_ascii_alphabetic())
+        };
+        let is_rare = rates[0] * rates[1] < PAIR_PROBABILITY
+            && !tested[..2].iter().all(is_symbol)
+            && !tested[..2].iter().any(|it| is_digit(&it.set));
+        let tries_pair = is_rare || is_third_costly;
         let first = if tries_pair { &tested[..2] } else { &tested };
         Box::new(Self {
             sample: Sample::new(first, sets.len(), needle_count, Patience::LITTLE),

@@ -8,9 +8,9 @@
 use std::fmt;
 
 use super::in_set::VectorSet;
-use super::verify::{Candidate, NeedleTable, Patience, Verifier};
+use super::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
 use crate::prefilter::byteset::{ByteSet, CommonBits};
-use crate::simd::blocks::{self, Kernel, Positions};
+use crate::simd::blocks::{self, Kernel, Passed, Positions};
 use crate::simd::{Isa, Scan, Vector};
 
 /// Three bytes leave so few false positives that a fourth seldom pays for its load.
@@ -91,17 +91,76 @@ impl Sample {
         &self.bytes[..self.count]
     }
 
-    /// It ends in a jump, so it needs no stack frame.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn find(
         &self,
         isa: Isa,
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
+        match self.first_passed(isa, haystack) {
+            Passed { bits: 0, .. } => None,
+            Passed { start, bits } if self.is_whole => {
+                Some(Candidate::of_only_needle(start + bits.trailing_zeros() as usize))
+            }
+            Passed { start, bits } => self.verify(isa, needles, haystack, start, bits),
+        }
+    }
+
+    /// Mostly the first position has the first needle, and that needs no more than a comparison.
+    #[inline(never)]
+    fn verify(
+        &self,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+        start: usize,
+        bits: u64,
+    ) -> Option<Candidate> {
+        let at = start + bits.trailing_zeros() as usize;
+        match needles.count() {
+            _ if needles.is_plainly_at(NeedleId(0), haystack, at) => {
+                Some(Candidate::new(at, NeedleId(0)))
+            }
+            1 => self.verify_from::<true>(isa, needles, haystack, start, bits),
+            _ => self.verify_from::<false>(isa, needles, haystack, start, bits),
+        }
+    }
+
+    /// Verifies the positions that have passed, and goes on with the next.
+    #[inline(never)]
+    fn verify_from<const IS_ALONE: bool>(
+        &self,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+        start: usize,
+        bits: u64,
+    ) -> Option<Candidate> {
+        let (mut verifier, mut passed) =
+            (Verifier::new(needles, haystack, self.patience), Passed { start, bits });
+        let count = if IS_ALONE { 1 } else { needles.count() };
+        while passed.bits != 0 {
+            if let found @ Some(_) = passed.find_map(
+                #[inline(always)]
+                |at| verifier.verify(at, (0..count).map(NeedleId::new)),
+            ) {
+                return found;
+            }
+            let from = passed.end();
+            passed = self.first_passed(isa, &haystack[from..]);
+            passed.start += from;
+        }
+        None
+    }
+
+    /// The first positions that pass, or none. With the verifier left out, the scan keeps all it needs in
+    /// registers, and starts in a third of the time. This ends in a jump to it.
+    #[inline(never)]
+    fn first_passed(&self, isa: Isa, haystack: &[u8]) -> Passed {
         macro_rules! run {
             ($count:literal, $test:expr) => {
-                isa.run(SampleScan::<$count, { $test as u8 }>(self, needles), haystack)
+                isa.run(SampleScan::<$count, { $test as u8 }>(self), haystack)
             };
         }
         match (self.count, self.test) {
@@ -116,31 +175,13 @@ impl Sample {
         }
     }
 
-    /// Verifies the positions that have passed.
-    #[inline(always)]
-    fn verifier<'a>(
-        &'a self,
-        needles: &'a NeedleTable,
-        haystack: &'a [u8],
-    ) -> impl FnMut(usize) -> Option<Candidate> {
-        let mut verifier = Verifier::new(needles, haystack, self.patience);
-        #[inline(always)]
-        move |at| {
-            if self.is_whole {
-                Some(Candidate::of_only_needle(at))
-            } else {
-                verifier.verify_all(at)
-            }
-        }
-    }
-
     #[inline(never)]
-    fn find_portable(&self, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
+    fn first_passed_portable(&self, haystack: &[u8]) -> Passed {
         let passes = |at: &usize| {
             self.bytes().iter().all(|byte| byte.set.contains(haystack[at + byte.offset]))
         };
-        let positions = 0..(haystack.len() + 1).saturating_sub(self.span);
-        positions.filter(passes).find_map(self.verifier(needles, haystack))
+        let first = (0..(haystack.len() + 1).saturating_sub(self.span)).find(passes);
+        first.map(|start| Passed { start, bits: 1 }).unwrap_or_default()
     }
 }
 
@@ -154,25 +195,24 @@ impl fmt::Display for Sample {
 
 /// The scan for `N` bytes by a [`Test`]. The constants let the kernel be unrolled and kept in
 /// registers.
-struct SampleScan<'a, const N: usize, const TEST: u8>(&'a Sample, &'a NeedleTable);
+struct SampleScan<'a, const N: usize, const TEST: u8>(&'a Sample);
 
 impl<const N: usize, const TEST: u8> Scan for SampleScan<'_, N, TEST> {
-    type Output = Option<Candidate>;
+    type Output = Passed;
 
     #[inline(always)]
-    fn portable(self, haystack: &[u8]) -> Option<Candidate> {
-        self.0.find_portable(self.1, haystack)
+    fn portable(self, haystack: &[u8]) -> Passed {
+        self.0.first_passed_portable(haystack)
     }
 
     #[inline(always)]
-    fn vector<V: Vector>(self, cpu: V::Cpu, haystack: &[u8]) -> Option<Candidate> {
-        let Self(sample, needles) = self;
+    fn vector<V: Vector>(self, cpu: V::Cpu, haystack: &[u8]) -> Passed {
+        let Self(sample) = self;
         let (tested, span) = (&sample.bytes[..N], sample.span);
-        let verify = sample.verifier(needles, haystack);
         // SAFETY: the offset of every tested byte is less than the span.
-        unsafe {
+        let passed = unsafe {
             if TEST == Test::Shuffles as u8 {
-                blocks::find(cpu, &SetsKernel::<V, N>::new(cpu, tested), haystack, span, verify)
+                blocks::find_block(cpu, &SetsKernel::<V, N>::new(cpu, tested), haystack, span, Some)
             } else if TEST == Test::OneShuffle as u8 {
                 let (at, set) = (sample.shuffled, &tested[sample.shuffled..]);
                 let others = [tested[(at + 1) % N], tested[(at + N - 1) % N]];
@@ -180,12 +220,13 @@ impl<const N: usize, const TEST: u8> Scan for SampleScan<'_, N, TEST> {
                     SetsKernel::<V, 1>::new(cpu, set),
                     BitsKernel::<V, 2>::new(cpu, &others, false),
                 );
-                blocks::find(cpu, &kernel, haystack, span, verify)
+                blocks::find_block(cpu, &kernel, haystack, span, Some)
             } else {
                 let kernel = BitsKernel::<V, N>::new(cpu, tested, TEST == Test::Equality as u8);
-                blocks::find(cpu, &kernel, haystack, span, verify)
+                blocks::find_block(cpu, &kernel, haystack, span, Some)
             }
-        }
+        };
+        passed.unwrap_or_default()
     }
 }
 

@@ -38,13 +38,15 @@ const SAMPLED: usize = 12;
 #[derive(Debug)]
 pub(super) struct ShiftOr {
     table: Box<[u8; PADDING + 8 * ENTRIES]>,
+    /// The share of positions that pass in a text like the needles.
+    pub(super) pass_rate: f32,
 }
 
 impl ShiftOr {
     /// `None` if it would not pay.
     pub(super) fn new(needles: &[Needle], sets: &SetTable) -> Option<Self> {
         let filter = (needles.len() <= MAX_NEEDLES).then(|| Self::build(needles, sets))?;
-        (filter.pass_rate(needles, sets) < MAX_PASS_RATE).then_some(filter)
+        (filter.pass_rate < MAX_PASS_RATE).then_some(filter)
     }
 
     pub(super) fn build(needles: &[Needle], sets: &SetTable) -> Self {
@@ -69,12 +71,16 @@ impl ShiftOr {
         }
         let mut table = vec![0; PADDING];
         table.extend(entries.iter().flat_map(|entry| (entry & !always).to_le_bytes()));
-        Self { table: table.try_into().expect("it has an entry for each pair") }
+        let mut filter = Self {
+            table: table.try_into().expect("it has an entry for each pair"),
+            pass_rate: 0.0,
+        };
+        filter.pass_rate = filter.measure(needles, sets);
+        filter
     }
 
-    /// The share of positions that pass in a text like the needles: themselves, without their first
-    /// bytes.
-    fn pass_rate(&self, needles: &[Needle], sets: &SetTable) -> f32 {
+    /// The share of positions that pass in the needles themselves, without their first bytes.
+    fn measure(&self, needles: &[Needle], sets: &SetTable) -> f32 {
         let rests = needles.iter().flat_map(|needle| needle.sets.iter().take(SAMPLED).skip(1));
         let narrow = rests.map(|&set| sets[set]).filter(|set| set.len() <= 2);
         let sample: Vec<u8> = narrow.filter_map(|set| set.iter().last()).collect();

@@ -3,8 +3,8 @@
 //! The needles are dealt into eight buckets, or sixteen. For each of a few offsets, two tables give the
 //! buckets that allow the low nibble of the byte there and those that allow its high nibble. A
 //! position passes if some bucket survives them all, as the bucket of a needle that occurs there
-//! always does. The needles of those buckets are then verified. A vector costs one load and two
-//! shuffles for each offset.
+//! always does. A vector costs one load and two shuffles for each offset. At a position that passes,
+//! the same test is made with a bit for each needle, and those that survive it are verified.
 //!
 //! The original tests the first bytes. Here the offsets are those at which the needles are rarest,
 //! so a script whose characters share their first byte is scanned as well as ASCII. A needle that
@@ -13,7 +13,7 @@
 use std::fmt;
 
 use super::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
-use crate::prefilter::byteset::ByteSet;
+use crate::prefilter::byteset::{ByteBits, ByteSet};
 use crate::prefilter::frequencies;
 use crate::prefilter::needle::{Needle, SetTable};
 use crate::simd::blocks::{self, Kernel, Positions};
@@ -22,6 +22,9 @@ use crate::simd::{Isa, Scan, Vector};
 /// A lane has a bit for each bucket of one *bank*.
 const BANK: usize = 8;
 const BUCKETS: usize = 2 * BANK;
+/// With more needles than this, the buckets let too much through.
+pub(super) const MAX_NEEDLES: usize = 96;
+const _: () = assert!(MAX_NEEDLES_IN_ONE_BANK <= 64 && MAX_NEEDLES <= 128);
 /// With more needles than this, the second bank saves more false positives than its shuffles cost.
 const MAX_NEEDLES_IN_ONE_BANK: usize = 28;
 /// The tables of four offsets take eight vector registers, which is half of what x86-64 has.
@@ -40,7 +43,7 @@ const SHORT_HAYSTACK: usize = 320;
 /// this many times as likely.
 const NEIGHBOUR_PENALTY: f32 = 1.5;
 
-/// The needles of each bucket, in order of priority.
+/// The needles of each bucket.
 type Buckets = [Vec<NeedleId>; BUCKETS];
 /// For each bucket, the probability that it survives at a position.
 type PassRates = [f32; BUCKETS];
@@ -77,10 +80,29 @@ impl NibbleMasks {
         });
         (masks, rates)
     }
+}
 
-    #[inline(always)]
-    fn buckets(&self, bank: usize, byte: u8) -> u8 {
-        self.low[bank][usize::from(byte & 0xF)] & self.high[bank][usize::from(byte >> 4)]
+/// The same with a bit for each needle, in as many words as there are banks.
+#[derive(Debug)]
+struct NeedleMasks {
+    offset: usize,
+    low: [[u64; 2]; 16],
+    high: [[u64; 2]; 16],
+}
+
+impl NeedleMasks {
+    fn new(offset: usize, needles: &[Needle], nibbles: &[[u16; 2]]) -> Self {
+        let mut masks = Self { offset, low: [[0; 2]; 16], high: [[0; 2]; 16] };
+        for (index, needle) in needles.iter().enumerate() {
+            let allowed = needle.sets.get(offset).map_or([u16::MAX; 2], |set| nibbles[set.index()]);
+            for (table, mut allowed) in [&mut masks.low, &mut masks.high].into_iter().zip(allowed) {
+                while allowed != 0 {
+                    table[allowed.trailing_zeros() as usize][index / 64] |= 1 << (index % 64);
+                    allowed &= allowed - 1;
+                }
+            }
+        }
+        masks
     }
 }
 
@@ -94,7 +116,10 @@ pub(in crate::prefilter) struct Teddy {
     short_try: usize,
     /// The length of the shortest needle.
     min_len: usize,
-    buckets: Buckets,
+    /// For the same offsets. If there are fewer, the last is repeated.
+    needle_masks: [NeedleMasks; MAX_MASKS],
+    /// The first bytes of the needles that may end before an offset.
+    short_starts: ByteBits,
     has_two_banks: bool,
     /// The estimated probability that a position passes.
     pub(super) false_positive_rate: f32,
@@ -102,9 +127,11 @@ pub(in crate::prefilter) struct Teddy {
 
 impl Teddy {
     pub(super) fn new(needles: &[Needle], sets: &SetTable, min_len: usize, isa: Isa) -> Self {
-        let has_two_banks = needles.len() > MAX_NEEDLES_IN_ONE_BANK;
-        let buckets = fill_buckets(needles, sets, if has_two_banks { BUCKETS } else { BANK });
         let max_len = needles.iter().map(Needle::len).max().unwrap_or(min_len);
+        // Few offsets leave time for a second bank, and need it sooner.
+        let has_two_banks =
+            needles.len() > if max_len <= 2 { BANK } else { MAX_NEEDLES_IN_ONE_BANK };
+        let buckets = fill_buckets(needles, sets, if has_two_banks { BUCKETS } else { BANK });
         let offsets = 0..min_len.max(max_len.min(MAX_MASKS)).min(MAX_OFFSET);
         let options = offsets.map(|offset| NibbleMasks::new(offset, &buckets, needles, sets));
         let (masks, rates) = choose_masks(options.collect());
@@ -114,7 +141,23 @@ impl Teddy {
         let first_try = 1 + rates.iter().position(is_enough).unwrap_or_default();
         let inside = masks.iter().take(MAX_MASKS - 1).take_while(|it| it.offset < min_len).count();
         let short_try = first_try.max(inside);
-        Self { masks, first_try, short_try, min_len, buckets, has_two_banks, false_positive_rate }
+        let nibbles: Vec<_> = sets.all().iter().map(ByteSet::nibbles).collect();
+        let needle_masks = std::array::from_fn(|index| {
+            NeedleMasks::new(masks[index.min(masks.len() - 1)].offset, needles, &nibbles)
+        });
+        let short = needles.iter().filter(|needle| needle.len() < MAX_MASKS);
+        let short_starts =
+            ByteBits::new(&short.fold(ByteSet::EMPTY, |all, it| all.union(sets[it.sets[0]])));
+        Self {
+            short_starts,
+            masks,
+            first_try,
+            short_try,
+            min_len,
+            needle_masks,
+            has_two_banks,
+            false_positive_rate,
+        }
     }
 
     #[inline(always)]
@@ -132,6 +175,11 @@ impl Teddy {
             }
             false => Some(found),
         }
+    }
+
+    /// The most pairs of shuffles that a vector takes.
+    pub(super) fn lookups(&self) -> usize {
+        self.masks.len() << u8::from(self.has_two_banks)
     }
 
     /// Tests `count` offsets.
@@ -165,44 +213,32 @@ impl Teddy {
         Verifier::new(needles, haystack, patience)
     }
 
-    /// Tests and verifies each position from `first` on, without vectors.
+    /// Verifies the needles that survive all the masks at a position.
     #[inline(always)]
-    fn scan_from<const N: usize, const BANKS: usize>(
-        &self,
-        verifier: &mut Verifier<'_>,
-        first: usize,
-    ) -> Option<Candidate> {
-        let mut positions = first..(verifier.haystack.len() + 1).saturating_sub(self.min_len);
-        positions.find_map(|at| self.verify::<N, BANKS>(verifier, at))
-    }
-
-    /// Verifies the needles of the buckets that survive the first `N` masks at a position.
-    #[inline(always)]
-    fn verify<const N: usize, const BANKS: usize>(
+    fn verify<const BANKS: usize>(
         &self,
         verifier: &mut Verifier<'_>,
         at: usize,
+        cost_of_none: usize,
     ) -> Option<Candidate> {
-        let allowed = |masks: &NibbleMasks| {
-            let byte = verifier.haystack.get(at + masks.offset).copied().unwrap_or_default();
-            (0..BANKS)
-                .fold(0, |all, bank| all | u16::from(masks.buckets(bank, byte)) << (BANK * bank))
-        };
-        let mut survivors =
-            self.masks[..N].iter().fold(u16::MAX, |all, masks| all & allowed(masks));
-        let mut best: Option<Candidate> = None;
-        while survivors != 0 {
-            let bucket = &self.buckets[survivors.trailing_zeros() as usize];
-            // An unchecked candidate has no needle, so it compares lowest and wins. It must, since
-            // a needle that was left unchecked may have priority.
-            if let Some(found) = verifier.verify(at, bucket.iter().copied())
-                && best.is_none_or(|best| found.needle() < best.needle())
-            {
-                best = Some(found);
+        let mut words = [0; 2];
+        words[..BANKS].fill(u64::MAX);
+        for masks in &self.needle_masks {
+            let byte = usize::from(verifier.haystack.get(at + masks.offset).copied().unwrap_or(0));
+            for (bank, word) in words[..BANKS].iter_mut().enumerate() {
+                *word &= masks.low[byte & 0xF][bank] & masks.high[byte >> 4][bank];
             }
-            survivors &= survivors - 1;
         }
-        best
+        let mut survivors = u128::from(words[0]) | u128::from(words[1]) << 64;
+        if survivors == 0 {
+            return verifier.miss(at, cost_of_none);
+        }
+        let in_order = std::iter::from_fn(|| {
+            let first = (survivors != 0).then(|| NeedleId(survivors.trailing_zeros()))?;
+            survivors &= survivors - 1;
+            Some(first)
+        });
+        verifier.verify(at, in_order)
     }
 }
 
@@ -238,7 +274,6 @@ fn fill_buckets(needles: &[Needle], sets: &SetTable, count: usize) -> Buckets {
         }
         (next, needles_left) = (next + share, needles_left - group.len());
     }
-    buckets.iter_mut().for_each(|bucket| bucket.sort());
     buckets
 }
 
@@ -272,7 +307,8 @@ impl<const N: usize, const BANKS: usize> Scan for TeddyScan<'_, N, BANKS> {
 
     #[inline(never)]
     fn portable(self, haystack: &[u8]) -> Option<Candidate> {
-        self.0.scan_from::<N, BANKS>(&mut self.0.verifier(N, self.1, haystack), 0)
+        let mut verifier = self.0.verifier(N, self.1, haystack);
+        (0..haystack.len()).find_map(|at| self.0.verify::<BANKS>(&mut verifier, at, 0))
     }
 
     #[inline(always)]
@@ -287,7 +323,7 @@ impl<const N: usize, const BANKS: usize> Scan for TeddyScan<'_, N, BANKS> {
         }
         let mut verifier = teddy.verifier(N, needles, haystack);
         // This handles no vectors, and forcing it inline makes the scan slower.
-        let verify = |at| teddy.verify::<N, BANKS>(&mut verifier, at);
+        let verify = |at| teddy.verify::<BANKS>(&mut verifier, at, 1);
         let span = kernel.0.iter().fold(teddy.min_len, |span, test| span.max(test.0 + 1));
         // SAFETY: every offset is less than the span.
         let found = unsafe { blocks::find(cpu, &kernel, haystack, span, verify) };
@@ -295,7 +331,10 @@ impl<const N: usize, const BANKS: usize> Scan for TeddyScan<'_, N, BANKS> {
             return found;
         }
         // A short needle may stand too near the end for the kernel.
-        teddy.scan_from::<N, BANKS>(&mut verifier, (haystack.len() + 1).saturating_sub(span))
+        let [first, end] =
+            [span, teddy.min_len].map(|len| (haystack.len() + 1).saturating_sub(len));
+        let first = (first..end).find(|&at| teddy.short_starts.contains(haystack[at]))?;
+        (first..end).find_map(|at| teddy.verify::<BANKS>(&mut verifier, at, 0))
     }
 }
 

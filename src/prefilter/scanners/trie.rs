@@ -2,14 +2,16 @@
 //!
 //! It is stored as a double array (Aoe, 1989): the child of a node on a byte stands at the node's
 //! `base` plus that byte, and names its parent, so a step is one load and one comparison. A path
-//! ends as soon as only one needle is left, or where a needle's sets are too wide to follow. The
-//! trie therefore only narrows the choice, and the verifier decides.
+//! ends as soon as only one needle is left, or where a needle's sets are too wide to follow. As in
+//! Morrison's PATRICIA, bytes that all the needles of a node share are not looked at. The trie
+//! therefore only narrows the choice, and the verifier decides.
 //!
 //! `aho-corasick` is not used because it takes no sets of bytes, and cannot skip text.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
+use super::spread::Spread;
 use super::verify::{Candidate, NeedleId, NeedleTable, Verifier};
 use crate::prefilter::needle::{Needle, SetTable};
 
@@ -38,12 +40,14 @@ const END_OF_LIST: LinkId = LinkId(u32::MAX);
 struct Node {
     parent: NodeId,
     base: u32,
+    /// The offset of the byte that picks the child.
+    offset: u32,
     /// The needles whose paths end here, and then those of its ancestors.
     needles: LinkId,
 }
 
 impl Node {
-    const FREE: Self = Self { parent: NO_PARENT, base: 0, needles: END_OF_LIST };
+    const FREE: Self = Self { parent: NO_PARENT, base: 0, offset: 0, needles: END_OF_LIST };
 }
 
 #[derive(Debug)]
@@ -52,6 +56,7 @@ pub(in crate::prefilter) struct Trie {
     labels: [u8; 256],
     nodes: Vec<Node>,
     links: Vec<(NeedleId, LinkId)>,
+    spread: Option<Spread>,
 }
 
 /// One label for all cases of a letter. They differ in bit 5 of a byte and, in Greek and Cyrillic,
@@ -69,11 +74,23 @@ impl Trie {
         let path_lens: Vec<_> =
             needles.iter().map(|needle| needle.narrow_prefix(&set_labels, MAX_PATHS)).collect();
 
-        let mut trie = Self { labels, nodes: vec![Node::FREE], links: Vec::new() };
+        let spread = Spread::new(needles, sets);
+        let mut trie = Self { labels, nodes: vec![Node::FREE], links: Vec::new(), spread };
         let all: Vec<_> = (0..needles.len()).map(NeedleId::new).collect();
         let mut queue = VecDeque::from([(ROOT, 0, all)]);
         let (mut edges, mut first_gap) = (Vec::new(), 1);
-        while let Some((node, depth, members)) = queue.pop_front() {
+        while let Some((node, mut depth, members)) = queue.pop_front() {
+            let labels_at = |id: &NeedleId, depth: usize| {
+                (depth < path_lens[id.index()])
+                    .then(|| &set_labels[needles[id.index()].sets[depth].index()])
+            };
+            while let [first, others @ ..] = &members[..]
+                && !others.is_empty()
+                && let shared @ Some(_) = labels_at(first, depth)
+                && others.iter().all(|id| labels_at(id, depth) == shared)
+            {
+                depth += 1;
+            }
             edges.clear();
             for &id in members.iter().rev() {
                 if depth == path_lens[id.index()] || members.len() == 1 && depth > 0 {
@@ -86,7 +103,8 @@ impl Trie {
             edges.sort_unstable();
             let groups = || edges.chunk_by(|a, b| a.0 == b.0);
             let base = trie.find_room(groups().map(|group| group[0].0.into()), &mut first_gap);
-            trie.nodes[node.index()].base = base as u32;
+            let parent = &mut trie.nodes[node.index()];
+            (parent.base, parent.offset) = (base as u32, depth as u32);
             for group in groups() {
                 let child = NodeId::new(base + usize::from(group[0].0));
                 trie.nodes.resize(trie.nodes.len().max(child.index() + 1), Node::FREE);
@@ -122,11 +140,22 @@ impl Trie {
     }
 
     /// [`Verifier::verify`], for all the needles.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn first_at(&self, verifier: &mut Verifier<'_>, at: usize) -> Option<Candidate> {
-        let (list, depth) = self.walk(&verifier.haystack[at..]);
+        self.may_start(&verifier.haystack[at..]).then(|| self.walk_and_verify(verifier, at))?
+    }
+
+    /// A test in constant time, to be made before a [`walk`](Self::walk).
+    #[inline(always)]
+    pub(super) fn may_start(&self, text: &[u8]) -> bool {
+        self.spread.as_ref().is_none_or(|it| it.passes(text))
+    }
+
+    #[inline(never)]
+    fn walk_and_verify(&self, verifier: &mut Verifier<'_>, at: usize) -> Option<Candidate> {
+        let (list, steps) = self.walk(&verifier.haystack[at..]);
         let found = list.filter_map(|id| verifier.verify(at, std::iter::once(id)));
-        found.min_by_key(|it| it.needle()).or_else(|| verifier.miss(at, 1 + depth / STEPS_PER_MISS))
+        found.min_by_key(|it| it.needle()).or_else(|| verifier.miss(at, 1 + steps / STEPS_PER_MISS))
     }
 
     /// Shows every needle that starts at `at`.
@@ -138,27 +167,30 @@ impl Trie {
         at: usize,
         visit: &mut impl FnMut(NeedleId, usize) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
+        if !self.may_start(&haystack[at..]) {
+            return ControlFlow::Continue(());
+        }
         let (list, _) = self.walk(&haystack[at..]);
         list.filter(|&id| needles.occurs_at(id, haystack, at)).try_for_each(|id| visit(id, at))
     }
 
-    /// The needles that may be a prefix of the text, in no order, and how many bytes were read.
+    /// The needles that may be a prefix of the text, in no order, and how many steps that took.
     #[inline(always)]
     pub(in crate::prefilter) fn walk(
         &self,
         text: &[u8],
     ) -> (impl Iterator<Item = NeedleId>, usize) {
-        let (mut id, mut node, mut depth) = (ROOT, self.nodes[ROOT.index()], 0);
-        for &byte in text {
+        let (mut id, mut node, mut steps) = (ROOT, self.nodes[ROOT.index()], 0);
+        while let Some(&byte) = text.get(node.offset as usize) {
             let next = node.base as usize + usize::from(self.labels[usize::from(byte)]);
             match self.nodes.get(next) {
                 Some(&child) if child.parent == id => (id, node) = (NodeId::new(next), child),
                 _ => break,
             }
-            depth += 1;
+            steps += 1;
         }
         let link = |id: LinkId| self.links.get(id.index());
         let list = std::iter::successors(link(node.needles), move |&&(_, next)| link(next));
-        (list.map(|&(needle, _)| needle), depth)
+        (list.map(|&(needle, _)| needle), steps)
     }
 }

@@ -7,36 +7,52 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use crate::budget::Budget;
 use crate::prefilter::byteset::{ByteBits, ByteSet};
 use crate::prefilter::needle::{Needle, SetId, SetTable};
 use crate::syntax::tree::PatternId;
 
 /// How many needles a scan may check in vain: some at first, and one more for every so many bytes
-/// that it advances. Then it returns the position unchecked.
+/// that it advances, up to a limit. Then it returns the position unchecked.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Patience {
-    pub(super) free_misses: usize,
-    pub(super) bytes_per_miss: usize,
+pub(in crate::prefilter) struct Patience {
+    free_misses: u32,
+    max_misses: u32,
+    bytes_per_miss: usize,
 }
-
-pub(in crate::prefilter) const MISSES_PER_STOP: usize = 24;
 
 impl Patience {
     /// Past this, an automaton is faster.
-    const MOST: Self = Self { free_misses: 24, bytes_per_miss: 8 };
+    const MOST: Self = Self::new(24, 8);
     /// The automaton of very many needles outgrows the processor's caches.
-    const FOR_MANY: Self = Self { free_misses: 48, bytes_per_miss: 3 };
+    const FOR_MANY: Self = Self::new(48, 3);
     /// Where an automaton follows anyway, stopping costs little, and it tells the search what the
-    /// misses cost.
-    const COUNTING: Self = Self { free_misses: MISSES_PER_STOP, bytes_per_miss: 1 << 16 };
+    /// misses cost. Only dense ones stop it early, as they must if it is to tell within a line.
+    pub(in crate::prefilter) const COUNTING: Self = Self { max_misses: 24, ..Self::new(3, 32) };
     /// For a scan that could test more bytes. A miss costs as much as that would for a thousand
     /// positions.
-    pub(super) const LITTLE: Self = Self { free_misses: 4, bytes_per_miss: 1024 };
+    pub(super) const LITTLE: Self = Self::new(4, 1024);
+
+    pub(super) const fn new(free_misses: u32, bytes_per_miss: usize) -> Self {
+        Self { free_misses, max_misses: u32::MAX, bytes_per_miss }
+    }
+
+    /// Whether there were more misses than [`misses`](Self::misses) allows, without a division.
+    #[inline(always)]
+    fn is_spent(self, misses: usize, bytes: usize) -> bool {
+        let extra = misses.saturating_sub(self.free_misses as usize);
+        extra > 0
+            && (extra.saturating_mul(self.bytes_per_miss) > bytes
+                || misses > self.max_misses as usize)
+    }
+
+    /// The misses that it allows in so many bytes.
+    pub(in crate::prefilter) fn misses(self, bytes: usize) -> usize {
+        (self.free_misses as usize + bytes / self.bytes_per_miss).min(self.max_misses as usize)
+    }
 }
 
-/// The DFA of so many needles is likely to fit its cache.
-pub(in crate::prefilter) const FEW_NEEDLES: usize = 2500;
+/// The DFA of needles with so many bytes in all is likely to fit its cache.
+const FEW_BYTES: usize = 20_000;
 /// Comparing this many bytes costs as much as getting to a needle does, and so do this many tests of
 /// a set.
 const LONG_NEEDLE: usize = 64;
@@ -128,12 +144,24 @@ impl MaskedWord {
 struct Entry {
     len: u32,
     pattern: PatternId,
+    /// What checking it in vain can cost, in units of a short needle.
+    cost_of_miss: u32,
     /// For the first 16 bytes.
     head: [MaskedWord; 2],
+    /// Whether that decides.
+    is_all_head: bool,
     /// For the bytes after those, in [`NeedleTable::tails`].
     tail: Range<u32>,
     /// For the sets that the masks do not decide, in [`NeedleTable::set_tests`].
     set_tests: Range<u32>,
+}
+
+impl Entry {
+    #[inline(always)]
+    fn head_matches(&self, text: &[u8; 16]) -> bool {
+        let bytes = u128::from_le_bytes(*text);
+        self.head[0].matches(bytes as u64) & self.head[1].matches((bytes >> 64) as u64)
+    }
 }
 
 /// The needles of a prefilter, compiled for verification.
@@ -141,6 +169,10 @@ struct Entry {
 pub(in crate::prefilter) struct NeedleTable {
     entries: Vec<Entry>,
     pub(super) max_len: usize,
+    /// Whether the needles are the matches.
+    pub(super) exact: bool,
+    /// Whether their DFA is likely to outgrow its cache, and the processor's.
+    pub(in crate::prefilter) is_large: bool,
     /// Of a scan that tests all it can.
     pub(super) patience: Patience,
     tails: Vec<MaskedWord>,
@@ -152,10 +184,13 @@ pub(in crate::prefilter) struct NeedleTable {
 impl NeedleTable {
     pub(in crate::prefilter) fn new(needles: &[Needle], sets: &SetTable, exact: bool) -> Self {
         let common_bits: Vec<_> = sets.all().iter().map(ByteSet::common_bits).collect();
+        let is_large = needles.iter().map(Needle::len).sum::<usize>() > FEW_BYTES;
         let mut all = Self {
             entries: Vec::with_capacity(needles.len()),
             max_len: 0,
-            patience: match (exact, needles.len() > FEW_NEEDLES) {
+            exact,
+            is_large,
+            patience: match (exact, is_large) {
                 (true, true) => Patience::FOR_MANY,
                 (true, false) => Patience::MOST,
                 (false, _) => Patience::COUNTING,
@@ -186,7 +221,12 @@ impl NeedleTable {
             all.entries.push(Entry {
                 len: needle.sets.len() as u32,
                 pattern: needle.pattern,
+                cost_of_miss: (1
+                    + needle.len() / LONG_NEEDLE
+                    + (all.set_tests.len() - set_tests) / MANY_SET_TESTS)
+                    as u32,
                 head,
+                is_all_head: (tail, set_tests) == (all.tails.len(), all.set_tests.len()),
                 tail: tail as u32..all.tails.len() as u32,
                 set_tests: set_tests as u32..all.set_tests.len() as u32,
             });
@@ -207,26 +247,28 @@ impl NeedleTable {
         (entry.len as usize, entry.pattern)
     }
 
-    /// What checking a needle in vain can cost, in units of a short one.
     #[inline(always)]
     pub(super) fn cost_of_miss(&self, id: NeedleId) -> usize {
-        let entry = &self.entries[id.index()];
-        1 + entry.len as usize / LONG_NEEDLE + entry.set_tests.len() / MANY_SET_TESTS
+        self.entries[id.index()].cost_of_miss as usize
+    }
+
+    /// Whether its head alone tells that the needle [occurs](Self::occurs_at).
+    #[inline(always)]
+    pub(super) fn is_plainly_at(&self, id: NeedleId, haystack: &[u8], at: usize) -> bool {
+        let (entry, text) =
+            (self.entries.get(id.index()), haystack.get(at..).and_then(<[u8]>::first_chunk));
+        entry.zip(text).is_some_and(|(entry, text)| entry.is_all_head && entry.head_matches(text))
     }
 
     #[inline(always)]
     pub(in crate::prefilter) fn occurs_at(&self, id: NeedleId, haystack: &[u8], at: usize) -> bool {
         let entry = &self.entries[id.index()];
-        match haystack[at..].first_chunk::<16>().map(|bytes| u128::from_le_bytes(*bytes)) {
-            Some(bytes)
-                if !(entry.head[0].matches(bytes as u64)
-                    & entry.head[1].matches((bytes >> 64) as u64)) =>
-            {
-                false
-            }
-            Some(_) if entry.tail.is_empty() & entry.set_tests.is_empty() => true,
+        match haystack[at..].first_chunk() {
+            Some(text) if !entry.head_matches(text) => false,
+            Some(_) if entry.is_all_head => true,
             Some(_) if entry.tail.is_empty() => self.passes_set_tests(entry, &haystack[at..]),
-            _ => self.is_prefix_of(entry, &haystack[at..]),
+            Some(_) => self.has_tail(entry, &haystack[at..]),
+            None => self.starts_short_text(entry, &haystack[at..]),
         }
     }
 
@@ -236,16 +278,21 @@ impl NeedleTable {
         tests.iter().all(|&(offset, set)| self.sets[set.index()].contains(rest[offset as usize]))
     }
 
-    /// The slow path: for long needles and the end of the haystack.
+    /// For a needle whose head has matched.
     #[inline(never)]
-    fn is_prefix_of(&self, entry: &Entry, rest: &[u8]) -> bool {
-        let (len, tail) =
-            (entry.len as usize, &self.tails[entry.tail.start as usize..entry.tail.end as usize]);
-        let matches = |index: usize, word: &MaskedWord| word.matches(word_at(rest, 8 * index));
-        rest.len() >= len
-            && matches(0, &entry.head[0])
-            && (len <= 8 || matches(1, &entry.head[1]))
-            && tail.iter().zip(2..).all(|(word, index)| matches(index, word))
+    fn has_tail(&self, entry: &Entry, rest: &[u8]) -> bool {
+        let tail = &self.tails[entry.tail.start as usize..entry.tail.end as usize];
+        rest.len() >= entry.len as usize
+            && tail.iter().zip(2..).all(|(word, index)| word.matches(word_at(rest, 8 * index)))
+            && self.passes_set_tests(entry, rest)
+    }
+
+    /// For a text that is shorter than a head.
+    #[inline(never)]
+    fn starts_short_text(&self, entry: &Entry, rest: &[u8]) -> bool {
+        rest.len() >= entry.len as usize
+            && entry.head[0].matches(word_at(rest, 0))
+            && (entry.len <= 8 || entry.head[1].matches(word_at(rest, 8)))
             && self.passes_set_tests(entry, rest)
     }
 }
@@ -254,14 +301,14 @@ impl NeedleTable {
 pub(super) struct Verifier<'a> {
     needles: &'a NeedleTable,
     pub(super) haystack: &'a [u8],
-    misses: Budget,
+    misses: usize,
     patience: Patience,
 }
 
 impl<'a> Verifier<'a> {
     #[inline(always)]
     pub(super) fn new(needles: &'a NeedleTable, haystack: &'a [u8], patience: Patience) -> Self {
-        Self { needles, haystack, misses: Budget::default(), patience }
+        Self { needles, haystack, misses: 0, patience }
     }
 
     /// [`verify`](Self::verify), for all the needles.
@@ -292,8 +339,7 @@ impl<'a> Verifier<'a> {
     /// Counts work in vain, and gives an unchecked candidate once the budget is spent.
     #[inline(always)]
     pub(super) fn miss(&mut self, at: usize, cost: usize) -> Option<Candidate> {
-        self.misses.spend(cost);
-        let allowed = self.patience.free_misses + at / self.patience.bytes_per_miss;
-        self.misses.exceeds(allowed).then(|| Candidate::unchecked(at))
+        self.misses += cost;
+        self.patience.is_spent(self.misses, at).then(|| Candidate::unchecked(at))
     }
 }
