@@ -19,13 +19,16 @@ pub(super) struct CommonBits {
     pub(super) exact: bool,
 }
 
+/// For each entry of a set's tables, the weight of the members that each value of its two halves stands for.
+pub(super) type PartialSums = [[[f32; 16]; 2]; 32];
+
 impl ByteSet {
     pub(crate) const EMPTY: Self = Self([0; 32]);
     pub(crate) const ALL: Self = Self([0xFF; 32]);
 
     #[inline(always)]
-    fn place(byte: u8) -> (usize, u8) {
-        (usize::from(byte >> 7 << 4 | byte & 0xF), 1 << (byte >> 4 & 7))
+    const fn place(byte: u8) -> (usize, u8) {
+        ((byte >> 7 << 4 | byte & 0xF) as usize, 1 << (byte >> 4 & 7))
     }
 
     /// The table for bytes below 0x80, and the one for the rest.
@@ -64,14 +67,19 @@ impl ByteSet {
     }
 
     pub(crate) fn insert_range(&mut self, first: u8, last: u8) {
-        const EACH_ENTRY: u128 = u128::MAX / 0xFF;
-        let (tables, _) = self.0.as_chunks_mut();
-        for high in first >> 4..(last >> 4) + 1 {
-            let (from, to) = (first.max(high << 4) & 0xF, last.min(high << 4 | 0xF) & 0xF);
-            let entries = EACH_ENTRY << (8 * from) & EACH_ENTRY >> (8 * (0xF - to));
-            let table = &mut tables[usize::from(high >> 3)];
-            *table = (u128::from_le_bytes(*table) | entries << (high & 7)).to_le_bytes();
-        }
+        /// For each number, the bytes below it.
+        static BELOW: [ByteSet; 257] = {
+            let (mut sets, mut byte) = ([ByteSet::EMPTY; 257], 0);
+            while byte < 256 {
+                let (index, bit) = ByteSet::place(byte as u8);
+                sets[byte + 1] = sets[byte];
+                sets[byte + 1].0[index] |= bit;
+                byte += 1;
+            }
+            sets
+        };
+        let (below, up_to) = (&BELOW[usize::from(first)], &BELOW[usize::from(last) + 1]);
+        self.0.iter_mut().enumerate().for_each(|(at, bits)| *bits |= up_to.0[at] & !below.0[at]);
     }
 
     pub(crate) fn remove(&mut self, byte: u8) {
@@ -97,8 +105,11 @@ impl ByteSet {
 
     /// A bit for each low nibble of a member, and one for each high nibble.
     pub(super) fn nibbles(&self) -> [u16; 2] {
-        self.iter()
-            .fold([0; 2], |[low, high], byte| [low | 1 << (byte & 0xF), high | 1 << (byte >> 4)])
+        let lows =
+            (0..16).fold(0, |all, low| all | u16::from(self.0[low] | self.0[16 + low] != 0) << low);
+        let [ascii, other] = self.tables();
+        let any = |table: &[u8; 16]| table.iter().fold(0, |all, bits| all | bits);
+        [lows, u16::from_le_bytes([any(ascii), any(other)])]
     }
 
     /// The set in parts that are each their own [nibble closure](Self::nibble_closure).
@@ -116,9 +127,19 @@ impl ByteSet {
     }
 
     pub(super) fn common_bits(&self) -> CommonBits {
-        let (all, any) = self.iter().fold((0xFF, 0), |(all, any), byte| (all & byte, any | byte));
+        /// For each bit of a nibble, the nibbles that have it.
+        const WITH_BIT: [u16; 4] = [0xAAAA, 0xCCCC, 0xF0F0, 0xFF00];
+        let (nibbles, mut all, mut any) = (self.nibbles(), 0u8, 0u8);
+        for bit in 0..8 {
+            all |= u8::from(nibbles[bit / 4] & !WITH_BIT[bit % 4] == 0) << bit;
+            any |= u8::from(nibbles[bit / 4] & WITH_BIT[bit % 4] != 0) << bit;
+        }
         let mask = !(all ^ any);
         CommonBits { mask, value: all & mask, exact: self.len() == 1 << mask.count_zeros() }
+    }
+
+    pub(super) fn has_ascii(&self) -> bool {
+        self.tables()[0] != &[0; 16]
     }
 
     /// The member, if there is exactly one.
@@ -147,6 +168,29 @@ impl ByteSet {
 
     pub(crate) fn len(&self) -> usize {
         self.words().iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// The sum of a weight for each member below 0x80, and that for the others. `sums` is from
+    /// [`partial_sums`](Self::partial_sums).
+    pub(super) fn sums(&self, sums: &PartialSums) -> [f32; 2] {
+        let mut totals = [0.0; 2];
+        for (index, &bits) in self.0.iter().enumerate().filter(|(_, bits)| **bits != 0) {
+            totals[index / 16] +=
+                sums[index][0][usize::from(bits & 0xF)] + sums[index][1][usize::from(bits >> 4)];
+        }
+        totals
+    }
+
+    pub(super) const fn partial_sums(weights: &[f32; 256]) -> PartialSums {
+        let (mut sums, mut at) = ([[[0.0; 16]; 2]; 32], 0);
+        while at < 256 * 16 {
+            let ((index, bit), nibble) = (Self::place((at / 16) as u8), at % 16);
+            if nibble as u8 & (bit | bit >> 4) != 0 {
+                sums[index][(bit > 0xF) as usize][nibble] += weights[at / 16];
+            }
+            at += 1;
+        }
+        sums
     }
 
     /// The members: those below 0x80 first, and otherwise in no useful order.

@@ -3,7 +3,7 @@
 //! Only the order of magnitude matters. A wrong estimate never changes an answer. It costs time,
 //! until the search notices and switches the prefilter off.
 
-use super::byteset::ByteSet;
+use super::byteset::{ByteSet, PartialSums};
 
 /// Occurrences of `a` to `z` in 10,000 bytes.
 const LETTERS: [u16; 26] = [
@@ -26,17 +26,18 @@ const MIXED_SET_WEIGHT: f32 = 0.02;
 const BROAD_SET: usize = 32;
 const BROAD_SET_WEIGHT: f32 = 0.5;
 
+static SUMS: PartialSums = {
+    let (mut probabilities, mut byte) = ([0.0; 256], 0);
+    while byte < probabilities.len() {
+        probabilities[byte] = of_byte(byte as u8);
+        byte += 1;
+    }
+    ByteSet::partial_sums(&probabilities)
+};
+
 /// The probability of a byte. For one outside ASCII, that is in a text of its own script.
-pub(super) fn of_byte(byte: u8) -> f32 {
-    static TABLE: [f32; 256] = {
-        let (mut table, mut byte) = ([0.0; 256], 0);
-        while byte < table.len() {
-            table[byte] = in_10_000(byte as u8) as f32 / 10_000.0;
-            byte += 1;
-        }
-        table
-    };
-    TABLE[usize::from(byte)]
+pub(super) const fn of_byte(byte: u8) -> f32 {
+    in_10_000(byte) as f32 / 10_000.0
 }
 
 const fn in_10_000(byte: u8) -> u16 {
@@ -63,13 +64,10 @@ const fn in_10_000(byte: u8) -> u16 {
 /// The probability that a byte is in the set.
 pub(super) fn of_set(set: &ByteSet) -> f32 {
     if set.len() > LARGE_SET {
-        let misses = set.complement().iter().filter(u8::is_ascii).map(of_byte).sum::<f32>();
+        let [misses, _] = set.complement().sums(&SUMS);
         return (1.0 - misses).max(MIN_LARGE_SET_PROBABILITY);
     }
-    let (mut ascii, mut other) = (0.0, 0.0_f32);
-    for byte in set.iter() {
-        *(if byte.is_ascii() { &mut ascii } else { &mut other }) += of_byte(byte);
-    }
+    let [ascii, other] = set.sums(&SUMS);
     let weight = match set.len() {
         _ if ascii > 0.0 => MIXED_SET_WEIGHT,
         BROAD_SET.. => BROAD_SET_WEIGHT,

@@ -179,10 +179,9 @@ impl Prefilter {
         self.exact && self.needles.is_large
     }
 
-    /// Whether a scan takes hardly any time to start.
-    #[inline(always)]
-    pub(crate) fn starts_quickly(&self) -> bool {
-        self.needles.count() == 1
+    /// Whether the matches are those of a single needle, whose scan takes hardly any time to start.
+    pub(crate) fn is_one_literal(&self) -> bool {
+        self.exact && self.needles.count() == 1
     }
 
     /// The first needle that starts at `from` or later.

@@ -119,6 +119,7 @@ index_type! {
 pub(super) struct SetTable {
     sets: Vec<ByteSet>,
     probabilities: Vec<f32>,
+    lens: Vec<usize>,
     ids: HashMap<ByteSet, SetId>,
 }
 
@@ -126,6 +127,7 @@ impl SetTable {
     pub(super) fn intern(&mut self, set: ByteSet) -> SetId {
         *self.ids.entry(set).or_insert_with(|| {
             self.sets.push(set);
+            self.lens.push(set.len());
             self.probabilities.push(frequencies::of_set(&set));
             SetId::new(self.sets.len() - 1)
         })
@@ -159,6 +161,11 @@ impl SetTable {
     /// Whether testing one byte for the set rejects enough to pay.
     pub(super) fn is_useful(&self, id: SetId) -> bool {
         self.probability(id) < USELESS_PROBABILITY
+    }
+
+    /// How many members the set has.
+    pub(super) fn len_of(&self, id: SetId) -> usize {
+        self.lens[id.index()]
     }
 
     pub(super) fn probability(&self, id: SetId) -> f32 {

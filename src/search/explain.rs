@@ -37,6 +37,7 @@ impl Explanation {
         };
         let groups = match strategy.groups {
             _ if !nfa.has_groups() => "none",
+            _ if program.fixed_groups.is_some() => "at fixed distances from the ends of a match",
             GroupEngine::TaggedDfa => "tagged lazy DFA",
             GroupEngine::PikeVm => "Pike VM",
         };

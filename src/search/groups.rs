@@ -6,7 +6,7 @@ use super::scratch::{Engines, Scratch};
 use crate::engine::{
     Anchor, Haystack, IfUndecided, Match, MatchKind, NeedsInput, Path, PathEnd, Slot,
 };
-use crate::nfa::LookAroundGroups;
+use crate::nfa::{LookAroundGroups, Nfa};
 
 /// Whether `slots` has room for more than the span and there is more, or a `\K` moves the span.
 #[inline(always)]
@@ -30,6 +30,10 @@ pub(super) fn fill(
     if !has_groups && !program.properties.has_keep_out {
         fill_without_groups(found, slots);
         return Ok(found);
+    }
+    if let Some(fixed) = &program.fixed_groups {
+        fixed.fill(found, slots);
+        return Ok(set_span(found, slots));
     }
     let path = Path {
         start: found.start,
@@ -72,6 +76,22 @@ fn follow(
     slots: &mut [Slot],
 ) -> PathEnd {
     let nfa = &program.nfa;
+    if nfa.look_around_groups == LookAroundGroups::None
+        && let Some(end) = scratch.engines.dfa.groups_in_one_pass(nfa, haystack, path, slots)
+    {
+        return Ok(end);
+    }
+    follow_any(nfa, scratch, haystack, path, slots)
+}
+
+#[inline(never)]
+fn follow_any(
+    nfa: &Nfa,
+    scratch: &mut Scratch,
+    haystack: Haystack<'_>,
+    path: Path,
+    slots: &mut [Slot],
+) -> PathEnd {
     let (Engines { dfa, groups, .. }, mut cx) = scratch.split(nfa, haystack);
     match nfa.look_around_groups {
         LookAroundGroups::None => groups.find(dfa, &mut cx, path, slots),

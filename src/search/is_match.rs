@@ -35,19 +35,10 @@ impl Searcher {
             (Method::Reverse, _) => self.is_match_from_end(strategy, bytes),
             (Method::Forward, _) if strategy.rules_out_line(bytes) => false,
             (Method::Forward, None) => self.is_match_by_dfa::<false>(strategy, bytes),
-            (Method::Literals, Some(needles)) if needles.starts_quickly() => {
-                self.is_match_by_needles(strategy, needles, bytes)
-            }
-            (Method::Forward | Method::Literals, Some(prefilter)) => {
-                if strategy.head.is_tried() && self.matches_in_head(strategy, bytes) {
-                    return true;
-                }
-                let has_match = self.is_match_by_needles(strategy, prefilter, bytes);
-                if has_match && snapshots::is_sampled() {
-                    self.sample_head(strategy, prefilter, bytes);
-                }
-                has_match
-            }
+            (Method::Forward | Method::Literals, Some(best)) => match strategy.head.is_tried() {
+                true => self.is_match_head_first(strategy, best, bytes),
+                false => self.is_match_by_needles(strategy, best, bytes),
+            },
             _ => self.is_match_in_general(bytes, 0, Anchor::None),
         }
     }
@@ -55,27 +46,37 @@ impl Searcher {
     #[inline(always)]
     fn is_match_by_needles(&self, strategy: &Strategy, best: &Prefilter, bytes: &[u8]) -> bool {
         match best.exact && strategy.screen.may_be_best() {
-            true => self.has_literal(best, bytes),
+            true => self.has_literal(strategy, best, bytes),
             false => self.is_match_filtered(strategy, bytes),
         }
     }
 
     #[inline(never)]
-    fn matches_in_head(&self, strategy: &Strategy, bytes: &[u8]) -> bool {
+    fn is_match_head_first(&self, strategy: &Strategy, best: &Prefilter, bytes: &[u8]) -> bool {
         let snapshot = self.program.snapshots.latest();
-        let has_match =
-            snapshot.is_some_and(|it| it.matches_before(&self.program.nfa, bytes, head::LEN));
-        if !has_match && snapshots::is_sampled() {
+        if snapshot.is_some_and(|it| it.matches_before(&self.program.nfa, bytes, head::LEN)) {
+            return true;
+        } else if snapshots::is_sampled() {
             strategy.head.note(false);
+        }
+        self.is_match_by_needles(strategy, best, bytes)
+    }
+
+    /// Passes on an answer for which a prefilter was asked, and samples those that are true.
+    #[inline(always)]
+    fn sampled(&self, strategy: &Strategy, bytes: &[u8], has_match: bool) -> bool {
+        if has_match && snapshots::is_sampled() {
+            self.sample_head(strategy, bytes);
         }
         has_match
     }
 
     /// Notes whether the head has a match. The DFA that this warms goes into the next snapshot.
     #[cold]
-    fn sample_head(&self, strategy: &Strategy, prefilter: &Prefilter, bytes: &[u8]) {
+    fn sample_head(&self, strategy: &Strategy, bytes: &[u8]) {
         let (nfa, head) = (&self.program.nfa, &bytes[..bytes.len().min(head::LEN)]);
-        let has_match = prefilter.find(head, 0).is_some() && {
+        let may_pay = |best: &Prefilter| !best.is_one_literal() && best.find(head, 0).is_some();
+        let has_match = strategy.prefilter.as_deref().is_some_and(may_pay) && {
             let (scratch, haystack) = (&mut self.workspace().scratch, Haystack::closed(bytes));
             let (Engines { dfa, search, .. }, mut cx) = scratch.split(nfa, haystack);
             Snapshot::can_hold(dfa) && {
@@ -88,11 +89,11 @@ impl Searcher {
     }
 
     #[inline(never)]
-    fn has_literal(&self, needles: &Prefilter, bytes: &[u8]) -> bool {
-        let found = needles.find(bytes, 0);
-        found.is_some_and(|it| {
-            it.needle().is_some() || self.find(bytes, it.at, Anchor::None).is_some()
-        })
+    fn has_literal(&self, strategy: &Strategy, needles: &Prefilter, bytes: &[u8]) -> bool {
+        let Some(found) = needles.find(bytes, 0) else { return false };
+        let has_match =
+            found.needle().is_some() || self.find(bytes, found.at, Anchor::None).is_some();
+        self.sampled(strategy, bytes, has_match)
     }
 
     #[inline(never)]
@@ -171,7 +172,7 @@ impl Searcher {
             && let quick = (Quick { program, strategy, snapshot, screen: Some((screen, first)) })
             && let Some(answer) = quick.is_match(input)
         {
-            return answer;
+            return self.sampled(strategy, bytes, answer);
         }
         self.is_match_with_prefilter(strategy, bytes, Some((first, choice)))
     }
@@ -183,13 +184,22 @@ impl Searcher {
         bytes: &[u8],
         first: Option<(Candidate, Choice)>,
     ) -> bool {
-        if strategy.method == Method::Literals {
+        let has_match = if strategy.method == Method::Literals {
             // Only the DFA could tell where the earliest match ends, and any will do.
-            return self.find(bytes, 0, Anchor::None).is_some();
-        }
-        let (scratch, input) = (&mut self.workspace().scratch, earliest(bytes, 0, Anchor::None));
-        scratch.engines.prefilter.first = first;
-        leftmost::is_match(&self.program, strategy, strategy.prefilter_for(input), scratch, input)
+            self.find(bytes, 0, Anchor::None).is_some()
+        } else {
+            let (scratch, input) =
+                (&mut self.workspace().scratch, earliest(bytes, 0, Anchor::None));
+            scratch.engines.prefilter.first = first;
+            leftmost::is_match(
+                &self.program,
+                strategy,
+                strategy.prefilter_for(input),
+                scratch,
+                input,
+            )
+        };
+        self.sampled(strategy, bytes, has_match)
     }
 
     #[inline(never)]

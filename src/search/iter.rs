@@ -208,6 +208,13 @@ impl<'r, 'h> Iter<'r, 'h> {
             );
         }
         let (program, haystack) = (&self.searcher.get().program, Haystack::closed(self.haystack));
+        if let Some(fixed) =
+            program.fixed_groups.as_ref().filter(|_| !program.properties.has_keep_out)
+        {
+            fixed.fill(found, slots);
+            groups::set_span(found, slots);
+            return;
+        }
         let Workspace { scratch, iteration, .. } = self.workspace();
         decided(iteration.groups(program, scratch, haystack, found, slots));
     }

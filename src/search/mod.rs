@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `options`, `work`, `pool` | Settings, counters, and scratch memory for many threads |
 //! | `head`, `screen`, `split`, `strategy`, `snapshots` | The choice of engines for a pattern |
+//! | `fixed_groups` | Groups that follow from the span of a match |
 //! | `program` | A compiled pattern with its strategy |
 //! | `prefilter_state`, `guess`, `scratch` | What one search of one automaton may change |
 //! | `false_candidates` | The loop for a prefilter that is often wrong |
@@ -22,6 +23,7 @@ mod by_rules;
 mod dormant;
 mod explain;
 mod false_candidates;
+mod fixed_groups;
 mod groups;
 mod guess;
 mod head;

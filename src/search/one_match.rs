@@ -6,6 +6,7 @@
 
 use std::ops::ControlFlow;
 
+use super::fixed_groups::FixedGroups;
 use super::leftmost::{self, Resume};
 use super::quick::Quick;
 use super::rules::Stop;
@@ -14,6 +15,9 @@ use super::strategy::{Method, Strategy};
 use super::{Searcher, decided, groups, set};
 use crate::engine::{Anchor, Haystack, Input, Match, MatchKind, Slot};
 use crate::prefilter::{Candidate, Choice, Prefilter};
+
+/// So many threads are tried alone for a match with its groups. Each may read the whole haystack.
+const MAX_GUESSES: usize = 3;
 
 /// A search that the checks before it did not settle.
 #[derive(Clone, Copy)]
@@ -120,6 +124,12 @@ impl Searcher {
         if self.program.properties.has_keep_out {
             return self.captures(bytes, start, anchor, &mut [Slot::UNSET; 2]);
         }
+        self.find_span(bytes, start, anchor)
+    }
+
+    /// The match with all that stands before a `\K`.
+    #[inline(always)]
+    fn find_span(&self, bytes: &[u8], start: usize, anchor: Anchor) -> Option<Match> {
         let search = match self.prepare(Input::new(bytes, start, anchor), true) {
             ControlFlow::Break(found) => return found,
             ControlFlow::Continue(search) if search.is_split() => {
@@ -149,11 +159,28 @@ impl Searcher {
         if self.program.rules_out_length(bytes.len().saturating_sub(start), false) {
             return None;
         } else if groups::are_wanted(&self.program, slots) {
-            return self.find_with_groups(bytes, start, anchor, slots);
+            return match &self.program.fixed_groups {
+                Some(fixed) => self.find_with_fixed_groups(fixed, bytes, start, anchor, slots),
+                None => self.find_with_groups(bytes, start, anchor, slots),
+            };
         }
         let found = self.find(bytes, start, anchor)?.in_registers();
         groups::fill_without_groups(found, slots);
         Some(found)
+    }
+
+    #[inline(never)]
+    fn find_with_fixed_groups(
+        &self,
+        fixed: &FixedGroups,
+        bytes: &[u8],
+        start: usize,
+        anchor: Anchor,
+        slots: &mut [Slot],
+    ) -> Option<Match> {
+        let found = self.find_span(bytes, start, anchor)?;
+        fixed.fill(found, slots);
+        Some(groups::set_span(found, slots))
     }
 
     #[inline(never)]
@@ -180,7 +207,8 @@ impl Searcher {
         let scratch = &mut self.workspace().scratch;
         search.begin(scratch);
         let mut found = None;
-        if program.kind == MatchKind::LeftmostFirst && input.anchor != Anchor::Both {
+        let has_one_pass = program.kind == MatchKind::LeftmostFirst && input.anchor != Anchor::Both;
+        for _ in 0..if has_one_pass { MAX_GUESSES } else { 0 } {
             let first_thread = match input.anchor {
                 Anchor::Start => Ok(Some(input.start)),
                 _ if strategy.method == Method::Forward && scratch.engines.guesses.is_due() => {
@@ -188,17 +216,20 @@ impl Searcher {
                 }
                 _ => Ok(None),
             };
-            match first_thread {
-                Ok(Some(start)) => {
-                    let anchored = groups::find_anchored(program, scratch, bytes, start, slots);
-                    scratch.engines.guesses.note(anchored.is_some());
-                    if anchored.is_some() || input.is_anchored() {
-                        return anchored;
-                    }
+            let start = match first_thread {
+                Ok(Some(start)) => start,
+                Ok(None) => break,
+                Err(answer) => {
+                    found = Some(answer?);
+                    break;
                 }
-                Ok(None) => {}
-                Err(answer) => found = Some(answer?),
+            };
+            let anchored = groups::find_anchored(program, scratch, bytes, start, slots);
+            scratch.engines.guesses.note(anchored.is_some());
+            if anchored.is_some() || input.is_anchored() || start == bytes.len() {
+                return anchored;
             }
+            input.start = program.align(bytes, start + 1);
         }
         let found = found.or_else(|| self.run(strategy, scratch, input))?;
         Some(decided(groups::fill(program, scratch, input.haystack, input.anchor, found, slots)))

@@ -1,9 +1,10 @@
 //! A compiled pattern: all that searches read and none of them changes.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use super::options::{Options, Tuning};
+use super::fixed_groups::FixedGroups;
+use super::options::{Engine, Options, Tuning};
 use super::snapshots::{self, Snapshots};
 use super::strategy::{self, Method, Strategy};
 use super::work::Accounts;
@@ -32,6 +33,7 @@ pub(super) struct Program {
     pub(super) properties: Properties,
     pub(super) kind: MatchKind,
     pub(super) options: Options,
+    pub(super) fixed_groups: Option<FixedGroups>,
     /// The longest match, if every match ends where the haystack does.
     max_anchored_len: usize,
     /// Whether a search must move off the inside of a character.
@@ -39,6 +41,8 @@ pub(super) struct Program {
     /// The strategy without prefilters, which costs nothing to choose.
     pub(super) plain_strategy: Strategy,
     full_strategy: OnceLock<Strategy>,
+    /// Kept until that is chosen.
+    table: Mutex<Option<PropertyTable>>,
     /// Whether the next search gets the full strategy, however short its haystack.
     full_strategy_is_due: AtomicBool,
     other_prefilters: OnceLock<Box<[LazyPrefilter; Choice::ALL.len()]>>,
@@ -60,6 +64,8 @@ impl Program {
             properties,
             max_anchored_len: max_len.map_or(usize::MAX, |len| len as usize),
             kind: options.kind(),
+            fixed_groups: FixedGroups::new(&tree, &table)
+                .filter(|_| options.tuning.engine != Engine::Simulator),
             options: options.clone(),
             aligns: nfa.alphabet.unit() == Unit::Char && nfa.empty_inside_char.is_none(),
             plain_strategy: Strategy::choose(&tree, &table, &nfa, &plain),
@@ -69,6 +75,7 @@ impl Program {
             snapshots: Snapshots::default(),
             accounts: OnceLock::new(),
             bit_parallel: OnceLock::new(),
+            table: Mutex::new(Some(table)),
             tree,
             nfa,
         })
@@ -96,7 +103,9 @@ impl Program {
 
     pub(super) fn full_strategy(&self) -> &Strategy {
         self.full_strategy.get_or_init(|| {
-            Strategy::choose(&self.tree, &PropertyTable::new(&self.tree), &self.nfa, &self.options)
+            let kept = self.table.lock().ok().and_then(|mut table| table.take());
+            let table = kept.unwrap_or_else(|| PropertyTable::new(&self.tree));
+            Strategy::choose(&self.tree, &table, &self.nfa, &self.options)
         })
     }
 

@@ -26,14 +26,34 @@ type Position = u32;
 /// For each position, the positions that can follow it across one kind of boundary, by priority.
 type Follows = Vec<Vec<Position>>;
 
-/// The edges across one kind of boundary.
-pub(super) struct Edges<const W: usize> {
+/// The edges that most NFAs need no more than, in few enough words to stay in registers.
+#[derive(Clone, Copy)]
+pub(super) struct CommonEdges<const W: usize> {
     to_next: BitSet<W>,
     to_self: BitSet<W>,
-    /// Every position of the first set leads to every position of the second.
-    jumps: Vec<(BitSet<W>, BitSet<W>)>,
-    /// One more such pair, maybe empty. Many NFAs have no other, and so skip the loop.
+    /// Every position of the first set leads to every position of the second. They may be empty.
     jump: (BitSet<W>, BitSet<W>),
+}
+
+impl<const W: usize> CommonEdges<W> {
+    #[inline(always)]
+    pub(super) fn after(self, set: BitSet<W>) -> BitSet<W> {
+        let near = (set & self.to_next).shift_up() | set & self.to_self;
+        near.union_if(self.jump.1, set & self.jump.0)
+    }
+
+    #[inline(always)]
+    fn before(self, set: BitSet<W>) -> BitSet<W> {
+        let near = set.shift_down() & self.to_next | set & self.to_self;
+        near.union_if(self.jump.0, set & self.jump.1)
+    }
+}
+
+/// The edges across one kind of boundary.
+pub(super) struct Edges<const W: usize> {
+    common: CommonEdges<W>,
+    /// Further jumps.
+    jumps: Vec<(BitSet<W>, BitSet<W>)>,
     pub(super) accepting: BitSet<W>,
     pub(super) follows: Follows,
 }
@@ -61,10 +81,8 @@ impl<const W: usize> Edges<W> {
             sources.into_iter().map(|(targets, sources)| (sources, targets)).collect();
         let jump = jumps.pop().unwrap_or((BitSet::EMPTY, BitSet::EMPTY));
         (jumps.len() < MAX_JUMPS).then_some(Self {
-            to_next,
-            to_self,
+            common: CommonEdges { to_next, to_self, jump },
             jumps,
-            jump,
             accepting,
             follows,
         })
@@ -73,8 +91,7 @@ impl<const W: usize> Edges<W> {
     /// The positions that follow those in `set`.
     #[inline(always)]
     pub(super) fn after(&self, set: BitSet<W>) -> BitSet<W> {
-        let near = (set & self.to_next).shift_up() | set & self.to_self;
-        let near = near.union_if(self.jump.1, set & self.jump.0);
+        let near = self.common.after(set);
         self.jumps
             .iter()
             .fold(near, |all, &(sources, targets)| all.union_if(targets, set & sources))
@@ -83,8 +100,7 @@ impl<const W: usize> Edges<W> {
     /// The positions that lead into `set` or accept.
     #[inline(always)]
     pub(super) fn before(&self, set: BitSet<W>) -> BitSet<W> {
-        let near = set.shift_down() & self.to_next | set & self.to_self | self.accepting;
-        let near = near.union_if(self.jump.0, set & self.jump.1);
+        let near = self.common.before(set) | self.accepting;
         self.jumps
             .iter()
             .fold(near, |all, &(sources, targets)| all.union_if(sources, set & targets))
@@ -185,6 +201,33 @@ impl<const W: usize, const PLAIN: bool> Automaton<W, PLAIN> {
             false => alphabet.symbols().map(info).collect(),
         };
         Some(Self { symbols, edges, kind })
+    }
+
+    /// Steps `set` over bytes, with the positions of `added` joining before each, until it is empty or
+    /// `stops` says so. That is told each offset, and whether the set accepts there. Returns how far it
+    /// came, which is nowhere unless the automaton is of the simplest kind.
+    #[inline(always)]
+    pub(super) fn skim(
+        &self,
+        set: &mut BitSet<W>,
+        added: u64,
+        bytes: &[u8],
+        mut stops: impl FnMut(usize, bool) -> bool,
+    ) -> usize {
+        let Edges { common, ref jumps, accepting, .. } = self.edges[0];
+        if !PLAIN || !jumps.is_empty() {
+            return 0;
+        }
+        let symbols = &self.symbols[..0x100];
+        for (offset, &byte) in bytes.iter().enumerate() {
+            let mut all = *set;
+            all.0[0] |= added;
+            if set.is_empty() || stops(offset, !(all & accepting).is_empty()) {
+                return offset;
+            }
+            *set = common.after(all) & symbols[usize::from(byte)].readers;
+        }
+        bytes.len()
     }
 
     /// About the symbol that starts at `at`, or ends there, and its width.

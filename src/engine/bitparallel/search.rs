@@ -140,6 +140,7 @@ impl<const W: usize, const PLAIN: bool> Automaton<W, PLAIN> {
 
         // Up to the first accept, a thread starts at every position.
         loop {
+            at += self.skim(&mut set, u64::from(!anchored), &haystack[at..], |_, accepts| accepts);
             if set.is_empty() {
                 if at > input.start && (anchored || at >= until) {
                     return stop(if anchored { Outcome::NoMatch } else { Outcome::Idle(at) }, at);
@@ -162,6 +163,13 @@ impl<const W: usize, const PLAIN: bool> Automaton<W, PLAIN> {
         }
 
         let (mut accept, horizon) = (at, at.saturating_add(lookahead).min(haystack.len()));
+        if !input.earliest {
+            let from = at;
+            at += self.skim(&mut set, 0, &haystack[at..horizon], |offset, accepts| {
+                accept = select_unpredictable(accepts, from + offset, accept);
+                false
+            });
+        }
         while !input.earliest && !set.is_empty() {
             let (next, width) = self.info::<true>(alphabet, haystack, at);
             if width == 0 && input.haystack.end == End::Open {

@@ -9,6 +9,7 @@ use super::determinize::{Determinizer, StepInput};
 use super::fast_path::{self, Store};
 use super::graph::{Edge, Graph, Place};
 use super::memory::{CacheFull, Memory};
+use super::one_pass;
 use super::starts::Beginning;
 use super::state::{Flags, Mode, State};
 use super::table::{DfaStateId, Table, Tags, Transition};
@@ -17,17 +18,19 @@ use crate::engine::account::Account;
 use crate::engine::context::SearchContext;
 use crate::engine::input::{Haystack, NeedsInput};
 use crate::engine::open_end::Certainty;
+use crate::engine::slot::{Path, Slot};
 use crate::nfa::{Direction, Nfa, SubNfaId, Symbol};
 use crate::prefilter::ByteSet;
 use crate::simd::Isa;
-use crate::syntax::tree::Unit;
+use crate::syntax::tree::{PatternId, Unit};
 
 /// Building a transition is an uncached step, which costs `STEP_COST` and the NFA states that it
 /// visits, and then `CACHING_COST` more in the same unit.
 const STEP_COST: usize = 8;
 const CACHING_COST: usize = 32;
-/// It costs as much as this many steps of the bit-parallel NFA, at the least.
-const BUILD_COST_BIT_PARALLEL: usize = 24;
+/// It costs as much as this many steps of the bit-parallel NFA, and some more for each state visited.
+const BUILD_COST_BIT_PARALLEL: usize = 16;
+const VISIT_COST_BIT_PARALLEL: usize = 2;
 /// A state that loops on a symbol of so many bytes is tried on all the others, if they are so few.
 const MANY_BYTES: usize = 32;
 const MAX_TRIED_SYMBOLS: usize = 24;
@@ -159,6 +162,19 @@ impl Dfa {
     pub(crate) fn first_thread(&self, nfa: &Nfa, haystack: &[u8], at: usize) -> Option<usize> {
         let start = self.cached_start(nfa, Haystack::closed(haystack), Mode::Leftmost, at)?;
         fast_path::first_thread(self.graph(), nfa, haystack, (start, at))
+    }
+
+    /// See [`one_pass::find`].
+    #[inline(always)]
+    pub(crate) fn groups_in_one_pass(
+        &mut self,
+        nfa: &Nfa,
+        haystack: Haystack<'_>,
+        path: Path,
+        slots: &mut [Slot],
+    ) -> Option<Option<(usize, PatternId)>> {
+        let start = self.cached_start(nfa, haystack, Mode::of_path(path), path.start)?;
+        one_pass::find(self, nfa, haystack, start, path, slots)
     }
 
     /// Where a leftmost search from the start of `lead` has no thread again, past the end of `lead`, if
@@ -331,7 +347,7 @@ impl Dfa {
         self.cache.set_edge(place, transition, tags);
 
         self.building.spend(if self.has_bit_parallel_fallback && mode.finds_best() {
-            BUILD_COST_BIT_PARALLEL
+            BUILD_COST_BIT_PARALLEL + VISIT_COST_BIT_PARALLEL * visits
         } else {
             1 + CACHING_COST / (visits + STEP_COST)
         });

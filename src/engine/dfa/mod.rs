@@ -15,6 +15,7 @@
 //! | `interner`, `tags`, `accel` | Numbers for states; tag operations; states that loop |
 //! | `starts`, `graph`, `cache` | Start states; all that a search reads; all that is stored |
 //! | `fast_path` | A search along cached transitions |
+//! | `one_pass` | The same for groups, where only one thread matters |
 //! | `lazy` | Building what is missing, clearing the cache and backing off |
 //! | `search` | A search for the ends or starts of matches |
 //! | `tagged` | A search for groups |
@@ -33,6 +34,7 @@ mod interner;
 mod key;
 mod lazy;
 mod memory;
+mod one_pass;
 mod pairs;
 mod search;
 mod snapshot;

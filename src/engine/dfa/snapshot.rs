@@ -12,7 +12,7 @@ use super::pairs::Pairs;
 use super::starts::Beginning;
 use super::state::{Flags, Mode};
 use super::table::DfaStateId;
-use super::tagged;
+use super::{one_pass, tagged};
 use crate::engine::input::Haystack;
 use crate::engine::slot::{Path, Slot};
 use crate::nfa::{Nfa, SubNfaId};
@@ -170,6 +170,11 @@ impl Snapshot {
         slots: &mut [Slot],
     ) -> Option<Option<(usize, PatternId)>> {
         let start = self.start(nfa, bytes, Mode::of_path(path), path.start)?;
+        if let found @ Some(_) =
+            one_pass::find(&mut self, nfa, Haystack::closed(bytes), start, path, slots)
+        {
+            return found;
+        }
         tagged::find_cached(&mut self, nfa, bytes, start, path, slots)
     }
 }

@@ -129,25 +129,40 @@ impl Transition {
 }
 
 /// Names the tag operations of a transition. It means nothing for a state that is not tagged.
+///
+/// From the top: [`SPECIAL`], an index, whether threads change, and two slots for
+/// [`one_pass`](super::one_pass).
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tags(pub(super) u32);
 
 impl Tags {
-    pub(super) const NONE: Self = Self::new(0, false);
+    const SLOT_BITS: u32 = 6;
+    pub(super) const MAX_SLOTS: usize = 1 << Self::SLOT_BITS;
+    pub(super) const MAX_INDEX: usize = (1 << (30 - 2 * Self::SLOT_BITS)) - 1;
+    /// Stands for no slot: the end of group 0, which is set afterwards.
+    pub(super) const NO_SLOT: u8 = 1;
+    pub(super) const NONE: Self = Self::new(0, false, [Self::NO_SLOT; 2]);
 
-    pub(super) const fn new(index: usize, changes_threads: bool) -> Self {
-        Self(SPECIAL | (index as u32) << 1 | changes_threads as u32)
+    pub(super) const fn new(index: usize, changes_threads: bool, [a, b]: [u8; 2]) -> Self {
+        let rest = (index as u32) << 1 | changes_threads as u32;
+        Self(SPECIAL | (rest << Self::SLOT_BITS | a as u32) << Self::SLOT_BITS | b as u32)
     }
 
     #[inline(always)]
     pub(super) fn index(self) -> usize {
-        ((self.0 & !SPECIAL) >> 1) as usize
+        ((self.0 & !SPECIAL) >> (2 * Self::SLOT_BITS + 1)) as usize
     }
 
     /// Whether any thread that goes on changes its place in the order or saves a slot.
     #[inline(always)]
     pub(super) fn changes_threads(self) -> bool {
-        self.0 & 1 != 0
+        self.0 >> (2 * Self::SLOT_BITS) & 1 != 0
+    }
+
+    /// What the first thread saves, while the DFA [is one-pass](super::tags::TagOps::is_one_pass).
+    #[inline(always)]
+    pub(super) fn first_saves(self) -> [usize; 2] {
+        [(self.0 >> Self::SLOT_BITS) as usize % Self::MAX_SLOTS, self.0 as usize % Self::MAX_SLOTS]
     }
 }
 

@@ -54,7 +54,8 @@ impl LogEntry {
     }
 }
 
-struct Cursor<'a> {
+/// Unless it `ACCEPTS`, it does not look for matches.
+struct Cursor<'a, const ACCEPTS: bool = true> {
     /// Clearing it would take a tenth of a short search.
     log: &'a mut [MaybeUninit<LogEntry>; LOG_LEN],
     logged: usize,
@@ -63,14 +64,15 @@ struct Cursor<'a> {
     accept: LogEntry,
 }
 
-impl Tracker for Cursor<'_> {
+impl<const ACCEPTS: bool> Tracker for Cursor<'_, ACCEPTS> {
     #[inline(always)]
     fn enter(&mut self, state: DfaStateId, tags: Tags, at: usize) {
         let entry = LogEntry(u64::from(tags.0) | (at as u64) << 32);
         self.log[self.logged % LOG_LEN].write(entry);
         self.logged += usize::from(tags.changes_threads());
         self.state = state;
-        self.accept = select_unpredictable(state.flags().has(Flags::MATCH), entry, self.accept);
+        self.accept =
+            select_unpredictable(ACCEPTS && state.flags().has(Flags::MATCH), entry, self.accept);
     }
 }
 
@@ -87,9 +89,10 @@ pub(super) fn find_cached(
     let (log, end) = (&mut [MaybeUninit::uninit(); LOG_LEN], path.end.unwrap_or(haystack.len()));
     let (mut cursor, mut at) =
         (Cursor { log, logged: 0, state: start, accept: LogEntry::NONE }, path.start);
+    let may_end_early = path.end.is_none() && !nfa.main().properties.anchored_end;
     loop {
         let graph = store.graph();
-        at = cursor.run(graph, &nfa.alphabet, haystack, at..end);
+        at = cursor.run(graph, &nfa.alphabet, haystack, at..end, may_end_early);
         let (symbol, width) = nfa.alphabet.after(haystack, at);
         let mut edge = graph.edge(Place::Row(cursor.state, symbol));
         if !edge.transition.is_resolved() {
@@ -137,10 +140,11 @@ impl TaggedSearch {
         let mut cursor = Cursor { log, logged: 0, state: start, accept: LogEntry::NONE };
         rows.current.clear();
         let end = path.end.unwrap_or(haystack.len());
+        let may_end_early = path.end.is_none() && !cx.nfa[dfa.sub_nfa()].properties.anchored_end;
         let (mut at, mut counted, mut found) = (path.start, path.start, None);
         loop {
             let stop = end.min(at + LOG_LEN - 1 - cursor.logged);
-            at = cursor.run(dfa.graph(), alphabet, haystack, at..stop);
+            at = cursor.run(dfa.graph(), alphabet, haystack, at..stop, may_end_early);
             if at - path.start > MAX_LEN {
                 return None;
             }
@@ -187,16 +191,33 @@ impl Cursor<'_> {
         unsafe { std::slice::from_raw_parts(written.as_ptr().cast(), written.len()) }
     }
 
-    /// Runs the inner loop. Inlined, it would have too few registers.
-    #[inline(never)]
+    /// Runs the inner loop. The end of a path is never inside it, unless the path `may_end_early`.
+    #[inline(always)]
     fn run(
         &mut self,
         graph: &Graph,
         alphabet: &Alphabet,
         haystack: &[u8],
         range: Range<usize>,
+        may_end_early: bool,
     ) -> usize {
-        let mut own = Cursor { log: self.log, ..*self };
+        match may_end_early {
+            true => self.run_as::<true>(graph, alphabet, haystack, range),
+            false => self.run_as::<false>(graph, alphabet, haystack, range),
+        }
+    }
+
+    /// Inlined, it would have too few registers.
+    #[inline(never)]
+    fn run_as<const ACCEPTS: bool>(
+        &mut self,
+        graph: &Graph,
+        alphabet: &Alphabet,
+        haystack: &[u8],
+        range: Range<usize>,
+    ) -> usize {
+        let Self { logged, state, accept, .. } = *self;
+        let mut own = Cursor::<ACCEPTS> { log: self.log, logged, state, accept };
         let from = (own.state, range.start);
         let end =
             graph.table.run::<true>(alphabet, haystack, from, range.end, Flags::NONE, &mut own);
@@ -264,13 +285,11 @@ struct Log<'a> {
 impl Log<'_> {
     /// Fills the unset `slots` from the past of a thread: the log, latest first, and then its row.
     #[inline(always)]
-    fn trace(self, thread: usize, rows: &[Slot], slots: &mut [Slot]) {
-        let thread = self.entries.iter().rfold(thread, |thread, entry| {
-            let at = entry.at(self.start);
-            self.graph
-                .tag_ops
-                .of_thread(entry.tags(), thread, |slot| save_if_unset(slot, at, slots))
-        });
+    fn trace(self, mut thread: usize, rows: &[Slot], slots: &mut [Slot]) {
+        for entry in self.entries.iter().rev() {
+            let save = |slot| save_if_unset(slot, entry.at(self.start), slots);
+            thread = self.graph.tag_ops.of_thread(entry.tags(), thread, save);
+        }
         if !rows.is_empty() {
             let row = &rows[thread * slots.len()..];
             slots.iter_mut().zip(row).for_each(|(slot, &older)| *slot = slot.or(older));

@@ -23,13 +23,7 @@ struct Head {
     /// thread of the next state follows.
     first_op: u32,
     pattern: PatternId,
-    /// What the first thread saves, if it was the first before and that is two slots at most. That is
-    /// all there is to a one-pass pattern.
-    first_saves: Option<[u8; 2]>,
 }
-
-/// Stands for no slot: the end of group 0, which is set afterwards.
-const NO_SLOT: u8 = 1;
 
 /// A transition's [`Tags`] give the index of its head.
 #[derive(Clone, Debug, Default)]
@@ -37,6 +31,7 @@ pub(super) struct TagOps {
     heads: Vec<Head>,
     ops: Vec<TagOp>,
     slots: Vec<SlotId>,
+    has_other_threads: bool,
 }
 
 impl TagOps {
@@ -44,6 +39,14 @@ impl TagOps {
         self.heads.clear();
         self.ops.clear();
         self.slots.clear();
+        self.has_other_threads = false;
+    }
+
+    /// Whether only the first thread has mattered so far: it has always come from the first thread,
+    /// its saves are those in the [`Tags`], and no other has accepted.
+    #[inline(always)]
+    pub(super) fn is_one_pass(&self) -> bool {
+        !self.has_other_threads
     }
 
     pub(super) fn used_bytes(&self) -> usize {
@@ -58,24 +61,25 @@ impl TagOps {
         if !changes && accept.is_none() {
             return Ok(Tags::NONE);
         }
+        if self.heads.len() > Tags::MAX_INDEX {
+            return Err(CacheFull);
+        }
         let moves = moves.take(if changes { usize::MAX } else { 0 });
         let ops = std::iter::once(accept.unwrap_or_default()).chain(moves);
         memory.reserve(&mut self.ops, ops.clone().count())?;
         memory.reserve(&mut self.slots, ops.clone().map(|(_, saves)| saves.len()).sum())?;
         memory.reserve(&mut self.heads, 1)?;
-        let tags = Tags::new(self.heads.len(), changes);
-        let first =
-            step.moves.first().filter(|first| first.source == 0 && step.saves(first).len() <= 2);
-        let first_saves = first.and_then(|first| {
-            let slot = |index| {
-                step.saves(first)
-                    .get(index)
-                    .map_or(Some(NO_SLOT), |it: &SlotId| it.0.try_into().ok())
-            };
-            Some([slot(0)?, slot(1)?])
+        let first_saves = step.moves.first().map_or(Some([Tags::NO_SLOT; 2]), |first| {
+            let (saves, mut slots) = (step.saves(first), [Tags::NO_SLOT; 2]);
+            slots.iter_mut().zip(saves).for_each(|(slot, saved)| *slot = saved.0 as u8);
+            let fit = saves.len() <= 2 && saves.iter().all(|slot| slot.index() < Tags::MAX_SLOTS);
+            (first.source == 0 && fit).then_some(slots)
         });
+        let tags = Tags::new(self.heads.len(), changes, first_saves.unwrap_or([Tags::NO_SLOT; 2]));
+        self.has_other_threads |=
+            first_saves.is_none() || accept.is_some_and(|(source, _)| source != 0);
         let pattern = step.accepts.first().map(|accept| accept.target).unwrap_or_default();
-        self.heads.push(Head { first_op: self.ops.len() as u32, pattern, first_saves });
+        self.heads.push(Head { first_op: self.ops.len() as u32, pattern });
         for (source, saves) in ops {
             let start = self.slots.len() as u32;
             self.slots.extend_from_slice(saves);
@@ -99,14 +103,12 @@ impl TagOps {
         thread: usize,
         mut visit: impl FnMut(usize),
     ) -> usize {
-        let head = self.heads[tags.index()];
-        if let (0, Some(saves)) = (thread, head.first_saves) {
-            saves.into_iter().for_each(|slot| visit(slot.into()));
-            return 0;
+        let index = self.heads[tags.index()].first_op as usize + 1 + thread;
+        let TagOp { source, ref saves } = self.ops[index];
+        if !saves.is_empty() {
+            self.get(index).1.iter().for_each(|slot| visit(slot.index()));
         }
-        let (source, saves) = self.get(head.first_op as usize + 1 + thread);
-        saves.iter().for_each(|slot| visit(slot.index()));
-        source
+        source as usize
     }
 
     #[inline(always)]

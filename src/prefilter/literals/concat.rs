@@ -120,7 +120,7 @@ impl Extractor<'_> {
 
     /// Whether the item is a class whose last byte has many values.
     pub(super) fn is_wide(&mut self, item: Item) -> bool {
-        self.last_byte(&[item]).is_some_and(|set| self.expander.sets[set].len() > MAX_NARROW)
+        self.last_byte(&[item]).is_some_and(|set| self.expander.sets.len_of(set) > MAX_NARROW)
     }
 
     /// The set of the last byte of some items, where that is easy to tell.

@@ -82,7 +82,7 @@ pub(super) fn of_needles(
 }
 
 fn cautious_probability(set: SetId, sets: &SetTable) -> f32 {
-    let least = if sets[set].len() > MAX_NARROW { MIN_CLASS_PROBABILITY } else { 0.0 };
+    let least = if sets.len_of(set) > MAX_NARROW { MIN_CLASS_PROBABILITY } else { 0.0 };
     sets.probability(set).max(least)
 }
 
@@ -96,7 +96,7 @@ fn of_needle(needle: &Needle, alone: bool, sets: &SetTable) -> f32 {
     for (probability, &set) in probabilities.iter_mut().zip(&needle.sets) {
         *probability = cautious_probability(set, sets);
     }
-    let is_non_ascii = |&set: &SetId| sets[set].iter().all(|byte| !byte.is_ascii());
+    let is_non_ascii = |&set: &SetId| !sets[set].has_ascii();
     let tested = if alone {
         probabilities.sort_unstable_by(f32::total_cmp);
         TESTED_ALONE
@@ -113,7 +113,7 @@ fn of_needle(needle: &Needle, alone: bool, sets: &SetTable) -> f32 {
 /// A factor for the harm that a needle does to the others in its scanner.
 fn sharing_penalty(needle: &Needle, sets: &SetTable) -> f32 {
     let start = needle.sets.iter().take(TESTED_SHARED);
-    let start_strings: usize = start.map(|&set| sets[set].len()).product();
+    let start_strings: usize = start.map(|&set| sets.len_of(set)).product();
     let short = if needle.len() < TESTED_SHARED { SHORT_NEEDLE_PENALTY } else { 1.0 };
     let wide = if start_strings > MAX_START_STRINGS { WIDE_NEEDLE_PENALTY } else { 1.0 };
     short * wide
@@ -121,7 +121,7 @@ fn sharing_penalty(needle: &Needle, sets: &SetTable) -> f32 {
 
 /// The cost of `len` bytes of one set. Their scanner has no false positives.
 pub(super) fn of_run(set: SetId, len: usize, sets: &SetTable) -> f32 {
-    let least = if sets[set].len() > MAX_NARROW { MIN_RUN_PROBABILITY } else { MIN_PROBABILITY };
+    let least = if sets.len_of(set) > MAX_NARROW { MIN_RUN_PROBABILITY } else { MIN_PROBABILITY };
     least + cautious_probability(set, sets).powi(len as i32)
 }
 

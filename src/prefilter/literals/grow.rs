@@ -79,7 +79,7 @@ impl Extractor<'_> {
         let lead_in = self.last_byte(&items[..at]).filter(|&set| {
             let sets = &self.expander.sets;
             sets.is_useful(set)
-                && (scanner_use != ScannerUse::Shared || sets[set].len() <= MAX_NARROW)
+                && (scanner_use != ScannerUse::Shared || sets.len_of(set) <= MAX_NARROW)
         });
         let needle =
             Needle { sets: lead_in.into_iter().collect(), open: true, ..Needle::default() };

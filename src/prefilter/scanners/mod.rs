@@ -59,6 +59,9 @@ pub(crate) const DFA_COST: usize = 256;
 /// The scanners that hash are slower than Teddy by about the cost of so many false positives a byte.
 const QGRAM_OVERHEAD: f32 = 1.0 / 20.0;
 const TRIE_OVERHEAD: f32 = 1.0 / 10.0;
+/// Needles of this length allow a q-gram filter this stride.
+const LONG_NEEDLE: usize = 8;
+const MIN_STRIDE_FOR_FEW: usize = 3;
 /// Comparing three bytes finds a run faster than [`Run`] does, unless the run is long and the byte
 /// common.
 const SHORT_RUN: usize = 8;
@@ -162,6 +165,14 @@ impl Scanner {
         let teddy = (few && has_vectors).then(|| Box::new(Teddy::new(needles, sets, min_len, isa)));
         let cost = |overhead: f32| overhead + qgram::false_positive_rate(needles, sets);
         let Some(teddy) = teddy else { return Self::hashing(needles, sets, min_len) };
+        // Long needles have a long stride, and that is faster than Teddy with two banks.
+        if teddy.has_two_banks
+            && min_len >= LONG_NEEDLE
+            && let Some(filter) = QGramFilter::new(needles, sets, min_len)
+                .filter(|it| it.stride >= MIN_STRIDE_FOR_FEW)
+        {
+            return Self::QGram(filter);
+        }
         let other = (cost(QGRAM_OVERHEAD) < teddy.false_positive_rate)
             .then(|| Self::hashing(needles, sets, min_len));
         match other {

@@ -27,8 +27,8 @@ const NEAR: usize = 1024;
 const SHUFFLE_PATIENCE: Patience = Patience::new(4, 192);
 /// A false positive is looked at for no more bytes that fail.
 const MAX_LOOKED_AT: usize = 4;
-/// Making up a new sample costs as much as some dozen false positives.
-const FULL_PATIENCE: Patience = Patience::new(20, 1024);
+/// Making up a new sample costs as much as several false positives.
+const FULL_PATIENCE: Patience = Patience::new(6, 1024);
 /// After so many changes of its sample, a scan makes do with what it has.
 const MAX_CHANGES: usize = 3;
 /// Nearby bytes are correlated, as in `th`, and so are equal ones. One next to a tested byte or equal

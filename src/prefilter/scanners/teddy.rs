@@ -72,13 +72,19 @@ impl NibbleMasks {
             let each = buckets[bucket].iter().map(|id| needles[id.index()].sets.get(offset));
             let each = each.map(|set| set.map_or(ByteSet::ALL, |&set| sets[set]));
             let allowed = each.fold(ByteSet::EMPTY, ByteSet::union).nibble_closure();
-            for byte in allowed.iter() {
-                masks.low[bucket / BANK][usize::from(byte & 0xF)] |= 1 << (bucket % BANK);
-                masks.high[bucket / BANK][usize::from(byte >> 4)] |= 1 << (bucket % BANK);
-            }
+            let [low, high] = allowed.nibbles();
+            each_bit(low, |nibble| masks.low[bucket / BANK][nibble] |= 1 << (bucket % BANK));
+            each_bit(high, |nibble| masks.high[bucket / BANK][nibble] |= 1 << (bucket % BANK));
             frequencies::of_set(&allowed)
         });
         (masks, rates)
+    }
+}
+
+fn each_bit(mut bits: u16, mut visit: impl FnMut(usize)) {
+    while bits != 0 {
+        visit(bits.trailing_zeros() as usize);
+        bits &= bits - 1;
     }
 }
 
@@ -94,13 +100,10 @@ impl NeedleMasks {
     fn new(offset: usize, needles: &[Needle], nibbles: &[[u16; 2]]) -> Self {
         let mut masks = Self { offset, low: [[0; 2]; 16], high: [[0; 2]; 16] };
         for (index, needle) in needles.iter().enumerate() {
-            let allowed = needle.sets.get(offset).map_or([u16::MAX; 2], |set| nibbles[set.index()]);
-            for (table, mut allowed) in [&mut masks.low, &mut masks.high].into_iter().zip(allowed) {
-                while allowed != 0 {
-                    table[allowed.trailing_zeros() as usize][index / 64] |= 1 << (index % 64);
-                    allowed &= allowed - 1;
-                }
-            }
+            let [low, high] =
+                needle.sets.get(offset).map_or([u16::MAX; 2], |set| nibbles[set.index()]);
+            each_bit(low, |nibble| masks.low[nibble][index / 64] |= 1 << (index % 64));
+            each_bit(high, |nibble| masks.high[nibble][index / 64] |= 1 << (index % 64));
         }
         masks
     }
@@ -120,7 +123,7 @@ pub(in crate::prefilter) struct Teddy {
     needle_masks: [NeedleMasks; MAX_MASKS],
     /// The first bytes of the needles that may end before an offset.
     short_starts: ByteBits,
-    has_two_banks: bool,
+    pub(super) has_two_banks: bool,
     /// The estimated probability that a position passes.
     pub(super) false_positive_rate: f32,
 }

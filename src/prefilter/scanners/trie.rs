@@ -2,9 +2,11 @@
 //!
 //! It is stored as a double array (Aoe, 1989): the child of a node on a byte stands at the node's
 //! `base` plus that byte, and names its parent, so a step is one load and one comparison. A path
-//! ends as soon as only one needle is left, or where a needle's sets are too wide to follow. As in
-//! Morrison's PATRICIA, bytes that all the needles of a node share are not looked at. The trie
-//! therefore only narrows the choice, and the verifier decides.
+//! ends as soon as only one needle is left, or where a needle's sets are too wide to follow. The
+//! trie therefore only narrows the choice, and the verifier decides.
+//!
+//! Long needles get a [`Spread`] filter in front. Behind that, as in Morrison's PATRICIA, bytes that all
+//! the needles of a node share are not looked at.
 //!
 //! `aho-corasick` is not used because it takes no sets of bytes, and cannot skip text.
 
@@ -86,6 +88,7 @@ impl Trie {
             };
             while let [first, others @ ..] = &members[..]
                 && !others.is_empty()
+                && trie.spread.is_some()
                 && let shared @ Some(_) = labels_at(first, depth)
                 && others.iter().all(|id| labels_at(id, depth) == shared)
             {
@@ -181,13 +184,24 @@ impl Trie {
         text: &[u8],
     ) -> (impl Iterator<Item = NeedleId>, usize) {
         let (mut id, mut node, mut steps) = (ROOT, self.nodes[ROOT.index()], 0);
-        while let Some(&byte) = text.get(node.offset as usize) {
+        let child = |(id, node): (NodeId, Node), byte: u8| {
             let next = node.base as usize + usize::from(self.labels[usize::from(byte)]);
-            match self.nodes.get(next) {
-                Some(&child) if child.parent == id => (id, node) = (NodeId::new(next), child),
-                _ => break,
+            self.nodes
+                .get(next)
+                .filter(|child| child.parent == id)
+                .map(|&it| (NodeId::new(next), it))
+        };
+        if self.spread.is_some() {
+            while let Some(next) =
+                text.get(node.offset as usize).and_then(|&byte| child((id, node), byte))
+            {
+                ((id, node), steps) = (next, steps + 1);
             }
-            steps += 1;
+        } else {
+            // No byte is passed over, so the next one need not wait for the node.
+            while let Some(next) = text.get(steps).and_then(|&byte| child((id, node), byte)) {
+                ((id, node), steps) = (next, steps + 1);
+            }
         }
         let link = |id: LinkId| self.links.get(id.index());
         let list = std::iter::successors(link(node.needles), move |&&(_, next)| link(next));
