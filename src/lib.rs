@@ -78,4 +78,6 @@ mod manual {
     mod pcre {}
     #[doc = include_str!("../docs/rules.md")]
     mod rules {}
+    #[doc = include_str!("../docs/streams.md")]
+    mod streams {}
 }

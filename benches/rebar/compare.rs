@@ -76,6 +76,12 @@ pub fn run(workload: &Workload, options: &Options) -> Result<Row, Problem> {
         result: engine::result(workload.model, &hits),
         ours: costs[0],
         peer: fastest.map(|cost| (peer, cost)),
+        each_peer: entrants
+            .iter()
+            .map(|it| it.engine.name)
+            .zip(costs.iter().copied())
+            .skip(1)
+            .collect(),
         raised_limit: trial.limit.is_some(),
         explanation,
     })

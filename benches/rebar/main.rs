@@ -1,6 +1,7 @@
 //! Runs workloads in the format of <https://github.com/BurntSushi/rebar> on lockstep and on a peer,
 //! checks that both give the same answers, and prints the ratios as a Markdown table.
 
+mod chart;
 mod compare;
 mod definition;
 mod engine;
@@ -54,6 +55,10 @@ fn run() -> Result<ExitCode, String> {
             Err(reason) => Err(Problem::Skipped(reason)),
         };
         report.add(&definition.name, outcome);
+    }
+    if let Some(path) = &options.chart {
+        std::fs::write(path, report.chart())
+            .map_err(|error| format!("{}: {error}", path.display()))?;
     }
     Ok(report.finish())
 }

@@ -16,6 +16,7 @@ benches/everyday.toml run too. A FILTER keeps the workloads whose name contains 
                     regex, fancy, lockstep, loop (a lockstep regex for each pattern of a set),
                     pcre2, hyperscan (with `--features bench-hyperscan`)
   --vectors WIDTH   keep lockstep's own scanners to `128` bits, or to `none`
+  --chart FILE      also draw the ratios to each of the peers, as SVG
   --only-lockstep   run no other engine and check no answer, for profiling
   --explain         also print explain() and the work() of one run
   --memory          compare the peak heap over building and one run, not the time
@@ -45,12 +46,13 @@ pub struct Options {
     pub peers: Vec<Engine>,
     pub only_lockstep: bool,
     pub explain: bool,
+    pub chart: Option<PathBuf>,
 }
 
 impl Options {
     /// `None` if there is nothing to run, as under a plain `cargo bench` or `cargo test`.
     pub fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Option<Options>, String> {
-        let (mut time, mut measure) = (DEFAULT_TIME, Measure::Time);
+        let (mut time, mut measure, mut chart) = (DEFAULT_TIME, Measure::Time, None);
         let (mut only_lockstep, mut explain, mut subject) = (false, false, LOCKSTEP);
         let (mut words, mut peers, mut unknown) = (Vec::new(), Vec::new(), None);
         while let Some(argument) = arguments.next() {
@@ -59,6 +61,7 @@ impl Options {
                 "--peer" => peers.push(named(PEERS, &argument, arguments.next())?),
                 "--vectors" => subject = named(NARROWER, &argument, arguments.next())?,
                 "--only-lockstep" => only_lockstep = true,
+                "--chart" => chart = Some(arguments.next().ok_or("--chart takes a file")?.into()),
                 "--explain" => explain = true,
                 "--memory" => measure = Measure::Memory,
                 "--stream" => measure = Measure::Stream,
@@ -83,6 +86,7 @@ impl Options {
             peers,
             only_lockstep,
             explain,
+            chart,
         }))
     }
 

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::process::ExitCode;
 
-use crate::Problem;
 use crate::options::Measure;
 use crate::workload::Model;
+use crate::{Problem, chart};
 
 /// Workloads that are summed up together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,6 +54,7 @@ pub struct Row {
     pub result: usize,
     pub ours: f64,
     pub peer: Option<(&'static str, f64)>,
+    pub each_peer: Vec<(&'static str, f64)>,
     pub raised_limit: bool,
     pub explanation: Option<String>,
 }
@@ -65,6 +66,8 @@ pub struct Report {
     measured: usize,
     /// For each family and peer, the ratios with the names of their workloads.
     ratios: BTreeMap<(Family, &'static str), Vec<(f64, String)>>,
+    /// The same for each of several peers alone.
+    each_peer: BTreeMap<(Family, &'static str), Vec<f64>>,
     raised: Vec<String>,
     skipped: Vec<String>,
     failed: Vec<String>,
@@ -107,6 +110,9 @@ impl Report {
         } else {
             self.line([name, &result, &ours, "", "", ""]);
         }
+        for (peer, theirs) in row.each_peer {
+            self.each_peer.entry((row.family, peer)).or_default().push(theirs / row.ours);
+        }
         self.raised.extend(row.raised_limit.then(|| name.to_owned()));
         self.explanations
             .extend(row.explanation.map(|text| format!("{name}\n\n```text\n{text}\n```")));
@@ -125,6 +131,14 @@ impl Report {
         format!("{} {}", rounded(value), units[unit])
     }
 
+    pub fn chart(&self) -> String {
+        let lines = self.each_peer.iter().map(|((family, peer), ratios)| chart::Line {
+            label: format!("{} {}: {peer}", ratios.len(), family.label()),
+            ratios: ratios.clone(),
+        });
+        chart::draw(&lines.collect::<Vec<_>>())
+    }
+
     pub fn finish(self) -> ExitCode {
         if !self.ratios.is_empty() {
             println!("\n| Family | Peer | Workloads | Geometric mean | Worst | Worst workload |");
@@ -132,8 +146,7 @@ impl Report {
         }
         for ((family, peer), ratios) in &self.ratios {
             let (label, count) = (family.label(), ratios.len());
-            let mean =
-                (ratios.iter().map(|(ratio, _)| ratio.ln()).sum::<f64>() / count as f64).exp();
+            let mean = chart::geometric_mean(&ratios.iter().map(|it| it.0).collect::<Vec<_>>());
             let (worst, name) =
                 ratios.iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("it has a row");
             println!(

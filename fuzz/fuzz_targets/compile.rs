@@ -1,19 +1,25 @@
-//! Any text as a pattern: it compiles or gives an error, we refuse only what `regex-syntax` refuses
-//! or what is too big, and what compiles can search.
+//! Any text as a pattern, in both dialects. It compiles or gives an error. We refuse nothing that
+//! `regex-syntax` takes, unless it is too big. What compiles gives the answers of the Pike VM alone.
 
 #![no_main]
 
-use lockstep::Error;
-use lockstep::bytes::RegexBuilder;
+use lockstep::bytes::{Regex, RegexBuilder};
+use lockstep::{Dialect, Engine, Error, Tuning};
+use lockstep_fuzz::support::case::Setup;
 
 /// Small enough that no input spends its time on one huge repeat.
-const SIZE_LIMIT: usize = 1 << 16;
+const SIZE_LIMIT: usize = 1 << 14;
+
+fn groups(regex: &Regex, haystack: &[u8]) -> Vec<Vec<Option<std::ops::Range<usize>>>> {
+    let each = regex.captures_iter(haystack);
+    each.map(|groups| groups.iter().map(|group| group.map(|it| it.range())).collect()).collect()
+}
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let Some((&flags, rest)) = input.split_first() else { return };
-    let flag = |bit: u8| flags >> bit & 1 == 1;
-    let pattern = String::from_utf8_lossy(rest);
-    let built = RegexBuilder::new(&pattern)
+    let Some((flags, pattern, haystack)) = lockstep_fuzz::split(input) else { return };
+    let (flag, pattern) = (|bit: u8| flags >> bit & 1 == 1, String::from_utf8_lossy(pattern));
+    let mut builder = RegexBuilder::new(&pattern);
+    builder
         .unicode(flag(0))
         .case_insensitive(flag(1))
         .ignore_whitespace(flag(2))
@@ -22,26 +28,26 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         .leftmost_longest(flag(5))
         .per_line(flag(6))
         .size_limit(SIZE_LIMIT)
-        .build();
-    let parsed = regex_syntax::ParserBuilder::new()
-        .utf8(false)
-        .unicode(flag(0))
-        .case_insensitive(flag(1))
-        .ignore_whitespace(flag(2))
-        .octal(flag(3))
-        .build()
-        .parse(&pattern);
-    match built {
-        Ok(regex) => {
-            if let Err(error) = parsed {
-                assert!(error.to_string().contains("look-around"), "{pattern:?} passed: {error}");
-            }
-            let found = regex.captures(rest).map(|groups| groups.get_match().range());
-            assert_eq!(found, regex.find_iter(rest).next().map(|m| m.range()), "{pattern:?}");
-            assert_eq!(found.is_some(), regex.is_match(rest), "{pattern:?}");
-            assert!(!regex.explain().to_string().is_empty());
-        }
-        Err(Error::CompiledTooBig(limit)) => assert_eq!(limit, SIZE_LIMIT),
-        Err(error) => assert!(parsed.is_err(), "{pattern:?} was refused: {error}"),
+        .tuning(Setup::numbered(4 * (input.len() % 8) as u8).tuning);
+    if flag(7) {
+        builder.dialect(Dialect::Pcre);
     }
+    let regex = match builder.build() {
+        Ok(regex) => regex,
+        Err(Error::CompiledTooBig(limit)) => return assert_eq!(limit, SIZE_LIMIT),
+        Err(error) => {
+            let mut parser = regex_syntax::ParserBuilder::new();
+            parser.utf8(false).unicode(flag(0)).case_insensitive(flag(1));
+            let is_valid =
+                parser.ignore_whitespace(flag(2)).octal(flag(3)).build().parse(&pattern).is_ok();
+            return assert!(flag(7) || !is_valid, "{pattern:?} was refused: {error}");
+        }
+    };
+    let tuning = Tuning { engine: Engine::Simulator, prefilter: false, ..Tuning::default() };
+    let expected = groups(&builder.tuning(tuning).build().unwrap(), haystack);
+    let first = expected.first().and_then(|groups| groups[0].clone());
+    assert_eq!(regex.is_match(haystack), first.is_some(), "{pattern:?}");
+    assert_eq!(regex.find(haystack).map(|found| found.range()), first, "{pattern:?}");
+    assert_eq!(groups(&regex, haystack), expected, "{pattern:?}");
+    assert!(!regex.explain().to_string().is_empty());
 });

@@ -1,10 +1,15 @@
-//! The default engine, and one other setup that the input picks, against the reference matcher.
+//! An engine, vector width and cache size that the input picks, against the reference matcher.
 
 #![no_main]
 
 use lockstep_fuzz::support::case::Setup;
 use lockstep_fuzz::support::compare;
+use lockstep_fuzz::support::patterns::Family;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| lockstep_fuzz::check(input, |case| {
-    compare::engines(case, &[Setup::DEFAULT]).and(compare::partial(case))
-}));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let families = [&Family::ALL[..], &[Family::Perl]].concat();
+    lockstep_fuzz::check(&families, input, |case| match case.salt % 7 {
+        0 => compare::partial(case),
+        _ => lockstep_fuzz::ask_some(case, Setup::numbered(case.salt), false),
+    })
+});

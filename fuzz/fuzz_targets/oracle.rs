@@ -2,6 +2,9 @@
 
 #![no_main]
 
-use lockstep_fuzz::support::compare;
+use lockstep_fuzz::support::case::Setup;
+use lockstep_fuzz::support::patterns::Family;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| lockstep_fuzz::check(input, compare::peers));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| lockstep_fuzz::check(&Family::ALL, input, |case| {
+    lockstep_fuzz::ask_some(case, Setup::DEFAULT, true)
+}));

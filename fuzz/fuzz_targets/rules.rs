@@ -3,13 +3,15 @@
 #![no_main]
 
 use lockstep_fuzz::support::case::Setup;
+use lockstep_fuzz::support::cuts;
 use lockstep_fuzz::support::patterns::Family;
-use lockstep_fuzz::support::{compare, cuts};
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| lockstep_fuzz::check_among(
-    &[Family::Rules],
-    input,
-    |case| {
-        compare::engines(case, &Setup::FOR_RULES).and(cuts::streams_with(case, &[Setup::RULES]))
-    }
-));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    lockstep_fuzz::check(&[Family::Rules, Family::ManyLiterals], input, |case| {
+        let setup = Setup::FOR_RULES[usize::from(case.salt) % Setup::FOR_RULES.len()];
+        match case.salt % 4 {
+            0 => cuts::one_stream(case, setup),
+            _ => lockstep_fuzz::ask_some(case, setup, false),
+        }
+    })
+});

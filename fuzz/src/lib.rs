@@ -3,29 +3,65 @@
 #[path = "../../tests/engine/support/mod.rs"]
 pub mod support;
 
-use support::case::Case;
-use support::compare::Verdict;
+use support::case::{Case, Setup};
+use support::compare::{self, Checked, Panel, Verdict};
 use support::dice::Dice;
 use support::patterns::{self, Family};
 
-pub fn check(input: &[u8], compare: impl Fn(&Case) -> Verdict) {
-    check_among(&Family::ALL, input, compare);
-}
+/// The most of the input that is a haystack as it stands.
+const MAX_RAW: usize = 200;
+/// Enough for a snapshot to be taken and used, and no more than any haystack has.
+const QUERIES: usize = 8;
+/// Past every length at which the engine changes its ways. The last is a reader's 64 KiB.
+const LONG: [usize; 4] = [2100, 4200, 20_000, 70_000];
 
-/// The input makes the generators' choices. What they leave of it is one more haystack, which the
+/// The input makes the generators' choices. A case has one haystack, to keep a run short: a generated
+/// one, that one repeated to a great length, or what the generators leave of the input, which the
 /// fuzzer can edit byte by byte.
-pub fn check_among(families: &[Family], input: &[u8], compare: impl Fn(&Case) -> Verdict) {
+pub fn check(families: &[Family], input: &[u8], compare: impl Fn(&Case) -> Verdict) {
     let mut bytes = input.iter();
     let mut next = || bytes.next().copied().unwrap_or(0);
     let dice = &mut Dice(&mut next);
-    let family = dice.pick(families);
+    let (family, kind, len) = (dice.pick(families), dice.below(64), dice.pick(&LONG));
     let mut case = patterns::case(dice, family);
-    let rest = &bytes.as_slice()[..bytes.len().min(200)];
-    case.haystacks.push(match case.spec.options.text {
-        true => String::from_utf8_lossy(rest).into_owned().into_bytes(),
-        false => rest.to_vec(),
-    });
+    let rest = &bytes.as_slice()[..bytes.len().min(MAX_RAW)];
+    let generated = case.haystacks.swap_remove(kind % case.haystacks.len());
+    let haystack = match kind {
+        63 if is_quick(&case) => generated.repeat(len / generated.len().max(1)),
+        0..16 if case.spec.options.text => String::from_utf8_lossy(rest).into_owned().into_bytes(),
+        0..16 => rest.to_vec(),
+        _ => generated,
+    };
+    case.haystacks = vec![haystack];
     if let Err(fault) = compare(&case) {
         panic!("\nFAILED {case:?}\n{fault}\n");
     }
+}
+
+/// Puts a few of the questions to lockstep, and to a peer if it `has_peer`. The case picks them.
+pub fn ask_some(case: &Case, setup: Setup, has_peer: bool) -> Verdict {
+    let Some(mut panel) = Panel::new(&case.spec, &[setup])? else { return Ok(Checked::No) };
+    if has_peer && panel.add_peer() == Checked::No {
+        return Ok(Checked::No);
+    }
+    let haystack = &case.haystacks[0];
+    panel.ask(haystack, &compare::queries(haystack.len(), case.salt)[..QUERIES])?;
+    Ok(Checked::Yes)
+}
+
+/// Whether the reference matcher can take a long haystack. It is quadratic on look-around, and in an
+/// iteration whose searches read to the end.
+fn is_quick(case: &Case) -> bool {
+    let pattern = case.spec.patterns.concat();
+    pattern.len() < 60
+        && !["(?=", "(?!", "(?<", "(?>", "*", "+", ",}", r"\1", r"\2"]
+            .iter()
+            .any(|it| pattern.contains(it))
+}
+
+/// The first byte, the pattern after it, and the haystack after the first NUL.
+pub fn split(input: &[u8]) -> Option<(u8, &[u8], &[u8])> {
+    let (&flags, rest) = input.split_first()?;
+    let mut parts = rest.splitn(2, |&byte| byte == 0);
+    Some((flags, parts.next()?, parts.next().unwrap_or(rest)))
 }

@@ -1,7 +1,7 @@
 //! Search bytes that need not be UTF-8.
 //!
-//! The types here have the methods of their namesakes at the root of the crate, where the
-//! examples are, with `[u8]` for `str` and `Vec<u8>` for `String`. Unicode is still on by default.
+//! The types here have the methods of their namesakes at the root of the crate, with `[u8]` for
+//! `str` and `Vec<u8>` for `String`. Unicode is still on by default.
 //! Two things differ: with `(?-u)` a pattern may match any byte, and an empty match may fall
 //! inside a character. Text that comes in pieces is searched with a [`Stream`].
 //!
@@ -17,10 +17,13 @@ use std::borrow::Cow;
 
 use super::quote::quoted;
 
-/// The examples under `generic/` are written for `str`.
+/// The example of an item under `generic/`: the second, if there are two.
 macro_rules! example {
+    ($for_str:literal, $code:literal) => {
+        example!($code)
+    };
     ($code:literal) => {
-        ""
+        concat!("\n```\n# use lockstep::bytes::*;", $code, "```")
     };
 }
 

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-/// The example of an item under `generic/`.
+/// The example of an item under `generic/`. One for bytes follows it, unless it serves for both.
 macro_rules! example {
-    ($code:literal) => {
+    ($code:literal $(, $for_bytes:literal)?) => {
         concat!("\n```\n# use lockstep::*;", $code, "```")
     };
 }

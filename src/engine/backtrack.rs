@@ -5,9 +5,10 @@
 //! and mostly succeeds long before it has tried all that the Pike VM would.
 
 use super::context::SearchContext;
-use super::input::{End, NeedsInput};
-use super::slot::{Path, PathEnd, Slot};
+use super::input::End;
+use super::slot::{Path, Slot};
 use crate::nfa::{Boundary, LookAroundGroups, SlotId, State, StateId, SubNfaId};
+use crate::syntax::tree::PatternId;
 
 /// It declines rather than keep more than 256 KiB for visits, or 512 KiB for its stack.
 const MAX_WORDS: usize = 1 << 15;
@@ -33,7 +34,7 @@ pub(super) struct Backtracker {
 }
 
 impl Backtracker {
-    /// Fills `found`, or declines with `None`.
+    /// Where a path ends and its pattern, with its groups in `found`. `None` if it declines.
     #[inline(never)]
     pub(super) fn find(
         &mut self,
@@ -41,7 +42,7 @@ impl Backtracker {
         sub_nfa: SubNfaId,
         path: Path,
         found: &mut [Slot],
-    ) -> Option<PathEnd> {
+    ) -> Option<Option<(usize, PatternId)>> {
         let (Self { visited, stack, slots, steps }, nfa) = (self, cx.nfa);
         let (alphabet, haystack) = (&nfa.alphabet, cx.haystack.bytes);
         let (row_len, end) = (nfa.states.len().div_ceil(64), path.end.unwrap_or(haystack.len()));
@@ -70,7 +71,9 @@ impl Backtracker {
                 let (row, bit) = ((at - path.start) * row_len, 1 << (id.index() % 64));
                 if row >= visited.len() {
                     *steps = at - path.start;
-                    (row + row_len <= MAX_WORDS).then(|| visited.resize(row + row_len, 0))?;
+                    let len = Some(row + row_len).filter(|&len| len <= MAX_WORDS)?;
+                    visited.reserve_exact(len.next_power_of_two() - visited.len());
+                    visited.resize(len, 0);
                 }
                 let word = &mut visited[row + id.index() / 64];
                 if std::mem::replace(word, *word | bit) & bit != 0 {
@@ -106,20 +109,21 @@ impl Backtracker {
                             [alphabet.before(haystack, at), alphabet.after(haystack, at)]
                                 .map(|(symbol, _)| alphabet.context(symbol));
                         let decided = nfa[assertion].at(Boundary { before, after });
-                        match decided.or_else(|query| cx.answer(query, at, path.if_undecided)) {
-                            Ok(true) => next,
-                            Ok(false) => break,
-                            Err(NeedsInput) => return Some(Err(NeedsInput)),
+                        let holds =
+                            decided.or_else(|query| cx.answer(query, at, path.if_undecided));
+                        if !holds.expect("the haystack is closed") {
+                            break;
                         }
+                        next
                     }
                     State::Accept { pattern } if path.end.is_none() || at == end => {
                         found.copy_from_slice(slots);
-                        return Some(Ok(Some((at, pattern))));
+                        return Some(Some((at, pattern)));
                     }
                     State::Accept { .. } | State::Fail => break,
                 };
             }
         }
-        Some(Ok(None))
+        Some(None)
     }
 }

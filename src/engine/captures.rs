@@ -63,7 +63,7 @@ impl GroupFinder {
             && let Some(end) = self.backtracker.find(cx, dfa.sub_nfa(), path, slots)
         {
             dfa.note_uncached(Mode::of_path(path), self.backtracker.steps);
-            return end;
+            return Ok(end);
         }
         let end = self.vm.find(cx, dfa.sub_nfa(), path, slots);
         dfa.note_uncached(Mode::of_path(path), self.vm.steps);

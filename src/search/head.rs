@@ -16,9 +16,9 @@ const MOST: u8 = 16;
 
 /// All threads share it, and may lose each other's samples.
 #[derive(Debug)]
-pub(super) struct Head(AtomicU8);
+pub(super) struct HeadScore(AtomicU8);
 
-impl Head {
+impl HeadScore {
     pub(super) fn new(is_tried: bool) -> Self {
         Self(AtomicU8::new(if is_tried { MOST } else { 0 }))
     }

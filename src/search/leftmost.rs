@@ -364,7 +364,7 @@ fn start_of_match(
     end: usize,
 ) -> usize {
     let input = Input { haystack, start: restart, anchor: Anchor::None, earliest: false };
-    // The reverse of a trie is none, so without the cache it has far more threads.
+    // A word list is a trie forward but not backward, so its reverse has a thread for each word.
     if scratch.engines.dfa.has_been_cleared
         && haystack.end == End::Closed
         && program.nfa.has_wide_alternation()

@@ -207,8 +207,8 @@ impl Searcher {
         let scratch = &mut self.workspace().scratch;
         search.begin(scratch);
         let mut found = None;
-        let has_one_pass = program.kind == MatchKind::LeftmostFirst && input.anchor != Anchor::Both;
-        for _ in 0..if has_one_pass { MAX_GUESSES } else { 0 } {
+        let may_guess = program.kind == MatchKind::LeftmostFirst && input.anchor != Anchor::Both;
+        for _ in 0..if may_guess { MAX_GUESSES } else { 0 } {
             let first_thread = match input.anchor {
                 Anchor::Start => Ok(Some(input.start)),
                 _ if strategy.method == Method::Forward && scratch.engines.guesses.is_due() => {

@@ -214,7 +214,7 @@ impl PrefilterState {
         Skip::To(program.align(bytes, start))
     }
 
-    /// The prefilter in use, if it may be asked at `at` and its needles lie inside the matches.
+    /// The prefilter in use, if it may be asked at `at` and no needle starts before its match.
     /// The caller may then use it directly, and [`settle`](Self::settle) for several calls at once.
     #[inline(always)]
     pub(super) fn simple_choice<'p>(

@@ -41,7 +41,7 @@ pub(super) struct Program {
     /// The strategy without prefilters, which costs nothing to choose.
     pub(super) plain_strategy: Strategy,
     full_strategy: OnceLock<Strategy>,
-    /// Kept until that is chosen.
+    /// Kept until that is chosen, which anchored searches alone may never bring about.
     table: Mutex<Option<PropertyTable>>,
     /// Whether the next search gets the full strategy, however short its haystack.
     full_strategy_is_due: AtomicBool,

@@ -51,6 +51,6 @@ impl Snapshots {
 #[inline(always)]
 pub(super) fn is_sampled() -> bool {
     thread_local!(static LEFT: Cell<u8> = const { Cell::new(0) });
-    // Of the ways to reach it, only this one is always inlined.
+    // `with` and `set` are not always inlined, and a call would cost as much as the rest.
     LEFT.try_with(|left| left.replace(left.get().checked_sub(1).unwrap_or(SAMPLED - 1))) == Ok(0)
 }

@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use super::head::Head;
+use super::head::HeadScore;
 use super::options::{Engine, Options};
 use super::screen::Screen;
 use super::split::Split;
@@ -60,7 +60,7 @@ pub(super) struct Strategy {
     /// Skips the text where no match can start.
     pub(super) prefilter: Option<Box<Prefilter>>,
     pub(super) screen: Screen,
-    pub(super) head: Head,
+    pub(super) head: HeadScore,
     /// For each look-ahead that an anchored pattern must pass, what it needs to find; the rarest
     /// first.
     pub(super) required: Vec<Prefilter>,
@@ -148,7 +148,7 @@ impl Strategy {
             split,
             prefilter,
             screen,
-            head: Head::new(tuning.eager_guards),
+            head: HeadScore::new(tuning.eager_guards),
             required,
             edge_bytes,
             line_end: ends_line.then_some(nfa.line_terminator),

@@ -5,6 +5,7 @@ mod dialect;
 mod drop_in;
 mod extras;
 mod limits;
+mod rare;
 mod shapes;
 mod stream;
 mod syntax;

@@ -7,6 +7,7 @@ mod command_line;
 mod faults;
 mod gnu;
 mod large;
+mod manual;
 mod names;
 mod ripgrep;
 mod saved_files;

@@ -8,6 +8,9 @@ use crate::api::compiled::{Compiled, Config};
 #[doc = example!(r#"
 let heading = RegexBuilder::new("^chapter [ivx]+$").case_insensitive(true).multi_line(true).build().unwrap();
 assert!(heading.is_match("Preface\nCHAPTER XIV\n"));
+"#, r#"
+let record = RegexBuilder::new(r"^\xFF.+$").unicode(false).multi_line(true).build().unwrap();
+assert!(record.is_match(b"header\n\xFF\x80\x81\n"));
 "#)]
 #[derive(Clone, Debug)]
 pub struct RegexBuilder {
@@ -38,6 +41,9 @@ impl RegexBuilder {
 let tokens = RegexSetBuilder::new(["if", "[a-z]+"]).leftmost_longest(true).build().unwrap();
 let kinds: Vec<usize> = tokens.find_iter("if iffy").map(|(kind, _)| kind).collect();
 assert_eq!(kinds, [0, 1]);
+"#, r#"
+let tokens = RegexSetBuilder::new(["if", "[a-z]+"]).leftmost_longest(true).build().unwrap();
+assert_eq!(tokens.find_iter(b"if iffy").map(|(kind, _)| kind).collect::<Vec<_>>(), [0, 1]);
 "#)]
 #[derive(Clone, Debug)]
 pub struct RegexSetBuilder {
@@ -66,6 +72,9 @@ impl RegexSetBuilder {
     #[doc = example!(r#"
 let rules = RegexSetBuilder::new(["ok", "(open", "fine", "[z-a]"]);
 assert_eq!(rules.errors().map(|(index, _)| index).collect::<Vec<_>>(), [1, 3]);
+"#, r#"
+let rules = RegexSetBuilder::new([r"(?-u)\xFF", "(open"]);
+assert_eq!(rules.errors().map(|(index, _)| index).collect::<Vec<_>>(), [1]);
 "#)]
     pub fn errors(&self) -> impl Iterator<Item = (usize, Error)> {
         self.patterns.iter().enumerate().filter_map(|(index, pattern)| {

@@ -17,6 +17,10 @@ let address = Regex::new(r"(?<host>[a-z.]+)(?::(\d+))?").unwrap();
 let groups = address.captures("example.org").unwrap();
 assert_eq!(&groups["host"], "example.org");
 assert!(groups.get(2).is_none());
+"#, r#"
+let groups = Regex::new(r"(?-u)(?<name>[^\0]+)(\0)?").unwrap().captures(b"caf\xE9").unwrap();
+assert_eq!(&groups["name"], b"caf\xE9");
+assert!(groups.get(2).is_none());
 "#)]
 pub struct Captures<'h> {
     pub(in crate::api) haystack: &'h Text,
@@ -59,6 +63,9 @@ impl<'h> Captures<'h> {
 let size = Regex::new(r"(\d+)x(\d+)").unwrap();
 let (_, [width, height]) = size.captures("at 640x480").unwrap().extract();
 assert_eq!((width, height), ("640", "480"));
+"#, r#"
+let (_, [width, height]) = Regex::new(r"P6 (\d+) (\d+)").unwrap().captures(b"P6 640 480\n\xFF").unwrap().extract();
+assert_eq!([width, height], [b"640", b"480"]);
 "#)]
     pub fn extract<const N: usize>(&self) -> (&'h Text, [&'h Text; N]) {
         let len =
@@ -79,6 +86,10 @@ let groups = Regex::new(r"(\d+) (?<unit>\w+)").unwrap().captures("12 kg").unwrap
 let mut label = String::new();
 groups.expand("${1}_$unit for $$3", &mut label);
 assert_eq!(label, "12_kg for $3");
+"#, r#"
+let mut frame = Vec::new();
+Regex::new(r"\w+").unwrap().captures(b" ping ").unwrap().expand(b"\x02$0\x03", &mut frame);
+assert_eq!(frame, b"\x02ping\x03");
 "#)]
     pub fn expand(&self, replacement: &Text, dst: &mut Buffer) {
         template::for_each_piece(as_bytes(replacement), &self.groups, |piece| match piece {
@@ -187,6 +198,11 @@ for (line, value) in [("a=1", (2, 3)), ("depth=40", (6, 8))] {
     pair.captures_read(&mut spans, line).unwrap();
     assert_eq!(spans.get(2), Some(value));
 }
+"#, r#"
+let pair = Regex::new(r"(\w+)=(\w+)").unwrap();
+let mut spans = pair.capture_locations();
+pair.captures_read(&mut spans, b"\xFFdepth=40").unwrap();
+assert_eq!(spans.get(2), Some((7, 9)));
 "#)]
 #[derive(Clone, Debug)]
 pub struct CaptureLocations(pub(super) Spans);

@@ -10,6 +10,9 @@ use crate::search;
 #[doc = example!(r#"
 let price = Regex::new(r"\d+").unwrap().find("€250").unwrap();
 assert_eq!((price.range(), price.as_str()), (3..6, "250"));
+"#, r#"
+let price = Regex::new(r"\d+").unwrap().find(b"\xA3250").unwrap();
+assert_eq!((price.range(), price.as_bytes()), (1..4, &b"250"[..]));
 "#)]
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Match<'h> {

@@ -23,6 +23,9 @@ use crate::{Error, Explanation, Partial, Work};
 #[doc = example!(r#"
 let level = Regex::new(r"\[(WARN|ERROR)\]").unwrap();
 assert_eq!(&level.captures("12:04 [ERROR] disk full").unwrap()[1], "ERROR");
+"#, r#"
+let gif = Regex::new(r"(?s-u)^GIF8[79]a(..)").unwrap();
+assert_eq!(&gif.captures(b"GIF89a\x80\x02").unwrap()[1], 640u16.to_le_bytes());
 "#)]
 #[derive(Clone)]
 pub struct Regex {
@@ -39,6 +42,8 @@ impl Regex {
     /// Whether the pattern matches anywhere. This is the cheapest question to ask.
     #[doc = example!(r#"
 assert!(Regex::new(r"\bcat\b").unwrap().is_match("a cat nap"));
+"#, r#"
+assert!(Regex::new(r"(?-u)^\x89PNG").unwrap().is_match(b"\x89PNG\r\n"));
 "#)]
     #[inline]
     pub fn is_match(&self, haystack: &Text) -> bool {
@@ -48,6 +53,8 @@ assert!(Regex::new(r"\bcat\b").unwrap().is_match("a cat nap"));
     /// The first match.
     #[doc = example!(r#"
 assert_eq!(Regex::new("o+").unwrap().find("a good book").unwrap().range(), 3..5);
+"#, r#"
+assert_eq!(Regex::new(r"\x00+").unwrap().find(b"ab\0\0c").unwrap().range(), 2..4);
 "#)]
     #[inline]
     pub fn find<'h>(&self, haystack: &'h Text) -> Option<Match<'h>> {
@@ -60,6 +67,10 @@ assert_eq!(Regex::new("o+").unwrap().find("a good book").unwrap().range(), 3..5)
 let number = Regex::new(r"\d+").unwrap();
 let parts: Vec<&str> = number.find_iter("v1.20.3").map(|found| found.as_str()).collect();
 assert_eq!(parts, ["1", "20", "3"]);
+"#, r#"
+let printable = Regex::new("[ -~]{3,}").unwrap();
+let strings: Vec<&[u8]> = printable.find_iter(b"\x7FELF\x02a\0GNU").map(|found| found.as_bytes()).collect();
+assert_eq!(strings, [b"ELF", b"GNU"]);
 "#)]
     #[inline]
     pub fn find_iter<'r, 'h>(&'r self, haystack: &'h Text) -> Matches<'r, 'h> {
@@ -70,6 +81,9 @@ assert_eq!(parts, ["1", "20", "3"]);
     #[doc = example!(r#"
 let time = Regex::new(r"(?<hour>\d\d):(\d\d)").unwrap().captures("at 09:45").unwrap();
 assert_eq!((&time["hour"], &time[2]), ("09", "45"));
+"#, r#"
+let status = Regex::new(r"HTTP/\S+ (?<code>\d+)").unwrap().captures(b"HTTP/1.1 404 \xFF").unwrap();
+assert_eq!(&status["code"], b"404");
 "#)]
     #[inline]
     pub fn captures<'h>(&self, haystack: &'h Text) -> Option<Captures<'h>> {
@@ -81,6 +95,10 @@ assert_eq!((&time["hour"], &time[2]), ("09", "45"));
 let pair = Regex::new(r"(\w)=(\d)").unwrap();
 let pairs: Vec<[&str; 2]> = pair.captures_iter("x=1 y=2").map(|groups| groups.extract().1).collect();
 assert_eq!(pairs, [["x", "1"], ["y", "2"]]);
+"#, r#"
+let pair = Regex::new(r"(\w)=(\d)").unwrap();
+let pairs: Vec<[&[u8]; 2]> = pair.captures_iter(b"x=1\0y=2").map(|groups| groups.extract().1).collect();
+assert_eq!(pairs, [[b"x", b"1"], [b"y", b"2"]]);
 "#)]
     #[inline]
     pub fn captures_iter<'r, 'h>(&'r self, haystack: &'h Text) -> CaptureMatches<'r, 'h> {
@@ -91,6 +109,8 @@ assert_eq!(pairs, [["x", "1"], ["y", "2"]]);
     #[doc = example!(r#"
 let comma = Regex::new(", *").unwrap();
 assert_eq!(comma.split("red, green,,blue").collect::<Vec<_>>(), ["red", "green", "", "blue"]);
+"#, r#"
+assert_eq!(Regex::new(r"\x00+").unwrap().split(b"ab\0\0\xFF\xFE").collect::<Vec<_>>(), [b"ab", b"\xFF\xFE"]);
 "#)]
     #[inline]
     pub fn split<'r, 'h>(&'r self, haystack: &'h Text) -> Split<'r, 'h> {
@@ -101,6 +121,9 @@ assert_eq!(comma.split("red, green,,blue").collect::<Vec<_>>(), ["red", "green",
     #[doc = example!(r#"
 let space = Regex::new(" +").unwrap();
 assert_eq!(space.splitn("say  it twice", 2).collect::<Vec<_>>(), ["say", "it twice"]);
+"#, r#"
+let blank = Regex::new(r"\r?\n\r?\n").unwrap();
+assert_eq!(blank.splitn(b"head\r\n\r\n\xFF\n\n\xFF", 2).collect::<Vec<_>>(), [b"head", b"\xFF\n\n\xFF"]);
 "#)]
     #[inline]
     pub fn splitn<'r, 'h>(&'r self, haystack: &'h Text, limit: usize) -> SplitN<'r, 'h> {
@@ -124,6 +147,8 @@ impl Regex {
     /// The first match that starts at or after `start`.
     #[doc = example!(r#"
 assert_eq!(Regex::new(r"\bone").unwrap().find_at("stone one", 2).unwrap().start(), 6);
+"#, r#"
+assert_eq!(Regex::new(r"\bone").unwrap().find_at(b"stone one", 2).unwrap().start(), 6);
 "#)]
     #[inline]
     #[track_caller]
@@ -143,6 +168,10 @@ assert_eq!(Regex::new(r"\bone").unwrap().find_at("stone one", 2).unwrap().start(
 let number = Regex::new(r"\d+").unwrap();
 assert_eq!(number.find_anchored_at("x+42", 2).unwrap().as_str(), "42");
 assert!(number.find_anchored_at("x+42", 1).is_none());
+"#, r#"
+let number = Regex::new(r"\d+").unwrap();
+assert_eq!(number.find_anchored_at(b"x+42", 2).unwrap().as_bytes(), b"42");
+assert!(number.find_anchored_at(b"x+42", 1).is_none());
 "#)]
     #[inline]
     #[track_caller]
@@ -231,6 +260,9 @@ impl Regex {
 let unit = Regex::new("m|ms").unwrap();
 assert!(unit.is_full_match("ms"));
 assert!(!unit.is_full_match("msec"));
+"#, r#"
+let utf8 = Regex::new("(?s).*").unwrap();
+assert!(utf8.is_full_match("café".as_bytes()) && !utf8.is_full_match(b"caf\xE9"));
 "#)]
     #[inline]
     pub fn is_full_match(&self, haystack: &Text) -> bool {
@@ -240,6 +272,8 @@ assert!(!unit.is_full_match("msec"));
     /// The groups of the most preferred way to match the whole haystack.
     #[doc = example!(r#"
 assert_eq!(&Regex::new(r"(.+?)\.(\w+)").unwrap().full_captures("a.tar.gz").unwrap()[1], "a.tar");
+"#, r#"
+assert_eq!(&Regex::new(r"(?-u)(.+?)\.(\w+)").unwrap().full_captures(b"\xE9.tar.gz").unwrap()[1], b"\xE9.tar");
 "#)]
     #[inline]
     pub fn full_captures<'h>(&self, haystack: &'h Text) -> Option<Captures<'h>> {
@@ -253,6 +287,10 @@ let time = Regex::new(r"\d\d:\d\d").unwrap();
 assert!(matches!(time.partial_match("09:"), Partial::Possible));
 assert!(matches!(time.partial_match("09:45"), Partial::Match));
 assert!(matches!(time.partial_match("9:"), Partial::Impossible));
+"#, r#"
+let frame = Regex::new(r"(?s-u)\x02.{2}\x03").unwrap();
+assert_eq!(frame.partial_match(b"\x02\xFF"), lockstep::Partial::Possible);
+assert_eq!(frame.partial_match(b"\xFF"), lockstep::Partial::Impossible);
 "#)]
     #[inline]
     pub fn partial_match(&self, haystack: &Text) -> Partial {
@@ -263,6 +301,8 @@ assert!(matches!(time.partial_match("9:"), Partial::Impossible));
     /// never after the end of the one that [`find`](Self::find) gives.
     #[doc = example!(r#"
 assert_eq!(Regex::new("go+l").unwrap().shortest_match("a gooool!"), Some(8));
+"#, r#"
+assert_eq!(Regex::new("go+l").unwrap().shortest_match(b"a gooool!"), Some(8));
 "#)]
     #[inline]
     pub fn shortest_match(&self, haystack: &Text) -> Option<usize> {
@@ -339,6 +379,10 @@ println!("{}", Regex::new(r"\w+@example\.org").unwrap().explain());
     #[doc = example!(r#"
 let word = Regex::new(r"\w+\s\w+").unwrap();
 word.find("two words");
+println!("{} steps", word.work().steps);
+"#, r#"
+let word = Regex::new(r"\w+\s\w+").unwrap();
+word.find(b"two words");
 println!("{} steps", word.work().steps);
 "#)]
     pub fn work(&self) -> Work {

@@ -13,6 +13,8 @@ impl Regex {
     #[doc = example!(r#"
 let name = Regex::new(r"(\w+), (\w+)").unwrap();
 assert_eq!(name.replace("Kleene, Stephen", "$2 $1"), "Stephen Kleene");
+"#, r#"
+assert_eq!(*Regex::new("(?s-u)(.)(.)").unwrap().replace(b"\xFF\xFEab", b"$2$1"), *b"\xFE\xFFab");
 "#)]
     #[inline]
     pub fn replace<'h, R: Replacer>(&self, haystack: &'h Text, rep: R) -> Cow<'h, Text> {
@@ -23,6 +25,8 @@ assert_eq!(name.replace("Kleene, Stephen", "$2 $1"), "Stephen Kleene");
     #[doc = example!(r#"
 let thousands = Regex::new(r"(?<=\d)(?=(?:\d{3})+$)").unwrap();
 assert_eq!(thousands.replace_all("299792458", ","), "299,792,458");
+"#, r#"
+assert_eq!(*Regex::new(r"(?<!\r)\n").unwrap().replace_all(b"a\n\xFF\r\n", b"\r\n"), *b"a\r\n\xFF\r\n");
 "#)]
     #[inline]
     pub fn replace_all<'h, R: Replacer>(&self, haystack: &'h Text, rep: R) -> Cow<'h, Text> {
@@ -32,6 +36,8 @@ assert_eq!(thousands.replace_all("299792458", ","), "299,792,458");
     /// As [`replace`](Self::replace), for the first `limit` matches. A limit of 0 means all.
     #[doc = example!(r#"
 assert_eq!(Regex::new(r"\d").unwrap().replacen("4716", 3, "*"), "***6");
+"#, r#"
+assert_eq!(*Regex::new(r"\d").unwrap().replacen(b"4716", 3, b"*"), *b"***6");
 "#)]
     pub fn replacen<'h, R: Replacer>(
         &self,
@@ -81,6 +87,10 @@ assert_eq!(Regex::new(r"\d").unwrap().replacen("4716", 3, "*"), "***6");
 let word = Regex::new(r"\w+").unwrap();
 let lengths = word.replace_all("now I need", |groups: &Captures| groups[0].len().to_string());
 assert_eq!(lengths, "3 1 4");
+"#, r#"
+let high = Regex::new(r"(?-u)[\x80-\xFF]").unwrap();
+let quoted = high.replace_all(b"caf\xE9", |groups: &Captures| format!("={:X}", groups[0][0]));
+assert_eq!(*quoted, *b"caf=E9");
 "#)]
 pub trait Replacer {
     /// Appends what stands in for this match to `dst`.
@@ -146,6 +156,8 @@ impl<R: Replacer + ?Sized> Replacer for ReplacerRef<'_, R> {
 /// A replacement in which `$` is only a dollar sign.
 #[doc = example!(r#"
 assert_eq!(Regex::new("PRICE").unwrap().replace("only PRICE", NoExpand("$5")), "only $5");
+"#, r#"
+assert_eq!(*Regex::new("PRICE").unwrap().replace(b"only PRICE", NoExpand(b"$5")), *b"only $5");
 "#)]
 #[derive(Clone, Debug)]
 pub struct NoExpand<'s>(pub &'s Text);

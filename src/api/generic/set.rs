@@ -19,6 +19,9 @@ use crate::{Error, Explanation, Work};
 #[doc = example!(r#"
 let rules = RegexSet::new([r"\.rs$", "^tests/", r"\.md$"]).unwrap();
 assert_eq!(rules.matches("tests/api.rs").iter().collect::<Vec<_>>(), [0, 1]);
+"#, r#"
+let kinds = RegexSet::new([r"(?-u)^\x1F\x8B", "^PK", "mimetype"]).unwrap();
+assert_eq!(kinds.matches(b"PK\x03\x04mimetype").iter().collect::<Vec<_>>(), [1, 2]);
 "#)]
 #[derive(Clone)]
 pub struct RegexSet {
@@ -91,6 +94,10 @@ impl RegexSet {
 let tokens = RegexSet::new([r"\d+", r"\w+"]).unwrap();
 let found: Vec<_> = tokens.find_iter("7 seas").map(|(kind, token)| (kind, token.as_str())).collect();
 assert_eq!(found, [(0, "7"), (1, "seas")]);
+"#, r#"
+let tokens = RegexSet::new([r"\d+", r"\w+"]).unwrap();
+let found: Vec<_> = tokens.find_iter(b"7 seas").map(|(kind, token)| (kind, token.range())).collect();
+assert_eq!(found, [(0, 0..1), (1, 2..6)]);
 "#)]
     #[inline]
     pub fn find_iter<'r, 'h>(&'r self, haystack: &'h Text) -> SetFindMatches<'r, 'h> {
@@ -115,6 +122,10 @@ assert_eq!((kind, &groups["id"]), (1, "ops"));
 let browsers = RegexSet::new([r"Edge/(\d+)", r"Chrome/(\d+)"]).unwrap();
 let (browser, groups) = browsers.captures_first("Chrome/70 Edge/18").unwrap();
 assert_eq!((browser, groups.get(1).unwrap().range()), (0, 15..17));
+"#, r#"
+let browsers = RegexSet::new([r"Edge/(\d+)", r"Chrome/(\d+)"]).unwrap();
+let (browser, groups) = browsers.captures_first(b"Chrome/70 Edge/18").unwrap();
+assert_eq!((browser, groups.get(1).unwrap().range()), (0, 15..17));
 "#)]
     pub fn captures_first<'h>(&self, haystack: &'h Text) -> Option<(usize, Captures<'h>)> {
         let (searcher, bytes) = (self.compiled.searcher.get(), as_bytes(haystack));
@@ -130,6 +141,10 @@ assert_eq!((browser, groups.get(1).unwrap().range()), (0, 15..17));
 let rules = RegexSet::new([r"key-\d+", r"\d\d"]).unwrap();
 let found: Vec<_> = rules.find_each("42 key-17").map(|(rule, found)| (rule, found.range())).collect();
 assert_eq!(found, [(0, 3..9), (1, 0..2), (1, 7..9)]);
+"#, r#"
+let rules = RegexSet::new([r"key-\d+", r"\d\d"]).unwrap();
+let found: Vec<_> = rules.find_each(b"42 key-17").map(|(rule, found)| (rule, found.range())).collect();
+assert_eq!(found, [(0, 3..9), (1, 0..2), (1, 7..9)]);
 "#)]
     pub fn find_each<'r, 'h>(&'r self, haystack: &'h Text) -> SetFindEach<'r, 'h> {
         SetFindEach(EachCursor::new(&self.compiled, haystack))
@@ -140,6 +155,10 @@ assert_eq!(found, [(0, 3..9), (1, 0..2), (1, 7..9)]);
 let rules = RegexSet::new([r"key-(\d+)", r"(\d)\d"]).unwrap();
 let groups: Vec<_> = rules.captures_each("key-17").map(|(_, groups)| groups.get(1).unwrap().range()).collect();
 assert_eq!(groups, [4..6, 4..5]);
+"#, r#"
+let rules = RegexSet::new([r"key-(\d+)", r"(\d)\d"]).unwrap();
+let groups: Vec<_> = rules.captures_each(b"key-17").map(|(_, groups)| groups.get(1).unwrap().range()).collect();
+assert_eq!(groups, [4..6, 4..5]);
 "#)]
     pub fn captures_each<'r, 'h>(&'r self, haystack: &'h Text) -> SetCaptureEach<'r, 'h> {
         SetCaptureEach(EachCursor::new(&self.compiled, haystack))
@@ -149,6 +168,9 @@ assert_eq!(groups, [4..6, 4..5]);
     #[doc = example!(r#"
 let tokens = RegexSet::new([r"\d+", "[-+]"]).unwrap();
 assert_eq!(tokens.find_anchored_at("12+3", 2).map(|(kind, token)| (kind, token.end())), Some((1, 3)));
+"#, r#"
+let tokens = RegexSet::new([r"\d+", "[-+]"]).unwrap();
+assert_eq!(tokens.find_anchored_at(b"12+3", 2).map(|(kind, token)| (kind, token.end())), Some((1, 3)));
 "#)]
     #[inline]
     #[track_caller]

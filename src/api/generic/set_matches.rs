@@ -9,6 +9,9 @@ use crate::syntax::tree::PatternId;
 #[doc = example!(r#"
 let checks = RegexSet::new(["[a-z]", "[A-Z]", "[0-9]"]).unwrap().matches("tr0ubador");
 assert!(checks.matched_any() && !checks.matched_all() && !checks.matched(1));
+"#, r#"
+let checks = RegexSet::new(["[a-z]", "[A-Z]", "[0-9]"]).unwrap().matches(b"tr0ubador");
+assert!(checks.matched_any() && !checks.matched_all() && !checks.matched(1));
 "#)]
 #[derive(Clone, Debug)]
 pub struct SetMatches {

@@ -26,7 +26,7 @@ type Position = u32;
 /// For each position, the positions that can follow it across one kind of boundary, by priority.
 type Follows = Vec<Vec<Position>>;
 
-/// The edges that most NFAs need no more than, in few enough words to stay in registers.
+/// The kinds of edge that most NFAs make do with. They are few enough words to stay in registers.
 #[derive(Clone, Copy)]
 pub(super) struct CommonEdges<const W: usize> {
     to_next: BitSet<W>,

@@ -97,7 +97,7 @@ impl Extractor<'_> {
     }
 
     /// The items at the start of a whole pattern without which it has matches with the same ends:
-    /// optional repeats, and then the optional copies of a class.
+    /// optional repeats, and then the optional copies of the next item.
     pub(super) fn optional_start(&self, concat: &Concat) -> [Range<usize>; 2] {
         let is_optional = |item: &&Item| matches!(**item, Item::Node(node) if matches!(self.tree[node], Node::Repeat { min: 0, .. }));
         let count = concat.items.iter().take_while(is_optional).count();

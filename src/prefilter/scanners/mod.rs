@@ -11,10 +11,8 @@
 //! | Any others | [`filtered_trie`], behind [`shift_or`] if there are only hundreds |
 //! | Up to some dozens, without vectors of our own | [`substrings`] |
 //!
-//! The last five test only a part of each needle, and leave the rest to [`verify`].
-//!
-//! To add a scanner, give it a file here, a variant of [`Scanner`] and a rule in
-//! [`Scanner::choose`]. One that uses vectors implements [`Scan`](crate::simd::Scan).
+//! The last five test only a part of each needle, and leave the rest to [`verify`]. Their parts are
+//! [`sample`], [`bloom`], [`trie`] and [`spread`].
 
 mod bloom;
 mod few_bytes;
@@ -59,9 +57,10 @@ pub(crate) const DFA_COST: usize = 256;
 /// The scanners that hash are slower than Teddy by about the cost of so many false positives a byte.
 const QGRAM_OVERHEAD: f32 = 1.0 / 20.0;
 const TRIE_OVERHEAD: f32 = 1.0 / 10.0;
-/// Needles of this length allow a q-gram filter this stride.
-const LONG_NEEDLE: usize = 8;
+/// With a stride of this many bytes, a q-gram filter is faster than Teddy with two banks.
 const MIN_STRIDE_FOR_FEW: usize = 3;
+/// None is built for shorter needles, which seldom allow that.
+const LONG_NEEDLE: usize = 8;
 /// Comparing three bytes finds a run faster than [`Run`] does, unless the run is long and the byte
 /// common.
 const SHORT_RUN: usize = 8;
@@ -165,7 +164,6 @@ impl Scanner {
         let teddy = (few && has_vectors).then(|| Box::new(Teddy::new(needles, sets, min_len, isa)));
         let cost = |overhead: f32| overhead + qgram::false_positive_rate(needles, sets);
         let Some(teddy) = teddy else { return Self::hashing(needles, sets, min_len) };
-        // Long needles have a long stride, and that is faster than Teddy with two banks.
         if teddy.has_two_banks
             && min_len >= LONG_NEEDLE
             && let Some(filter) = QGramFilter::new(needles, sets, min_len)

@@ -25,6 +25,7 @@ pub(super) struct Spread {
 }
 
 impl Spread {
+    /// For one needle or more. `None` if too many are short.
     pub(super) fn new(needles: &[Needle], sets: &SetTable) -> Option<Self> {
         let folded = sets.map_members(|byte| byte | CASE_BITS as u8);
         let plain_len = |needle: &Needle| {

@@ -26,7 +26,7 @@ impl Patience {
     /// The automaton of very many needles outgrows the processor's caches.
     const FOR_MANY: Self = Self::new(48, 3);
     /// Where an automaton follows anyway, stopping costs little, and it tells the search what the
-    /// misses cost. Only dense ones stop it early, as they must if it is to tell within a line.
+    /// misses cost. Dense misses stop it early, or those in a short line would never be told.
     pub(in crate::prefilter) const COUNTING: Self = Self { max_misses: 24, ..Self::new(3, 32) };
     /// For a scan that could test more bytes. A miss costs as much as that would for a thousand
     /// positions.
@@ -52,7 +52,7 @@ impl Patience {
 }
 
 /// The DFA of needles with so many bytes in all is likely to fit its cache.
-const FEW_BYTES: usize = 20_000;
+const MAX_SMALL_LIST: usize = 20_000;
 /// Comparing this many bytes costs as much as getting to a needle does, and so do this many tests of
 /// a set.
 const LONG_NEEDLE: usize = 64;
@@ -184,7 +184,7 @@ pub(in crate::prefilter) struct NeedleTable {
 impl NeedleTable {
     pub(in crate::prefilter) fn new(needles: &[Needle], sets: &SetTable, exact: bool) -> Self {
         let common_bits: Vec<_> = sets.all().iter().map(ByteSet::common_bits).collect();
-        let is_large = needles.iter().map(Needle::len).sum::<usize>() > FEW_BYTES;
+        let is_large = needles.iter().map(Needle::len).sum::<usize>() > MAX_SMALL_LIST;
         let mut all = Self {
             entries: Vec::with_capacity(needles.len()),
             max_len: 0,

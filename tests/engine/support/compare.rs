@@ -133,7 +133,7 @@ impl Panel {
     }
 }
 
-fn queries(len: usize, salt: u8) -> Vec<Query> {
+pub fn queries(len: usize, salt: u8) -> Vec<Query> {
     let offsets = match len {
         ..=EVERY_OFFSET => (0..=len).collect(),
         _ => vec![0, 1 + usize::from(salt) % 3, len * (usize::from(salt) + 1) / 256],
@@ -200,6 +200,9 @@ pub fn partial(case: &Case) -> Verdict {
     let (Ok(program), false) = (Program::new(&case.spec), case.spec.options.set) else {
         return Ok(Checked::No);
     };
+    if program.features.perl && is_refused_by_name(&case.spec) {
+        return Ok(Checked::No);
+    }
     let (options, setup) = (case.spec.options, Setup::numbered(case.salt));
     let refused = |error| format!("refused: {error}");
     type Ask = Box<dyn Fn(&[u8]) -> Option<Partial>>;

@@ -153,6 +153,23 @@ pub fn streams(case: &Case) -> Verdict {
 }
 
 pub fn streams_with(case: &Case, setups: &[Setup]) -> Verdict {
+    compare_cuttings(case, setups, |len| cuttings(len, case.salt))
+}
+
+/// The same for just one of the cuttings.
+#[allow(dead_code, reason = "the fuzz targets use it")]
+pub fn one_stream(case: &Case, setup: Setup) -> Verdict {
+    compare_cuttings(case, &[setup], |len| {
+        let mut all = cuttings(len, case.salt);
+        vec![all.swap_remove((len + usize::from(case.salt)) % all.len())]
+    })
+}
+
+fn compare_cuttings(
+    case: &Case,
+    setups: &[Setup],
+    cuttings: impl Fn(usize) -> Vec<Vec<usize>>,
+) -> Verdict {
     let spec = Spec { options: Options { text: false, ..case.spec.options }, ..case.spec.clone() };
     let Ok(program) = Program::new(&spec) else { return Ok(Checked::No) };
     for &setup in setups {
@@ -177,7 +194,7 @@ pub fn streams_with(case: &Case, setups: &[Setup]) -> Verdict {
                 due.extend((!program.features.around).then_some(reference.furthest + grace));
             });
             let expected = [reference.answer(Query::FindIter), Answer::Hits(hits)];
-            for lengths in cuttings(text.len(), case.salt) {
+            for lengths in cuttings(text.len()) {
                 for (groups, expected) in [false, true].into_iter().zip(&expected) {
                     let fault =
                         match guarded("the stream", || run(open(), groups, text, &lengths, &due)) {

@@ -1,10 +1,14 @@
 //! Guarantees about memory, measured by an allocator that counts for each thread.
 
+mod growth;
+mod operations;
+mod refusals;
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::hint::black_box;
 
-use lockstep::{Engine, Regex, RegexBuilder, RegexSet, Tuning};
+use lockstep::{Engine, Regex, RegexBuilder, Tuning};
 
 const KB: usize = 1 << 10;
 const MB: usize = 1 << 20;
@@ -160,27 +164,11 @@ fn an_unbounded_look_around_costs_a_few_bits_a_byte() {
 }
 
 #[test]
-fn patterns_past_a_limit_are_refused_cheaply() {
-    let nested = |opener: &str| opener.repeat(100_000) + "a" + &")".repeat(100_000);
-    for (pattern, option) in [
-        (nested("("), "nest_limit"),
-        (nested("(?="), "nest_limit"),
-        (nested("(?<!"), "nest_limit"),
-        ("a".to_owned() + &"*".repeat(100_000), "nest_limit"),
-        ("((a{1000}){1000}){1000}".to_owned(), "size_limit"),
-        ("(?=((a{1000}){1000}){1000})".to_owned(), "size_limit"),
-        ("a{4294967295}".to_owned(), "size_limit"),
-        (r"\w{0,4294967295}".to_owned(), "size_limit"),
-        ("(?:a{4294967295}){4294967295}".to_owned(), "size_limit"),
-        (r"(?:(?:a|\b){65536}){65536}".to_owned(), "size_limit"),
-    ] {
-        let (errors, usage) =
-            measure(|| [Regex::new(&pattern).err(), RegexSet::new([&pattern]).err()]);
-        for error in errors {
-            let message = error.unwrap_or_else(|| panic!("{pattern:.40} was accepted")).to_string();
-            assert!(message.contains(option), "{pattern:.40}: {message:.200}");
-        }
-        assert!(usage.peak < (256 * MB) as isize, "{pattern:.40}: {usage:?}");
+fn requests_past_a_limit_are_refused_cheaply() {
+    for (name, word, request) in refusals::REFUSALS {
+        let (message, usage) = measure(request);
+        assert!(message.contains(word), "{name}: {message:.200}");
+        assert!(usage.peak < (256 * MB) as isize, "{name}: {usage:?}");
     }
 }
 

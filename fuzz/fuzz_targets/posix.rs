@@ -1,0 +1,80 @@
+//! The POSIX translator of `lockgrep`. It refuses a pattern or gives one that the library takes. In the C
+//! locale, that finds the span which the C library's `regexec` does.
+
+#![no_main]
+
+#[path = "../../src/bin/lockgrep/pattern"]
+#[allow(dead_code, reason = "the program uses the rest")]
+mod pattern {
+    mod bracket;
+    mod error;
+    pub mod options;
+    pub mod posix;
+    mod unit;
+}
+
+use std::ffi::CString;
+use std::mem::MaybeUninit;
+use std::ops::Range;
+
+use lockstep::Error;
+use lockstep::bytes::RegexBuilder;
+use pattern::options::Locale;
+use pattern::posix::{self, Syntax};
+
+/// `regcomp` takes exponential time on some longer ones.
+const MAX_COMPARED: usize = 14;
+
+/// The first match, or `None` if the C library refuses the pattern.
+fn by_libc(pattern: &[u8], syntax: Syntax, line: &[u8]) -> Option<Option<Range<usize>>> {
+    let (pattern, line) = (CString::new(pattern).ok()?, CString::new(line).ok()?);
+    let flags = if syntax == Syntax::Extended { libc::REG_EXTENDED } else { 0 };
+    let (mut regex, mut span) = (MaybeUninit::uninit(), libc::regmatch_t { rm_so: 0, rm_eo: 0 });
+    // SAFETY: both strings end in NUL, and `regex` is used and freed only once `regcomp` has filled it.
+    unsafe {
+        (libc::regcomp(regex.as_mut_ptr(), pattern.as_ptr(), flags) == 0).then_some(())?;
+        let status = libc::regexec(regex.as_ptr(), line.as_ptr(), 1, &mut span, 0);
+        libc::regfree(regex.as_mut_ptr());
+        Some((status == 0).then_some(span.rm_so as usize..span.rm_eo as usize))
+    }
+}
+
+/// The C library is slow on stacked and long repeats, and loses track of assertions in and beside them.
+fn is_comparable(pattern: &[u8], line: &[u8]) -> bool {
+    let repeats = pattern.iter().filter(|byte| b"*+?{".contains(byte)).count();
+    let has_word_edge = pattern.windows(2).any(|it| it[0] == b'\\' && b"bB<>`'".contains(&it[1]));
+    let has_assertion = has_word_edge || pattern.contains(&b'^') || pattern.contains(&b'$');
+    pattern.len() <= MAX_COMPARED
+        && repeats <= 3
+        && !pattern.windows(2).any(|it| it.iter().all(u8::is_ascii_digit))
+        && !(has_assertion && repeats > 0 && (has_word_edge || pattern.contains(&b'(')))
+        && !pattern.contains(&b'\n')
+        && !line.contains(&b'\n')
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let Some((flags, pattern, line)) = lockstep_fuzz::split(input) else { return };
+    let syntax = if flags & 1 == 0 { Syntax::Basic } else { Syntax::Extended };
+    let (locale, ignore_case) =
+        (if flags & 2 == 0 { Locale::C } else { Locale::Utf8 }, flags & 12 == 12);
+    let shown = pattern.escape_ascii();
+    let translated = match posix::translate(pattern, syntax, ignore_case, locale) {
+        Ok(translated) => translated,
+        Err(error) => return assert!(!error.to_string().is_empty()),
+    };
+    let mut builder = RegexBuilder::new(&translated);
+    builder.unicode(locale == Locale::Utf8).case_insensitive(ignore_case).leftmost_longest(true);
+    let regex = match builder.nest_limit(2000).size_limit(1 << 14).build() {
+        Ok(regex) => regex,
+        Err(Error::CompiledTooBig(_)) => return,
+        Err(error) => panic!("{shown} became {translated:?}: {error}"),
+    };
+    let found = regex.find(line).map(|found| found.range());
+    if locale == Locale::C
+        && !ignore_case
+        && is_comparable(pattern, line)
+        && let Some(expected) = by_libc(pattern, syntax, line)
+    {
+        assert_eq!(found, expected, "{shown} became {translated:?}, on {}", line.escape_ascii());
+    }
+});

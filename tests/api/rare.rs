@@ -1,0 +1,173 @@
+//! Entry points, messages and paths that the random tests seldom or never reach.
+
+use std::io::{self, Read};
+use std::ops::Range;
+use std::panic::catch_unwind;
+
+use lockstep::{Captures, Dialect, NoExpand, Regex, RegexBuilder, RegexSet, Replacer, bytes};
+
+type Groups = Vec<Option<Range<usize>>>;
+
+/// The groups of all matches are those of `regex`.
+#[track_caller]
+fn assert_as_regex(ours: &Regex, text: &str) {
+    let theirs = regex::RegexBuilder::new(ours.as_str()).size_limit(1 << 30).build().unwrap();
+    let got = ours.captures_iter(text).map(|it| it.iter().map(|it| Some(it?.range())).collect());
+    let expected =
+        theirs.captures_iter(text).map(|it| it.iter().map(|it| Some(it?.range())).collect());
+    let (got, expected): (Vec<Groups>, Vec<Groups>) = (got.collect(), expected.collect());
+    assert!(!expected.is_empty() && got == expected, "{:.80}", ours.as_str());
+}
+
+#[test]
+fn more_threads_than_homes_share_one_regex() {
+    let regex = Regex::new(r"(\w+)=(\d+)").unwrap();
+    std::thread::scope(|scope| {
+        for number in 0..40 {
+            let (regex, text) = (&regex, format!("key{number}={number} ").repeat(20));
+            scope.spawn(move || {
+                for _ in 0..20 {
+                    let values = regex.captures_iter(&text).map(|it| it[2].parse::<i32>().unwrap());
+                    assert_eq!(
+                        values.inspect(|_| std::thread::yield_now()).sum::<i32>(),
+                        20 * number
+                    );
+                }
+            });
+        }
+    });
+}
+
+#[test]
+fn a_regex_works_after_a_panic_in_a_replacer() {
+    let (regex, text) = (Regex::new(r"\w+\b").unwrap(), "some words ".repeat(100));
+    assert!(catch_unwind(|| regex.replace_all(&text, |_: &Captures| -> String { panic!("on purpose") })).is_err());
+    assert_eq!(regex.find_iter(&text).count(), 200);
+}
+
+#[test]
+fn groups_that_outgrow_the_backtracker_or_the_rows_of_the_tagged_dfa() {
+    let uncached = |pattern: &str| RegexBuilder::new(pattern).dfa_size_limit(0).build().unwrap();
+    assert_as_regex(&uncached("(?:(a)|(b))*(.)"), &"ab".repeat(8000));
+    assert_as_regex(&uncached("^(a+)(a)|b{1950}"), &"a".repeat(1100));
+    let wide = format!("(?:{})+", vec!["(a)a?"; 760].join("|"));
+    assert_as_regex(
+        &RegexBuilder::new(&wide).dfa_size_limit(1 << 16).build().unwrap(),
+        &"a".repeat(12),
+    );
+}
+
+#[test]
+fn word_lists_of_each_shape() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut word = |len| (0..len).map(|_| random.digit(16)).collect::<String>();
+    for (count, shared, len) in [(16, 0, 2), (40, 0, 2), (60, 0, 10), (400, 10, 14), (12_000, 8, 6)]
+    {
+        let words: Vec<_> = (0..count).map(|_| "-".repeat(shared) + &word(len)).collect();
+        let pieces =
+            words.iter().take(100).map(|it| format!("{}{}{it} ", &it[..it.len() - 1], word(3)));
+        assert_as_regex(&Regex::new(&words.join("|")).unwrap(), &pieces.collect::<String>());
+    }
+}
+
+#[test]
+fn a_stream_goes_on_when_its_shortcut_gives_up() {
+    let near = "a".repeat(40);
+    let text = ("a".repeat(3000) + "b1 ").repeat(5);
+    let words = bytes::Regex::new(&format!("{near}b|{near}c|{near}d|xa")).unwrap();
+    assert_eq!(words.find_reader(text.as_bytes()).count(), 5);
+
+    let rule = |index| format!(r"[\w.-]{{0,50}}?vendor{index}x[\w ]{{0,20}}=\w{{8,40}}");
+    let set = bytes::RegexSet::new((0..20).map(rule).chain(["needle.*z|needle".into()])).unwrap();
+    assert_eq!(set.stream().find_reader(("needle ".repeat(4000) + "\n").as_bytes()).count(), 4000);
+}
+
+#[test]
+fn a_stream_keeps_the_groups_of_an_unbounded_look_behind_with_a_reference() {
+    let regex = bytes::Regex::new(r"(?<=(x)(\1+))y").unwrap();
+    let text = "-".repeat(10_000) + &"x".repeat(9000) + "y";
+    assert_eq!(regex.captures_reader(text.as_bytes()).next().unwrap().unwrap()[2].len(), 8999);
+}
+
+#[test]
+fn a_stream_goes_on_after_a_huge_chunk() {
+    let mut stream = bytes::Regex::new("ab").unwrap().stream();
+    for chunk in [&[&[b'-'; 9 << 20][..], b"a"].concat()[..], b"b"] {
+        assert!(stream.next_match().is_none());
+        stream.feed(chunk).unwrap();
+    }
+    assert_eq!(stream.next_match().unwrap().start(), 9 << 20);
+}
+
+#[test]
+fn a_reader_that_claims_too_much_is_an_error() {
+    struct Boastful;
+    impl Read for Boastful {
+        fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+            Ok(room.len() + 1)
+        }
+    }
+    let error = bytes::Regex::new("a").unwrap().find_reader(Boastful).next().unwrap().unwrap_err();
+    assert!(error.to_string().contains("claimed more bytes"), "{error}");
+}
+
+#[test]
+fn groups_of_a_stream_by_number_and_by_name() {
+    let regex = bytes::Regex::new("(?<key>a+)=(b)?").unwrap();
+    let groups = regex.captures_reader(&b"-aa="[..]).next().unwrap().unwrap();
+    assert_eq!([&groups[0], &groups["key"]], [&b"aa="[..], b"aa"]);
+    assert!(groups.name("key") == groups.get(1) && groups.get(0) != groups.get(1));
+    assert!(groups.name("other").is_none() && catch_unwind(|| groups[2].len()).is_err());
+    assert!(format!("{groups:?}").contains(r#"start: 1, end: 3, bytes: "aa""#), "{groups:?}");
+}
+
+#[test]
+fn debug_names_the_patterns_and_the_haystack() {
+    let (regex, set) = (Regex::new("(a)").unwrap(), RegexSet::new(["a"]).unwrap());
+    for (shown, part) in [
+        (format!("{:?}", regex.find_iter("text")), r#"["(a)"], haystack: "text""#),
+        (format!("{:?}", set.find_each("text")), r#"haystack: "text""#),
+        (format!("{:?}", regex.capture_locations()), "[None, None]"),
+        (format!("{:?}", RegexBuilder::new("a").dfa_size_limit(7)), "dfa_size_limit: 7"),
+        (format!("{:?}", bytes::Regex::new("a").unwrap().stream()), r#"["a"], settled: 0"#),
+    ] {
+        assert!(shown.contains(part), "{shown}");
+    }
+}
+
+#[test]
+fn small_conversions() {
+    let (groups, mut text) = (Regex::new("b+").unwrap().captures("abb").unwrap(), String::new());
+    NoExpand("$0").replace_append(&groups, &mut text);
+    assert_eq!((Range::from(groups.get_match()), &*text), (1..3, "$0"));
+}
+
+#[test]
+fn seldom_used_escapes_and_refusals() {
+    let pcre = |pattern: &str| RegexBuilder::new(pattern).dialect(Dialect::Pcre).build();
+    for (pattern, text) in [
+        (r"\f\t", "\x0C\t"),
+        (r"(?<n>a)\k{n}\k'n'\g{n}", "aaaa"),
+        (r"(?:\g{+1}|(b))+", "bb"),
+        ("(?J)a", "a"),
+    ] {
+        assert!(pcre(pattern).unwrap().is_full_match(text), "{pattern}");
+    }
+    assert!(Regex::new(r"(?<n>a)\k'n'").unwrap().is_full_match("aa"));
+    for (pattern, cause) in [
+        ("(?#".to_owned(), "unclosed comment"),
+        ("a{70000}".into(), "a count is above"),
+        (format!("(?<{}>a)", "n".repeat(200)), "a name is longer"),
+        (r"\cé".into(), "printable ASCII"),
+        (r"\C".into(), "single code units"),
+        (r"\x{110000}".into(), "no character has this value"),
+        ("[[.a.]]".into(), "collating elements"),
+        ("(?|(?<a>x)|(?<b>y))".into(), "another name"),
+        ("(?r)a".into(), "the flags `a` and `r`"),
+        (r"\p{bc=L}".into(), "bidirectional classes"),
+        ("(a)".repeat(65) + r"\g{65}", "after the 64th"),
+    ] {
+        let message = pcre(&pattern).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
