@@ -6,14 +6,12 @@
 //!     '-- idle --'
 //! ```
 
-use std::ops::Range;
-
 use super::prefilter_state::Skip;
 use super::program::Program;
 use super::scratch::{Engines, Scratch};
 use super::strategy::{Method, Strategy};
-use super::{decided, false_candidates, reverse, set};
-use crate::engine::dfa::{Ending, FastPath, Flags, Mode, Stop};
+use super::{false_candidates, reverse, set};
+use crate::engine::dfa::{DfaSearch, Ending, FastPath, Flags, MAX_OVERRUN, Mode, Stop};
 use crate::engine::{Anchor, End, Haystack, Input, Match, NeedsInput, bitparallel, pikevm};
 use crate::prefilter::Prefilter;
 use crate::syntax::tree::PatternId;
@@ -23,8 +21,6 @@ const BIT_PARALLEL_TURN: usize = 1 << 16;
 
 /// After two false candidates, a haystack with more bytes left than this may have many more.
 const MANY_CANDIDATES: usize = 256;
-/// Trying each start of a match may read its text so many times.
-const TRIES_PER_BYTE: usize = 8;
 
 /// Where a search takes up its work.
 #[derive(Clone, Copy)]
@@ -320,7 +316,17 @@ fn go_on(
     let (fallback, waits) = (engines.dfa.has_bit_parallel_fallback, engines.fallback_is_suspended);
     engines.search.stops_at_backoff = fallback && !waits;
     let exits = Flags::MATCH.when(input.earliest) | Flags::IDLE.when(waits);
-    Ok(match engines.advance(&mut cx, has_prefilter, exits) {
+    // The way to the next look at its threads doubles, which keeps those looks linear.
+    let (len, overrun) =
+        (input.haystack.len(), engines.search.at().saturating_sub(engines.prefilter.due));
+    let stop = match has_prefilter && !input.is_anchored() && engines.search.accept().is_none() {
+        true => len.min(engines.prefilter.due.saturating_add(2 * overrun + MAX_OVERRUN)),
+        false => len,
+    };
+    Ok(match engines.advance(&mut cx, has_prefilter, stop, exits) {
+        Stop::Reached if engines.search.at() < len => {
+            Stage::Next(back_to_prefilter(program, scratch, input.haystack))
+        }
         Stop::Flagged if engines.search.flags().has(Flags::IDLE) => {
             Stage::Next(Resume::At(engines.search.at()))
         }
@@ -334,6 +340,20 @@ fn go_on(
             Stage::Answer(dfa_match(program, scratch, input, ending))
         }
     })
+}
+
+/// Begins a search that has long had threads again where the oldest of them started, if that is near.
+#[cold]
+fn back_to_prefilter(program: &Program, scratch: &mut Scratch, haystack: Haystack<'_>) -> Resume {
+    let Engines { search, prefilter, .. } = &scratch.engines;
+    let near = search.at() - (search.at() - prefilter.due) / 4;
+    if search.accept().is_some() {
+        return Resume::Paused;
+    }
+    match reverse::oldest_thread_start(program, scratch, haystack, &mut DfaSearch::default()) {
+        start if start >= near => Resume::At(start),
+        _ => Resume::Paused,
+    }
 }
 
 /// The match of a DFA search that is over.
@@ -365,42 +385,16 @@ fn start_of_match(
 ) -> usize {
     let input = Input { haystack, start: restart, anchor: Anchor::None, earliest: false };
     // A word list is a trie forward but not backward, so its reverse has a thread for each word.
-    if scratch.engines.dfa.has_been_cleared
+    let dfa = &mut scratch.engines.dfa;
+    if (dfa.has_backed_off(Mode::Starts) || dfa.overflow.is_active())
         && haystack.end == End::Closed
         && program.nfa.has_wide_alternation()
     {
-        if !scratch.engines.dfa.has_backed_off(Mode::Leftmost)
-            && let Some(start) = try_each_start(program, scratch, haystack, restart..end)
-        {
-            return start;
-        } else if scratch.engines.dfa.has_backed_off(Mode::Starts) {
-            scratch.engines.dfa.note_uncached(Mode::Starts, end - restart);
-            return find_by_pike_vm(program, scratch, input).expect("a match ends here").start;
-        }
+        dfa.note_uncached(Mode::Starts, end - restart);
+        dfa.overflow.elapse(end - restart);
+        return find_by_pike_vm(program, scratch, input).expect("a match ends here").start;
     }
     reverse::find_start(program, scratch, input, end).expect("a match ends here")
-}
-
-/// The first position of `span` at which an anchored search matches, unless that takes too long to find.
-fn try_each_start(
-    program: &Program,
-    scratch: &mut Scratch,
-    haystack: Haystack<'_>,
-    span: Range<usize>,
-) -> Option<usize> {
-    let (Engines { dfa, search, .. }, mut cx) = scratch.split(&program.nfa, haystack);
-    let (mut start, mut bytes_left) = (span.start, TRIES_PER_BYTE * (span.len() + 1));
-    while start < span.end {
-        let stop = haystack.len().min(start + bytes_left);
-        search.begin(dfa, &program.nfa, haystack, Mode::Anchored, start);
-        let stopped = search.forward(dfa, &mut cx, stop, Flags::MATCH);
-        if decided(search.finish(dfa, &mut cx, stopped)).is_some() {
-            return Some(start);
-        }
-        bytes_left = bytes_left.checked_sub(search.at() - start + 1)?;
-        start += program.nfa.alphabet.after(haystack.bytes, start).1;
-    }
-    None
 }
 
 /// Lets the bit-parallel NFA search from the DFA's last restart. An error tells how to go on.

@@ -38,25 +38,25 @@ impl Engines {
         outcome
     }
 
-    /// Takes `search` on to the end of the haystack, or to a state with a flag in `exits`. If the
+    /// Takes `search` on to `stop`, or to a state with a flag in `exits`. If the
     /// search has a prefilter, it also stops where it is idle and the prefilter is due.
     #[inline(never)]
     pub(super) fn advance(
         &mut self,
         cx: &mut SearchContext<'_>,
         has_prefilter: bool,
+        stop: usize,
         exits: Flags,
     ) -> Stop {
-        let len = cx.haystack.len();
         // The symbol that ends where the prefilter is due is the first after which to stop.
-        let unwatched = if has_prefilter { self.prefilter.due.saturating_sub(1) } else { len };
+        let unwatched = if has_prefilter { self.prefilter.due.saturating_sub(1) } else { stop };
         if self.search.at() < unwatched || !has_prefilter {
-            let stop = self.search.forward(&mut self.dfa, cx, unwatched.min(len), exits);
-            if stop != Stop::Reached || unwatched >= len {
-                return stop;
+            let stopped = self.search.forward(&mut self.dfa, cx, unwatched.min(stop), exits);
+            if stopped != Stop::Reached || unwatched >= stop {
+                return stopped;
             }
         }
-        self.search.forward(&mut self.dfa, cx, len, exits | Flags::IDLE)
+        self.search.forward(&mut self.dfa, cx, stop, exits | Flags::IDLE)
     }
 }
 

@@ -70,7 +70,8 @@ fn for_each_match(
             };
             engines.search.begin(&mut engines.dfa, &program.nfa, input.haystack, mode, at);
         }
-        let stop = engines.advance(&mut cx, prefilter.is_some(), Flags::MATCH);
+        let stop =
+            engines.advance(&mut cx, prefilter.is_some(), input.haystack.len(), Flags::MATCH);
         let Engines { dfa, search, .. } = engines;
         decided(search.finish(dfa, &mut cx, stop));
         search.for_each_pattern(dfa, |pattern| is_enough = visit(pattern));

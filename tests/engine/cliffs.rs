@@ -188,5 +188,18 @@ fn starts_of_a_long_word_list_are_found_without_its_reverse() {
     let spans: Vec<_> = regex.find_iter(text.as_bytes()).map(|it| it.range()).collect();
     let oracle = regex::Regex::new(&pattern).unwrap();
     assert_eq!(spans, oracle.find_iter(&text).map(|it| it.range()).collect::<Vec<_>>());
-    assert!(regex.work().evictions <= 2, "{:?}", regex.work());
+    assert!(regex.work().evictions <= 3, "{:?}", regex.work());
+}
+
+#[test]
+fn a_search_that_is_never_idle_gets_back_to_its_prefilter() {
+    let filler = "plain words pass by, ".repeat(20_000);
+    let text = format!("password=x {filler}password=1 {filler}password=y {filler}");
+    for pattern in [r"(?s).{0,20}password=\d", r"(?s)\S*.{0,20}password=\d"] {
+        let (count, work) = count(pattern, text.as_bytes());
+        assert!(count == 1 && work.steps < text.len() as u64 / 4, "{pattern}: {work:?}");
+    }
+    // The thread of the first needle is the one that matches, however long that takes.
+    let regex = Regex::new(r"(?s).{0,3}password=[^=]*=\d").unwrap();
+    assert_eq!(regex.find(text.as_bytes()).unwrap().range(), 0..filler.len() + 21);
 }

@@ -30,7 +30,9 @@ pub const OVERREADS: [Trap; 7] = [
 ];
 
 /// Each candidate of a prefilter starts a scan, forward or backward, that covers the others.
-pub const RESCANS: [Trap; 12] = [
+pub const RESCANS: [Trap; 14] = [
+    Trap("(?s).{0,9}needle[a-z]{0,1500}[0-9]", ["", "needle", ""]),
+    Trap("(?s).{0,9}needle.*[0-9]", ["", "needle ", ""]),
     Trap("[A-Z][a-z]*ing", ["", "ing", ""]),
     Trap("[A-Z].*needle", ["", "needle", ""]),
     Trap(r"\d\w*needle\w*\d", ["", "needle", ""]),

@@ -11,6 +11,9 @@ use crate::engine::input::{End, Haystack};
 use crate::nfa::{Alphabet, Nfa, utf8};
 use crate::syntax::tree::Unit;
 
+/// A search that is not idle again so many bytes after its prefilter was due leaves the fast path. On some
+/// texts a young thread is always alive, and only a slower way can get it back to the prefilter.
+pub(crate) const MAX_OVERRUN: usize = 1024;
 /// How far [`first_thread`] looks, in symbols.
 const MAX_IDLE: usize = 16;
 pub(super) const NO_POSITION: usize = usize::MAX;
@@ -164,7 +167,9 @@ pub(super) fn forward(
     prefilter_due: Option<usize>,
 ) -> Result<FastPath, Cursor> {
     let (alphabet, bytes) = (&nfa.alphabet, haystack.bytes);
-    let (mut stop, mut idle) = (bytes.len(), Flags::IDLE.when(prefilter_due.is_some()));
+    let last = prefilter_due
+        .map_or(bytes.len(), |due| bytes.len().min(due.max(at).saturating_add(MAX_OVERRUN)));
+    let (mut stop, mut idle) = (last, Flags::IDLE.when(prefilter_due.is_some()));
     let mut cursor = Cursor::new(start, at);
     let is_over = loop {
         let exits = idle | Flags::MATCH.when(earliest);
@@ -175,9 +180,11 @@ pub(super) fn forward(
         };
         cursor.at = end.at;
         let Some((transition, width)) = end.refused else {
-            if prefilter_due.is_some() && cursor.at < bytes.len() {
-                (stop, idle) = (bytes.len(), Flags::IDLE);
+            if prefilter_due.is_some() && cursor.at < last {
+                (stop, idle) = (last, Flags::IDLE);
                 continue;
+            } else if prefilter_due.is_some() && cursor.at < bytes.len() {
+                break false;
             }
             let eoi = table.transition(cursor.state, alphabet.eoi());
             let is_over = haystack.end == End::Closed && eoi.is_resolved();

@@ -84,6 +84,8 @@ pub(crate) struct Dfa {
     /// Bytes read with the cache since then.
     cached_steps: usize,
     pub(crate) has_been_cleared: bool,
+    /// Active for a while after each clearing but the first, which may only have ended a warm-up.
+    pub(crate) overflow: Backoff,
     /// Working memory: a state and its successor.
     state: State,
     next: State,
@@ -106,6 +108,7 @@ impl Dfa {
             building: Budget::default(),
             cached_steps: 0,
             has_been_cleared: false,
+            overflow: Backoff::default(),
             state: State::default(),
             next: State::default(),
         }
@@ -178,7 +181,7 @@ impl Dfa {
     }
 
     /// Where a leftmost search from the start of `lead` has no thread again, past the end of `lead`, if
-    /// cached transitions take it there without a match.
+    /// cached transitions take it there soon and without a match.
     #[inline(always)]
     pub(crate) fn idle_again(
         &mut self,
@@ -189,9 +192,10 @@ impl Dfa {
         let (alphabet, closed) = (&nfa.alphabet, Haystack::closed(haystack));
         let (mut state, mut at) =
             (self.cached_start(nfa, closed, Mode::Leftmost, lead.start)?, lead.start);
+        let last = haystack.len().min(lead.start.max(lead.end) + fast_path::MAX_OVERRUN);
         loop {
             let (stop, idle) =
-                if at < lead.end { (lead.end, Flags::NONE) } else { (haystack.len(), Flags::IDLE) };
+                if at < lead.end { (lead.end, Flags::NONE) } else { (last, Flags::IDLE) };
             let (table, exits) = (&self.graph().table, idle | Flags::MATCH);
             let end = table.run::<true>(alphabet, haystack, (state, at), stop, exits, &mut state);
             at = end.at;
@@ -246,8 +250,11 @@ impl Dfa {
         let building = std::mem::take(&mut self.building);
         let thrashing = building.exceeds(steps);
         let backs_off = thrashing && self.config.backs_off || building.wasted() == 0;
+        let bytes = building.wasted().saturating_mul(BACKOFF_FACTOR).max(MIN_BACKOFF);
+        if self.has_been_cleared {
+            self.overflow = Backoff::new(bytes);
+        }
         if backs_off {
-            let bytes = building.wasted().saturating_mul(BACKOFF_FACTOR).max(MIN_BACKOFF);
             self.backoffs[mode as usize] = Backoff::new(bytes);
             self.account().handovers.add(1);
         }

@@ -58,9 +58,9 @@ pub(crate) const DFA_COST: usize = 256;
 const QGRAM_OVERHEAD: f32 = 1.0 / 20.0;
 const TRIE_OVERHEAD: f32 = 1.0 / 10.0;
 /// With a stride of this many bytes, a q-gram filter is faster than Teddy with two banks.
-const MIN_STRIDE_FOR_FEW: usize = 3;
+const MIN_STRIDE_FOR_FEW: usize = 5;
 /// None is built for shorter needles, which seldom allow that.
-const LONG_NEEDLE: usize = 8;
+const LONG_NEEDLE: usize = 12;
 /// Comparing three bytes finds a run faster than [`Run`] does, unless the run is long and the byte
 /// common.
 const SHORT_RUN: usize = 8;
