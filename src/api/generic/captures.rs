@@ -18,7 +18,7 @@ let groups = address.captures("example.org").unwrap();
 assert_eq!(&groups["host"], "example.org");
 assert!(groups.get(2).is_none());
 "#, r#"
-let groups = Regex::new(r"(?-u)(?<name>[^\0]+)(\0)?").unwrap().captures(b"caf\xE9").unwrap();
+let groups = Regex::new(r"(?-u)(?<name>[^\x00]+)(\x00)?").unwrap().captures(b"caf\xE9").unwrap();
 assert_eq!(&groups["name"], b"caf\xE9");
 assert!(groups.get(2).is_none());
 "#)]

@@ -110,6 +110,10 @@ assert_eq!(found, [(0, 0..1), (1, 2..6)]);
 let links = RegexSet::new([r"#(?<id>\d+)", r"@(?<id>\w+)"]).unwrap();
 let (kind, groups) = links.captures_iter("ask @ops").next().unwrap();
 assert_eq!((kind, &groups["id"]), (1, "ops"));
+"##, r##"
+let links = RegexSet::new([r"#(?<id>\d+)", r"@(?<id>\w+)"]).unwrap();
+let (kind, groups) = links.captures_iter(b"\xFF @ops").next().unwrap();
+assert_eq!((kind, &groups["id"]), (1, &b"ops"[..]));
 "##)]
     #[inline]
     pub fn captures_iter<'r, 'h>(&'r self, haystack: &'h Text) -> SetCaptureMatches<'r, 'h> {
