@@ -28,6 +28,8 @@ pub struct Reference<'a> {
     /// The same where the future of a path also depends on some of its slots.
     visited_with: HashSet<(u32, usize, usize, Slots)>,
     walks: u32,
+    /// Memory for the next walk. Allocating it for each start would take most of a fuzzer's time.
+    spare: (Vec<Task>, Slots),
     arounds: HashMap<(usize, usize, Slots), Option<Slots>>,
     /// Where `\G` holds.
     pub origin: usize,
@@ -51,6 +53,7 @@ impl<'a> Reference<'a> {
             origin: 0,
             last_start: 0,
             walks: 0,
+            spare: Default::default(),
             arounds: HashMap::new(),
             furthest: 0,
             wanted_more: false,
@@ -183,10 +186,13 @@ impl<'a> Reference<'a> {
 
     fn paths_from(&mut self, walk: u32, start: usize, accept: &mut Accept) {
         if !(self.options.text && self.haystack.get(start).is_some_and(|&b| is_continuation(b))) {
-            let (slots, groups) = (vec![None; self.program.slots], self.program.group_slots);
-            self.paths(walk, self.entries, start, slots, &mut |pattern, end, slots| {
+            let (mut slots, groups) = (std::mem::take(&mut self.spare.1), self.program.group_slots);
+            slots.clear();
+            slots.resize(self.program.slots, None);
+            self.paths(walk, self.entries, start, &mut slots, &mut |pattern, end, slots| {
                 accept(pattern, end, &slots[..groups])
             });
+            self.spare.1 = slots;
         }
     }
 
@@ -196,11 +202,13 @@ impl<'a> Reference<'a> {
         walk: u32,
         entries: &[usize],
         at: usize,
-        mut slots: Slots,
+        slots: &mut Slots,
         accept: &mut Accept,
     ) {
         let follow = |instruction, at| Task::Follow { instruction, at };
-        let mut tasks: Vec<_> = entries.iter().rev().map(|&entry| follow(entry, at)).collect();
+        let mut tasks = std::mem::take(&mut self.spare.0);
+        tasks.clear();
+        tasks.extend(entries.iter().rev().map(|&entry| follow(entry, at)));
         while let Some(task) = tasks.pop() {
             let (index, at) = match task {
                 Task::Follow { instruction, at } => (instruction, at),
@@ -221,15 +229,15 @@ impl<'a> Reference<'a> {
                     tasks.extend(self.holds(*look, at).then(|| follow(*next, at)));
                 }
                 &Instruction::Save(slot, next) => {
-                    set(&mut tasks, &mut slots, slot, Some(at));
+                    set(&mut tasks, slots, slot, Some(at));
                     tasks.push(follow(next, at));
                 }
                 &Instruction::Around { around, body, reach, next } => {
-                    let inner = self.look_around(around, body, reach, at, &slots);
+                    let inner = self.look_around(around, body, reach, at, slots);
                     if inner.is_some() != around.negated {
                         for (slot, value) in inner.into_iter().flatten().enumerate() {
                             if value.is_some() {
-                                set(&mut tasks, &mut slots, slot, value);
+                                set(&mut tasks, slots, slot, value);
                             }
                         }
                         tasks.push(follow(next, at));
@@ -237,13 +245,13 @@ impl<'a> Reference<'a> {
                 }
                 &Instruction::Atomic { body, next } => {
                     let (walk, mut first) = (self.new_walk(), None);
-                    self.paths(walk, &[body], at, slots.clone(), &mut |_, end, inner| {
+                    self.paths(walk, &[body], at, &mut slots.clone(), &mut |_, end, inner| {
                         first = Some((end, inner.to_vec()));
                         ControlFlow::Break(())
                     });
                     if let Some((end, inner)) = first {
                         for (slot, value) in inner.into_iter().enumerate() {
-                            set(&mut tasks, &mut slots, slot, value);
+                            set(&mut tasks, slots, slot, value);
                         }
                         tasks.push(follow(next, end));
                     }
@@ -258,29 +266,30 @@ impl<'a> Reference<'a> {
                 }
                 &Instruction::EndIteration { slot, empty, next } => {
                     let next = if slots[slot] == Some(at) { empty } else { next };
-                    set(&mut tasks, &mut slots, slot, None);
+                    set(&mut tasks, slots, slot, None);
                     tasks.push(follow(next, at));
                 }
                 &Instruction::Close { group, opened, next } => {
                     for (slot, value) in
                         [(2 * group, slots[opened]), (2 * group + 1, Some(at)), (opened, None)]
                     {
-                        set(&mut tasks, &mut slots, slot, value);
+                        set(&mut tasks, slots, slot, value);
                     }
                     tasks.push(follow(next, at));
                 }
                 Instruction::Choose { id, targets } => {
-                    if self.is_new(walk, *id, at, &slots) {
+                    if self.is_new(walk, *id, at, slots) {
                         tasks.extend(targets.iter().rev().map(|&target| follow(target, at)));
                     }
                 }
                 &Instruction::Accept(pattern) => {
-                    if accept(pattern, at, &slots).is_break() {
-                        return;
+                    if accept(pattern, at, slots).is_break() {
+                        break;
                     }
                 }
             }
         }
+        self.spare.0 = tasks;
     }
 
     /// Whether this walk has not yet made the choice here, in a way that had the same future.
@@ -334,7 +343,7 @@ impl<'a> Reference<'a> {
         let first = if around.behind { at.saturating_sub(reach.unwrap_or(at)) } else { at };
         let found = (first..=at).find_map(|start| {
             let mut found = None;
-            self.paths(walk, &[body], start, seen.clone(), &mut |_, end, slots| {
+            self.paths(walk, &[body], start, &mut seen.clone(), &mut |_, end, slots| {
                 if around.behind && end != at {
                     return ControlFlow::Continue(());
                 }
