@@ -36,6 +36,21 @@ fn no_nest_limit_overflows_a_small_stack() {
 }
 
 #[test]
+fn the_search_for_needles_fits_a_small_stack() {
+    let check = || {
+        for (open, close, depth) in [("(", ")", 5000), ("(?>", ")", 250), ("(?:b|", "c?)", 5000)] {
+            let deep = nested(open, "a", close, depth);
+            for pattern in [format!("{deep}needle"), format!(r"\w(?:-|{deep})+needle")] {
+                let re = RegexBuilder::new(&pattern).nest_limit(u32::MAX).build().unwrap();
+                let text = " ".repeat(5000) + "xaneedle";
+                assert_eq!(re.find(&text).unwrap().end(), text.len(), "{open}");
+            }
+        }
+    };
+    std::thread::Builder::new().stack_size(256 << 10).spawn(check).unwrap().join().unwrap();
+}
+
+#[test]
 fn look_around_has_a_depth_that_no_option_raises() {
     let build = |pattern: &str| RegexBuilder::new(pattern).nest_limit(u32::MAX).build();
     let error = build(&nested("(?=", "a", ")", 251)).unwrap_err();

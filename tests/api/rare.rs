@@ -171,3 +171,10 @@ fn seldom_used_escapes_and_refusals() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn a_look_ahead_in_a_loop_keeps_the_groups_of_earlier_visits() {
+    let groups = Regex::new(r"(?:(?=(a)|(b)).)+").unwrap().captures("aab").unwrap();
+    let spans: Groups = groups.iter().map(|it| Some(it?.range())).collect();
+    assert_eq!(spans, [Some(0..3), Some(1..2), Some(2..3)]);
+}

@@ -9,5 +9,6 @@ mod properties;
 mod rules;
 mod shortcuts;
 mod shrink;
+mod strategy;
 mod streams;
 mod support;

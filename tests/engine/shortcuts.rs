@@ -44,6 +44,23 @@ fn a_warm_regex_searches_short_haystacks_in_a_snapshot() {
 }
 
 #[test]
+fn a_warm_regex_finds_a_match_in_a_snapshot() {
+    let regex = Regex::new(r"\w+@\w+").unwrap();
+    let search = |_| assert_eq!(regex.find(b"to ada@example.org").unwrap().range(), 3..14);
+    (0..5000).for_each(search);
+    let before = regex.work().steps;
+    (0..100).for_each(search);
+    assert!(regex.work().steps < before + 200, "{before} steps, then {:?}", regex.work());
+}
+
+#[test]
+fn a_haystack_that_lacks_what_a_look_ahead_needs_is_not_read() {
+    let regex = Regex::new(r"^(?=.*[A-Z])(?=.*[!?])\S{8,}$").unwrap();
+    assert!(!regex.is_match(b"Correct-horse") && regex.work().steps == 0, "{:?}", regex.work());
+    assert!(regex.is_match(b"Correct-horse!"));
+}
+
+#[test]
 fn a_line_that_ends_wrongly_is_not_read() {
     let regex = Regex::new(r"(?m)\w\d$").unwrap();
     assert!(regex.find_iter(b"a1 b2 c3 d").count() == 0 && !regex.is_match(b"a1 b2 c3 d"));

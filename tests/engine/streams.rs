@@ -44,6 +44,18 @@ fn endless_text_on_which_some_thread_is_always_alive() {
 }
 
 #[test]
+fn a_match_whose_start_depends_on_the_next_byte_waits_for_it() {
+    for pattern in [r"a[b-d]\b|[b-d]", r"a[b-d](?![a-z])|[b-d]"] {
+        for (next, start) in [(b"e", 1), (b" ", 0)] {
+            let (mut stream, mut starts) = (Regex::new(pattern).unwrap().stream(), Vec::new());
+            stream.search(b"ab", |found| panic!("{pattern} gave {found:?} too soon")).unwrap();
+            stream.search(next, |found| starts.push(found.start())).unwrap();
+            assert_eq!(starts, [start], "{pattern}");
+        }
+    }
+}
+
+#[test]
 fn a_panic_in_the_closure_loses_no_match() {
     let text = "ab ".repeat(400);
     let expected: Vec<_> = (0..800).map(|index| 3 * index).collect();
