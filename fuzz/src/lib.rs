@@ -3,6 +3,9 @@
 #[path = "../../tests/engine/support/mod.rs"]
 pub mod support;
 
+use std::time::{Duration, Instant};
+
+use libfuzzer_sys::Corpus;
 use support::case::{Case, Setup};
 use support::compare::{self, Checked, Panel, Verdict};
 use support::dice::Dice;
@@ -14,11 +17,22 @@ const MAX_RAW: usize = 200;
 const QUERIES: usize = 8;
 /// Past every length at which the engine changes its ways. The last is a reader's 64 KiB.
 const LONG: [usize; 4] = [2100, 4200, 20_000, 70_000];
+/// A run that takes longer is slow.
+const QUICK: Duration = Duration::from_millis(4);
+
+/// Runs a case, and keeps a slow one for mutation only now and then: the slower, the less often. Large
+/// cases reach the most code, so they would otherwise fill the corpus and take nearly all the time.
+fn keep_if_quick(run: impl FnOnce()) -> Corpus {
+    let start = Instant::now();
+    run();
+    let slowness = start.elapsed().div_duration_f64(QUICK);
+    if slowness.powi(3) * fastrand::f64() <= 1.0 { Corpus::Keep } else { Corpus::Reject }
+}
 
 /// The input makes the generators' choices. A case has one haystack, to keep a run short: a generated
 /// one, that one repeated to a great length, or what the generators leave of the input, which the
 /// fuzzer can edit byte by byte.
-pub fn check(families: &[Family], input: &[u8], compare: impl Fn(&Case) -> Verdict) {
+pub fn check(families: &[Family], input: &[u8], compare: impl Fn(&Case) -> Verdict) -> Corpus {
     let mut bytes = input.iter();
     let mut next = || bytes.next().copied().unwrap_or(0);
     let dice = &mut Dice(&mut next);
@@ -33,9 +47,11 @@ pub fn check(families: &[Family], input: &[u8], compare: impl Fn(&Case) -> Verdi
         _ => generated,
     };
     case.haystacks = vec![haystack];
-    if let Err(fault) = compare(&case) {
-        panic!("\nFAILED {case:?}\n{fault}\n");
-    }
+    keep_if_quick(|| {
+        if let Err(fault) = compare(&case) {
+            panic!("\nFAILED {case:?}\n{fault}\n");
+        }
+    })
 }
 
 /// Puts a few of the questions to lockstep, and to a peer if it `has_peer`. The case picks them.
