@@ -102,6 +102,22 @@ fn the_name_of_the_program_sets_its_defaults() {
 }
 
 #[test]
+fn a_range_in_a_bracket_of_bytes_goes_by_bytes() {
+    let folder = Folder::with(&[("f", b"\xC1\n\xD0\n")]);
+    let run = |pattern: &[u8]| {
+        let pattern = std::ffi::OsStr::from_bytes(pattern);
+        Outcome::of(folder.command(LOCKGREP).arg("-E").arg(pattern).arg("f"))
+    };
+    // The last letter is U+00E9, whose first byte is 0xC3.
+    assert_eq!(run(b"[\xC0-\xC3\xA9]").stdout, b"\xC1\n");
+    let refusal = run(b"[\xC6-\xC3\xA9]");
+    assert!(
+        refusal.status == Some(2) && refusal.stderr.contains("invalid range end"),
+        "{refusal:?}"
+    );
+}
+
+#[test]
 fn mistakes_are_named() {
     let folder = Folder::with(&[("f", "aa\n")]);
     let deep = format!("{}a{}", "(".repeat(50_000), ")".repeat(50_000));

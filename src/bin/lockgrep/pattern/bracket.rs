@@ -86,7 +86,20 @@ fn value(unit: Unit) -> u32 {
     }
 }
 
-/// A bracket that holds a byte outside UTF-8 is a class of bytes; any other is a class of characters.
+/// The first and the last of the unit's bytes.
+fn outer_bytes(unit: Unit) -> (u8, u8) {
+    match unit {
+        Unit::Char(c) => {
+            let mut bytes = [0; 4];
+            let len = c.encode_utf8(&mut bytes).len();
+            (bytes[0], bytes[len - 1])
+        }
+        Unit::Byte(byte) => (byte, byte),
+    }
+}
+
+/// A bracket that holds a byte outside UTF-8 is a class of bytes, as in the C locale: a range is between the two
+/// bytes beside its hyphen. Any other bracket is a class of characters.
 fn render(items: &[Item<'_>], negated: bool, flavor: Flavor) -> Result<String, PosixError> {
     let of_bytes = items
         .iter()
@@ -104,6 +117,9 @@ fn render(items: &[Item<'_>], negated: bool, flavor: Flavor) -> Result<String, P
             Item::Range(low, high) => {
                 quote(low, &mut class);
                 if high != low {
+                    if of_bytes && outer_bytes(low).1 > outer_bytes(high).0 {
+                        return Err(PosixError::BadRange);
+                    }
                     class.push('-');
                     quote(high, &mut class);
                 }
