@@ -188,7 +188,10 @@ fn a_pattern_means_what_it_matches_whole() {
         }
         nfa.alphabet().for_each(|(_, set)| assert_eq!(set.to_string().parse().as_ref(), Ok(set)));
     }
-    assert_eq!(Nfa::from_pattern("a(?=bc)", limit()).unwrap_err(), Error::LookAround);
+    for (pattern, cause) in [("a(?=bc)", "look-around"), (r"\Ga", r"\G"), ("(?>a|ab)c", "atomic")] {
+        let error = Nfa::from_pattern(pattern, limit()).unwrap_err();
+        assert!(error == Error::LookAround && error.to_string().contains(cause), "{error}");
+    }
 }
 
 #[test]

@@ -66,7 +66,8 @@ impl Default for Limit {
 pub enum Error {
     /// The pattern does not compile.
     Pattern(crate::Error),
-    /// The pattern has a look-around of more than one character.
+    /// The pattern has a look-around of more than one character, `\G`, or an atomic group that
+    /// needs to look that far ahead.
     LookAround,
     /// This text is neither a character nor a class of characters.
     NotAClass(String),
@@ -85,7 +86,8 @@ impl fmt::Display for Error {
         match self {
             Self::Pattern(error) => error.fmt(f),
             Self::LookAround => f.write_str(
-                "a look-around of more than one character cannot be converted to an automaton",
+                "a look-around of more than one character, \\G, or an atomic group that looks as \
+                 far ahead cannot be converted to an automaton",
             ),
             Self::NotAClass(text) => {
                 write!(f, "{text:?} is neither one character nor a class such as [a-z]")
