@@ -9,10 +9,10 @@ fn assert_explained(pattern: &str, words: &str) {
     assert!(explanation.contains(words), "{pattern:.60} lacks {words:?}:\n{explanation}");
 }
 
-fn word_list(count: usize, len: usize) -> String {
+fn random_words(count: usize, len: usize) -> Vec<String> {
     let mut random = fastrand::Rng::with_seed(1);
     let word = |_| (0..len).map(|_| random.lowercase()).collect::<String>();
-    (0..count).map(word).collect::<Vec<_>>().join("|")
+    (0..count).map(word).collect()
 }
 
 #[test]
@@ -38,8 +38,8 @@ fn needles() {
     assert_explained("[xyz]", "as a byte of [x-z]");
     assert_explained("[0-9a-f]{32}", "as a run of [0-9a-f]");
     assert_explained(r"\w+(?:ing|tion)\b", "2 needles of 3 to 4 bytes");
-    assert_explained(&word_list(1000, 16), "by hashing 8 bytes, in steps of 8");
-    assert_explained(&word_list(300, 4), "by a trie behind Shift-Or");
+    assert_explained(&random_words(1000, 16).join("|"), "by hashing 8 bytes, in steps of 8");
+    assert_explained(&random_words(300, 4).join("|"), "by a trie behind Shift-Or");
 }
 
 #[test]
@@ -54,6 +54,5 @@ fn only_a_large_set_is_split() {
         RegexSet::new(patterns).unwrap().explain().to_string().contains("rule by rule")
     };
     assert!(!is_split(&["a+b".into(), "c+d".into()]));
-    let words: Vec<_> = word_list(500, 8).split('|').map(String::from).collect();
-    assert!(is_split(&words));
+    assert!(is_split(&random_words(500, 8)));
 }
