@@ -3,8 +3,10 @@
 //! Each further byte makes the scan slower, and which are rare depends on the text. So a scan begins
 //! with as few as may be enough, by typical frequencies. If too much gets through, it tests three.
 //! If that is not enough either, it takes into its [`Sample`] a byte on which a false positive failed.
+//! Over a long way it also tries the rarest byte alone, which is the fastest if the text lacks it.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use super::few_bytes::find_either;
 use super::sample::{MAX_TESTED, Sample, Test, TestedByte};
@@ -18,11 +20,15 @@ use crate::simd::{Isa, blocks};
 const PAIR_PROBABILITY: f32 = 1.0 / 1000.0;
 /// So is one byte alone, if it does.
 const LONE_PROBABILITY: f32 = 1.0 / 1000.0;
+/// A byte that is common in some kinds of text is absent from others, as `=` is from prose. If it
+/// passes less often than this, it is tried alone where no needle is within [`FAR`].
+const LATE_LONE_PROBABILITY: f32 = 1.0 / 100.0;
 /// A false positive of one byte costs as much as a kernel takes for this many bytes.
 const LONE_PATIENCE: Patience = Patience::new(1, 512);
 /// Unless the kernels need shuffles, one byte is tried alone only if no needle is this near, since
 /// a failed try would cost too much.
 const NEAR: usize = 1024;
+const FAR: usize = 32 * NEAR;
 /// Shuffles cost as much as a false positive in this many bytes, so they wait for that.
 const SHUFFLE_PATIENCE: Patience = Patience::new(4, 192);
 /// A false positive is looked at for no more bytes that fail.
@@ -48,12 +54,23 @@ pub(in crate::prefilter) struct RareBytes {
     /// What a scan begins with, and the three rarest bytes, with which it goes on.
     sample: Sample,
     full_sample: Sample,
-    /// An offset and the one or two bytes there, if those get a try alone.
-    pub(super) lone: Option<(usize, [u8; 2])>,
+    /// The first sample that was changed to suit a text and then did. Later scans take it for the
+    /// full one, since their texts are likely to be alike.
+    learnt: OnceLock<Box<Sample>>,
+    pub(super) lone: Option<Lone>,
     /// Whether the two rarest bytes need no shuffles.
     pub(super) is_cheap: bool,
     /// The estimated probability that the three rarest pass.
     pub(super) pass_rate: f32,
+}
+
+/// The one or two bytes at an offset, which get a try alone.
+#[derive(Debug)]
+pub(super) struct Lone {
+    offset: usize,
+    bytes: [u8; 2],
+    /// For how many bytes of a haystack the kernels scan first.
+    wait: usize,
 }
 
 fn is_digit(set: &ByteSet) -> bool {
@@ -104,8 +121,13 @@ impl RareBytes {
         let lone = match is_cheap {
             false => tested.iter().find(|byte| byte.set.len() <= 2),
             true => {
-                tested.first().filter(|byte| rates[0] < LONE_PROBABILITY && byte.set.len() == 1)
+                tested.first().filter(|it| rates[0] < LATE_LONE_PROBABILITY && it.set.len() == 1)
             }
+        };
+        let wait = match is_cheap {
+            false => 0,
+            true if rates[0] < LONE_PROBABILITY => NEAR,
+            true => FAR,
         };
         let is_third_costly =
             tested.get(2).is_some_and(|byte| is_cheap && byte.test() == Test::Shuffles);
@@ -121,8 +143,10 @@ impl RareBytes {
         Box::new(Self {
             sample: Sample::new(first, sets.len(), needle_count, Patience::LITTLE),
             full_sample: Sample::new(&tested, sets.len(), needle_count, FULL_PATIENCE),
+            learnt: OnceLock::new(),
             sets: sets.into(),
-            lone: lone.and_then(|byte| Some((byte.offset, byte.set.one_or_two()?))),
+            lone: lone
+                .and_then(|it| Some(Lone { offset: it.offset, bytes: it.set.one_or_two()?, wait })),
             is_cheap,
             pass_rate: rates.iter().product(),
         })
@@ -135,9 +159,10 @@ impl RareBytes {
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
-        let is_long = || haystack.len() > if self.is_cheap { 2 * NEAR } else { 2 * blocks::SHORT };
         match self.lone {
-            Some(lone) if is_long() => self.find_far(lone, isa, needles, haystack),
+            Some(ref lone) if haystack.len() > 2 * lone.wait.max(blocks::SHORT) => {
+                self.find_far(lone, isa, needles, haystack)
+            }
             _ => self.find_by_kernels(isa, needles, haystack),
         }
     }
@@ -145,23 +170,30 @@ impl RareBytes {
     #[inline(never)]
     fn find_far(
         &self,
-        lone: (usize, [u8; 2]),
+        lone: &Lone,
         isa: Isa,
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
-        let (mut at, mut stretch) = (0, if self.is_cheap { NEAR } else { 0 });
+        let (mut at, mut stretch) = (0, lone.wait);
         loop {
+            let rest = &haystack[at..];
             // A needle that starts in the stretch lies wholly in the window.
-            let (rest, window) = (&haystack[at..], stretch + needles.max_len);
-            if rest.len() <= window {
-                return Some(self.find_by_kernels(isa, needles, rest)?.moved(at));
-            }
-            if stretch > 0
-                && let Some(near) = self.find_by_kernels(isa, needles, &rest[..window])
-                && (near.at < stretch || needles.count() == 1)
-            {
-                return Some(near.moved(at));
+            let window = |stretch: usize| &rest[..rest.len().min(stretch + needles.max_len)];
+            if stretch > 0 {
+                let mut near = self.sample.find(isa, needles, window(stretch));
+                if let Some(miss) = near.filter(|it| it.needle().is_none()) {
+                    // Each stretch looks for a better sample anew, which must be worth its while.
+                    stretch = stretch.max(FAR);
+                    near = miss.or_scan_on(window(stretch), |text| {
+                        self.find_by_other_samples(isa, needles, text)
+                    });
+                }
+                if window(stretch).len() == rest.len()
+                    || near.is_some_and(|it| it.at < stretch || needles.count() == 1)
+                {
+                    return Some(near?.moved(at));
+                }
             }
             let far = self.find_by_one(lone, isa, needles, &rest[stretch..])?.moved(at + stretch);
             if far.needle().is_some() {
@@ -169,13 +201,14 @@ impl RareBytes {
             }
             // The byte may be common only in a cluster, so it gets another try after a while.
             let has_paid = far.at - at > 4 * NEAR + stretch;
-            (at, stretch) = (far.at, if has_paid { NEAR } else { 4 * stretch.max(NEAR / 4) });
+            (at, stretch) =
+                (far.at, if has_paid { lone.wait.max(NEAR) } else { 4 * stretch.max(NEAR / 4) });
         }
     }
 
     fn find_by_one(
         &self,
-        (offset, bytes): (usize, [u8; 2]),
+        &Lone { offset, bytes, .. }: &Lone,
         isa: Isa,
         needles: &NeedleTable,
         haystack: &[u8],
@@ -210,11 +243,12 @@ impl RareBytes {
         needles: &NeedleTable,
         text: &[u8],
     ) -> Option<Candidate> {
-        let found = self.full_sample.find(isa, needles, text)?;
+        let full_sample = self.learnt.get().map_or(&self.full_sample, |it| it);
+        let found = full_sample.find(isa, needles, text)?;
         if found.needle().is_some() {
             return Some(found);
         }
-        let (first, mut at) = (self.full_sample.bytes(), found.at);
+        let (first, mut at) = (full_sample.bytes(), found.at);
         let (mut bytes, mut count) = ([first[0], first[1], first[first.len() - 1]], first.len());
         for change in 1.. {
             let pairs = self.sets.iter().zip(&text[at..]).enumerate();
@@ -222,21 +256,25 @@ impl RareBytes {
             let failed = failed.map(|(offset, (&set, _))| TestedByte::new(offset, set));
             // Several needles may all fail where the union of their sets does not.
             let best = failed.min_by_key(|byte| byte.test() == Test::Shuffles);
+            let has_shuffles = best.is_some_and(|it| it.test() == Test::Shuffles);
             let is_last = best.is_none() || change == MAX_CHANGES;
             let mut patience = if is_last { needles.patience } else { Patience::LITTLE };
             match best {
-                Some(byte) if byte.test() == Test::Shuffles && change == 1 => {
-                    patience = SHUFFLE_PATIENCE
-                }
+                Some(_) if has_shuffles && change == 1 => patience = SHUFFLE_PATIENCE,
                 Some(byte) => (bytes, count) = ([byte, bytes[0], bytes[1]], MAX_TESTED),
                 None => {}
             }
-            let sample = Sample::new(&bytes[..count], self.sets.len(), needles.count(), patience);
-            let found = sample.find(isa, needles, &text[at..])?.moved(at);
-            if is_last || found.needle().is_some() {
-                return Some(found);
+            let sample =
+                |patience| Sample::new(&bytes[..count], self.sets.len(), needles.count(), patience);
+            let found = sample(patience).find(isa, needles, &text[at..]).map(|it| it.moved(at));
+            match found {
+                Some(miss) if miss.needle().is_none() && !is_last => at = miss.at,
+                _ if is_last || has_shuffles => return found,
+                _ => {
+                    self.learnt.get_or_init(|| Box::new(sample(FULL_PATIENCE)));
+                    return found;
+                }
             }
-            at = found.at;
         }
         None
     }
