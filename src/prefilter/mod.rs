@@ -38,8 +38,9 @@ const MANY_NEEDLES: usize = 500;
 /// DFA takes for one byte in so many of the gap, up to a limit.
 const GAP_PER_COST: usize = 12;
 const MAX_GAP_COST: usize = 24;
-/// Checking a needle in vain, with the branch that is mispredicted on the way there.
-const MISS_COST: usize = 11 * DFA_COST;
+/// Checking a needle in vain, with the branch that is mispredicted on the way there, costs half of this.
+/// The other half stands for the misses of scans that stay within their patience, and so tell of none.
+const MISS_COST: usize = 22 * DFA_COST;
 /// Other needles are worth a try only if the best have many candidates: their bytes are more common,
 /// so their scanner will test more of them.
 const MIN_SECOND_COST: usize = 8;
@@ -188,6 +189,16 @@ impl Prefilter {
     #[inline(always)]
     pub(crate) fn find(&self, haystack: &[u8], from: usize) -> Option<Candidate> {
         Some(self.scanner.find(self.isa, &self.needles, &haystack[from..])?.moved(from))
+    }
+
+    /// If the needles are one byte or two, fills `found` with their first positions, as far as there are
+    /// any. Otherwise it finds none.
+    #[inline(always)]
+    pub(crate) fn find_several<'f>(&self, haystack: &[u8], found: &'f mut [usize]) -> &'f [usize] {
+        match self.scanner {
+            Scanner::FewBytes(bytes) => scanners::find_all_either(self.isa, bytes, haystack, found),
+            _ => &[],
+        }
     }
 
     /// From here on, a needle may have begun that text still to come completes.

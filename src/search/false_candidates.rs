@@ -10,6 +10,10 @@ use crate::prefilter::Prefilter;
 
 /// The cost of the prefilter is looked at after so many calls.
 const CALLS_SETTLED_TOGETHER: usize = 32;
+/// If that many false candidates lie within so many bytes, the next are found in batches. A true one
+/// wastes the rest of its batch, which costs less than those before it did.
+const BATCH_WINDOW: usize = 8192;
+const BATCH_LEN: usize = 64;
 
 /// Where a search with no thread stands, whether its haystack ends there, and [`Input::earliest`](crate::engine::Input).
 type Idle = (usize, End, bool);
@@ -23,15 +27,40 @@ pub(super) fn skip(
     bytes: &[u8],
     (mut at, end, earliest): Idle,
 ) -> Option<usize> {
+    let (mut is_dense, mut may_batch) = (false, true);
     while let Some(prefilter) = engines.prefilter.simple_choice(program, best, at) {
+        let from = at;
+        if is_dense && may_batch && prefilter.starts_matches {
+            (at, may_batch) = skip_batch(program, [best, prefilter], engines, bytes, at);
+            continue;
+        }
         let skip_some =
             if prefilter.starts_matches { skip_some::<true> } else { skip_some::<false> };
         match skip_some(program, [best, prefilter], engines, bytes, (at, end, earliest)) {
             ControlFlow::Continue(idle) => at = idle,
             ControlFlow::Break(outcome) => return outcome,
         }
+        is_dense = at - from < BATCH_WINDOW;
     }
     Some(at)
+}
+
+/// One scan finds a batch of candidates, which spares each a call and a wait for the last one's outcome.
+/// Tells where the search has no thread after the false ones, and whether it had those and no others.
+#[inline(never)]
+fn skip_batch(
+    program: &Program,
+    [best, prefilter]: [&Prefilter; 2],
+    Engines { dfa, prefilter: state, .. }: &mut Engines,
+    bytes: &[u8],
+    from: usize,
+) -> (usize, bool) {
+    let (window, mut batch) = (&bytes[from..bytes.len().min(from + BATCH_WINDOW)], [0; BATCH_LEN]);
+    let offsets = prefilter.find_several(window, &mut batch);
+    let starts = offsets.iter().map(|offset| program.align(bytes, from + offset));
+    let refuted = dfa.refute(&program.nfa, bytes, from, starts);
+    state.settle(program, best, prefilter.cost_of(refuted.count, refuted.unread), refuted.unread);
+    (refuted.idle, refuted.is_all && refuted.count > 0)
 }
 
 #[inline(never)]

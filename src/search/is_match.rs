@@ -3,11 +3,12 @@
 //! The fixed cost of a call decides here. So each common method has one small function, from the
 //! checks to the DFA's inner loop, in which the code for other patterns is left out.
 
+use super::leftmost::{self, Resume};
 use super::quick::Quick;
 use super::rules::Stop;
 use super::scratch::Engines;
 use super::strategy::{Method, Strategy};
-use super::{Searcher, head, leftmost, snapshots};
+use super::{Searcher, decided, head, snapshots};
 use crate::engine::dfa::{Flags, Mode, Snapshot};
 use crate::engine::{Anchor, Haystack, Input};
 use crate::prefilter::{Candidate, Choice, Prefilter};
@@ -184,20 +185,15 @@ impl Searcher {
         bytes: &[u8],
         first: Option<(Candidate, Choice)>,
     ) -> bool {
+        let (program, scratch) = (&self.program, &mut self.workspace().scratch);
+        scratch.engines.prefilter.first = first;
         let has_match = if strategy.method == Method::Literals {
             // Only the DFA could tell where the earliest match ends, and any will do.
-            self.find(bytes, 0, Anchor::None).is_some()
+            let input = Input::new(bytes, 0, Anchor::None);
+            decided(leftmost::find(program, strategy, scratch, input, Resume::At(0))).is_some()
         } else {
-            let (scratch, input) =
-                (&mut self.workspace().scratch, earliest(bytes, 0, Anchor::None));
-            scratch.engines.prefilter.first = first;
-            leftmost::is_match(
-                &self.program,
-                strategy,
-                strategy.prefilter_for(input),
-                scratch,
-                input,
-            )
+            let input = earliest(bytes, 0, Anchor::None);
+            leftmost::is_match(program, strategy, strategy.prefilter_for(input), scratch, input)
         };
         self.sampled(strategy, bytes, has_match)
     }

@@ -291,6 +291,8 @@ fn skip_and_run(
                         Some(next) => at = next,
                         None => return Stage::Answer(None),
                     }
+                } else {
+                    engines.prefilter.note_false_candidate();
                 }
             }
             FastPath::Paused => {

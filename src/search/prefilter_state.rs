@@ -19,6 +19,9 @@ use crate::syntax::tree::{Look, Node, Pattern, Tree};
 
 /// What candidates may cost more than the runner-up would: some dozens in a row that skip nothing.
 const ALLOWANCE: usize = 384 * DFA_COST;
+/// What a false candidate costs an ordinary search more than it costs the loop that is made for
+/// [them](super::false_candidates).
+const RESTART_COST: usize = 10 * DFA_COST;
 /// A needle that is a match also spares starting the DFA, which costs as much as this many bytes.
 const EXACT_MATCH_GAIN: usize = 6;
 /// The DFA of a pattern that starts lines skips from each to the next, and is this much faster. With
@@ -237,6 +240,15 @@ impl PrefilterState {
         bytes.min(MAX_BACKOFF) * DFA_COST / 2
     }
 
+    /// Notes that an ordinary search began at a candidate, and lost its threads.
+    #[inline(always)]
+    pub(super) fn note_false_candidate(&mut self) {
+        if !self.is_screened {
+            self.spent = self.spent.wrapping_add(RESTART_COST);
+            self.budget.settle(RESTART_COST, 0);
+        }
+    }
+
     /// Notes what some calls cost, and how many bytes they skipped.
     #[inline(always)]
     pub(super) fn settle(
@@ -368,7 +380,7 @@ impl PrefilterState {
         if choice.is_none() {
             program.full_strategy().screen.back_off();
         } else if choice != was {
-            program.full_strategy().screen.set(None);
+            program.full_strategy().screen.begin_trial();
         }
         if program.options.tuning.eager_guards {
             (self.choice, self.screen_after) = (Some(Choice::Best), 0);

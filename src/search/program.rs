@@ -135,6 +135,7 @@ impl Program {
     }
 
     /// The snapshot for a search, if there is one and the search needs no prefilter but its screen.
+    /// Now and then it gives none, so that the prefilter is measured. A search must not ask again then.
     #[inline(always)]
     pub(super) fn snapshot(
         &self,

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use crate::prefilter::Choice;
 
 const BACKED_OFF: u8 = u8::MAX - 1;
+const ON_TRIAL: u8 = u8::MAX - 2;
 
 /// All threads share it.
 #[derive(Debug)]
@@ -42,6 +43,11 @@ impl Screen {
 
     pub(super) fn back_off(&self) {
         self.store(BACKED_OFF);
+    }
+
+    /// There is none, and every search is measured until a prefilter was seen to pay.
+    pub(super) fn begin_trial(&self) {
+        self.store(ON_TRIAL);
     }
 
     fn store(&self, code: u8) {

@@ -178,3 +178,53 @@ fn a_look_ahead_in_a_loop_keeps_the_groups_of_earlier_visits() {
     let spans: Groups = groups.iter().map(|it| Some(it?.range())).collect();
     assert_eq!(spans, [Some(0..3), Some(1..2), Some(2..3)]);
 }
+
+/// So many false candidates are looked at in batches, which a true one may interrupt anywhere.
+#[test]
+fn matches_among_many_false_candidates() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let misses = ["\nJun  6 06:15:09 a line of a log, and its end", "\n\n", "\nπ \n. ", ".5 .é."];
+    let text: String = (0..60_000)
+        .map(|_| match random.usize(..400) {
+            0 => "\nkey: .ü_value",
+            1 => "\n\n.\nünï:",
+            other => misses[other % misses.len() * usize::from(other > 300)],
+        })
+        .collect();
+    for pattern in [r"\n[^ \t]+:", r"[\n.]\w+[:_]", r"\.\b\w{3}", r"\n[^:]*y:"] {
+        let regex = Regex::new(pattern).unwrap();
+        assert_as_regex(&regex, &text);
+        let streamed = bytes::Regex::new(pattern).unwrap();
+        let ends = streamed.find_reader(text.as_bytes()).map(|it| it.unwrap().end() as usize);
+        assert!(ends.eq(regex.find_iter(&text).map(|it| it.end())), "{pattern}");
+    }
+}
+
+#[test]
+fn a_line_terminator_outside_ascii() {
+    let text = b"\xC3\xA9a\xFF\xC3\xA9b\xC3\xA9c\xFFd";
+    for (pattern, terminator) in [(r"(?m)^\w+$", 0xFF), (r"(?m)^\w", 0xA9), (r"(?m)\w$", 0xC3)] {
+        let ours = bytes::RegexBuilder::new(pattern).line_terminator(terminator).build().unwrap();
+        let theirs = regex::bytes::RegexBuilder::new(pattern).line_terminator(terminator).build();
+        let expected: Vec<_> = theirs.unwrap().find_iter(text).map(|it| it.range()).collect();
+        assert_eq!(ours.find_iter(text).map(|it| it.range()).collect::<Vec<_>>(), expected);
+        assert!(!expected.is_empty(), "{pattern}");
+    }
+}
+
+#[test]
+fn corners_of_both_dialects() {
+    let pcre = |pattern: &str| RegexBuilder::new(pattern).dialect(Dialect::Pcre).clone();
+    assert!(pcre("(*UTF)(*LF)é").build().unwrap().is_full_match("é"));
+    assert!(pcre(r"[[:a\]]+").build().unwrap().is_full_match("[:a]"));
+    assert_eq!(pcre(".+").crlf(true).build().unwrap().find("a\rb").unwrap().as_str(), "a");
+    assert!(pcre("é.").unicode(false).build().is_err_and(|it| it.to_string().contains("UTF-8")));
+    assert!(pcre("éa+").unicode(false).build().unwrap().is_full_match("éaa"));
+    assert!(pcre("é+").unicode(false).build().is_err_and(|it| it.to_string().contains("UTF-8")));
+    let message = pcre(&"()".repeat(65_536)).build().unwrap_err().to_string();
+    assert!(message.contains("more than 65535 groups"));
+
+    assert!(Regex::new(&("(a)".repeat(10) + r"\10")).unwrap().is_full_match(&"a".repeat(11)));
+    let message = Regex::new(r"(?=a)[\K-z]").unwrap_err().to_string();
+    assert!(message.contains("unrecognized escape"), "{message}");
+}

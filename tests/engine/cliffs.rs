@@ -90,6 +90,17 @@ fn a_cluster_of_candidates_does_not_switch_the_prefilter_off_for_long() {
 }
 
 #[test]
+fn a_literal_gets_its_prefilter_back_when_asked_line_by_line() {
+    let regex = Regex::new("(?:ASIA|AKIA)[A-Z]{16}").unwrap();
+    let (near_misses, plain) = ("AKIA-".repeat(40), "nothing but plain words on this line");
+    (0..2000).for_each(|_| assert!(!regex.is_match(near_misses.as_bytes())));
+    (0..200_000).for_each(|_| assert!(!regex.is_match(plain.as_bytes())));
+    let before = regex.work().steps;
+    assert!(!regex.is_match(plain.repeat(50).as_bytes()));
+    assert_eq!(regex.work().steps, before);
+}
+
+#[test]
 fn a_few_long_reads_past_a_match_stay_on_the_dfa() {
     let text = "{{ {{ {{ ".to_owned() + &"plain {words here ".repeat(5000);
     for pattern in [r"\{\{[^}]*\}\}|\{", r"\{\{[^}]*\}\}|\w+|\S"] {

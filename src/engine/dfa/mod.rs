@@ -17,6 +17,7 @@
 //! | `fast_path` | A search along cached transitions |
 //! | `one_pass` | The same for groups, where only one thread matters |
 //! | `lazy` | Building what is missing, clearing the cache and backing off |
+//! | `refute` | Showing quickly that no match starts at a candidate |
 //! | `search` | A search for the ends or starts of matches |
 //! | `tagged` | A search for groups |
 //! | `batch` | Many matches in one run |
@@ -36,6 +37,7 @@ mod lazy;
 mod memory;
 mod one_pass;
 mod pairs;
+mod refute;
 mod search;
 mod snapshot;
 mod starts;

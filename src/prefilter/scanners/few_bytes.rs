@@ -15,6 +15,18 @@ pub(crate) fn find_either(isa: Isa, [low, high]: [u8; 2], haystack: &[u8]) -> Op
     }
 }
 
+/// Writes the positions of either byte to `found` until it is full, and returns those.
+#[inline(always)]
+pub(in crate::prefilter) fn find_all_either<'f>(
+    isa: Isa,
+    bytes: [u8; 2],
+    haystack: &[u8],
+    found: &'f mut [usize],
+) -> &'f [usize] {
+    let count = isa.run(AllOf { bytes, found }, haystack);
+    &found[..count]
+}
+
 /// By `memchr`. Fewer than three bytes repeat their last.
 #[inline(always)]
 pub(super) fn find_any([a, b, c]: [u8; 3], haystack: &[u8]) -> Option<usize> {
@@ -41,6 +53,35 @@ impl<const N: usize> Scan for FewBytes<u8, N> {
         kernel.0[N - 1] = V::splat(cpu, self.0[N - 1]);
         // SAFETY: the kernel loads offset 0 alone.
         unsafe { blocks::find(cpu, &kernel, haystack, 1, Some) }
+    }
+}
+
+struct AllOf<'f> {
+    bytes: [u8; 2],
+    found: &'f mut [usize],
+}
+
+impl Scan for AllOf<'_> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn portable(self, haystack: &[u8]) -> usize {
+        let positions = memchr::memchr2_iter(self.bytes[0], self.bytes[1], haystack);
+        self.found.iter_mut().zip(positions).map(|(slot, at)| *slot = at).count()
+    }
+
+    #[inline(always)]
+    fn vector<V: Vector>(self, cpu: V::Cpu, haystack: &[u8]) -> usize {
+        let kernel = FewBytes([V::splat(cpu, self.bytes[0]), V::splat(cpu, self.bytes[1])]);
+        let mut count = 0;
+        let keep = |at| {
+            let Some(slot) = self.found.get_mut(count) else { return Some(()) };
+            (*slot, count) = (at, count + 1);
+            None
+        };
+        // SAFETY: the kernel loads offset 0 alone.
+        unsafe { blocks::find(cpu, &kernel, haystack, 1, keep) };
+        count
     }
 }
 

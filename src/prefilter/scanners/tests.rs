@@ -268,6 +268,48 @@ fn clusters_of_near_misses_in_a_long_haystack_hide_no_needle() {
     }
 }
 
+/// The scanner is kept, so that later haystacks meet the sample that it has learnt. The gaps reach
+/// past where it tries one byte alone.
+#[test]
+fn rare_bytes_finds_the_needle_whatever_texts_came_before() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for words in [&["==="][..], &["Queen of hearts"], &["iPhone", "iPad"]] {
+        let fixture = Fixture::of_words(words);
+        let table = NeedleTable::new(&fixture.needles, &fixture.sets, true);
+        let scanner = RareBytes::new(fixture.sets.union_by_offset(&fixture.needles), words.len());
+        for _ in 0..40 {
+            let mut haystack = Vec::new();
+            for _ in 0..rng.usize(..5) {
+                let mut near_miss = fixture.sample(&mut rng);
+                *rng.choice(&mut near_miss).unwrap() = b'~';
+                near_miss.extend([b'~'; 40]);
+                haystack.extend(near_miss.repeat(rng.usize(..40)));
+                haystack.resize(haystack.len() + (1 << rng.usize(8..17)) - rng.usize(..40), b'~');
+            }
+            let at = haystack.len();
+            haystack.extend(fixture.sample(&mut rng));
+            haystack.resize(haystack.len() + (1 << rng.usize(..18)) - 1, b'~');
+            for isa in Isa::available() {
+                let found = scanner.find(isa, &table, &haystack).unwrap();
+                assert!(found.at == at && found.needle().is_some(), "{words:?}, {isa:?}");
+                assert_eq!(scanner.find(isa, &table, &haystack[..at + 2]), None);
+            }
+        }
+    }
+}
+
+#[test]
+fn all_of_two_bytes_are_found_as_far_as_there_is_room() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for len in 0..MAX_HAYSTACK {
+        let haystack: Vec<_> = (0..len).map(|_| rng.u8(..2 + len as u8 % 50)).collect();
+        let expected: Vec<_> = (0..len).filter(|&at| haystack[at] < 2).take(20).collect();
+        for isa in Isa::available() {
+            assert_eq!(find_all_either(isa, [0, 1], &haystack, &mut [0; 20]), expected, "{isa:?}");
+        }
+    }
+}
+
 #[test]
 fn too_many_misses_end_a_scan_at_the_same_place_on_every_instruction_set() {
     let fixture = Fixture::of_words(&["zzzzzzzzzzzzzzzzzzzze", "zzzzzzzzzzzzzzzzzzzzt"]);
