@@ -202,6 +202,28 @@ fn an_early_witness_is_cheap() {
     assert_eq!(huge.determinise(small).unwrap_err(), Error::TooBig(100));
 }
 
+#[test]
+fn a_closure_follows_empty_moves_alone() {
+    let mut nfa = Nfa::new([CharSet::from('a')], "p").unwrap();
+    let ([q, r], p) = (["q", "r"].map(|name| nfa.add_state(name).unwrap()), nfa.start());
+    nfa.add_transition(p, None, q);
+    nfa.add_transition(q, None, p);
+    nfa.add_transition(q, nfa.symbol('a'), r);
+    assert_eq!(BTreeSet::from_iter(nfa.epsilon_closure(&[q])), [p, q].into());
+    assert_eq!(nfa.epsilon_closure(&[r]), [r]);
+}
+
+#[test]
+fn errors_name_their_cause() {
+    for (error, cause) in [
+        (Nfa::new([], "7").unwrap().add_state("7").unwrap_err(), "two states are named \"7\""),
+        ("ab".parse::<CharSet>().unwrap_err(), "neither one character nor a class"),
+        (Nfa::from_pattern("(", limit()).unwrap_err(), "unclosed group"),
+    ] {
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+}
+
 #[cfg(feature = "cli")]
 mod program {
     use super::*;

@@ -42,6 +42,23 @@ fn rules_that_do_not_match_cost_no_steps() {
 }
 
 #[test]
+fn rules_that_share_their_best_needle_are_found_by_another() {
+    let rule = |index| format!(r"Mozilla Quartz[\w ]{{0,50}}tel{index}e[\w ]{{0,50}};");
+    let set = RegexSet::new((0..40).map(rule)).unwrap();
+    assert!(is_split(&set));
+    let text = "Mozilla Quartz tele1;\n".repeat(500) + "Mozilla Quartzite tel17e4;";
+    assert_eq!(set.matches(text.as_bytes()).iter().collect::<Vec<_>>(), [17]);
+    assert!(set.work().steps < 500, "{:?}", set.work());
+}
+
+#[test]
+fn a_stream_of_rules_that_keep_overlapping_finds_every_match() {
+    let set = RegexSet::new(rules(20, &["needle", "eedle.{0,900}"])).unwrap();
+    let text = ("needle ".repeat(3000) + "\n").repeat(3);
+    assert_eq!(set.stream().find_reader(text.as_bytes()).count(), 9000);
+}
+
+#[test]
 fn a_large_alternation_is_split_too() {
     let text = "let plain = words(and, more);\n".repeat(1000) + "vendor7x=abcd1234";
     let regex = Regex::new(&rules(100, &[]).join("|")).unwrap();
