@@ -2,14 +2,17 @@
 
 #![no_main]
 
+use libfuzzer_sys::Corpus;
 use lockstep_fuzz::support::dice::Dice;
 use lockstep_fuzz::support::pcre;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+libfuzzer_sys::fuzz_target!(|input: &[u8]| -> Corpus {
     let mut bytes = input.iter();
     let mut case = pcre::case(&mut Dice(&mut || bytes.next().copied().unwrap_or(0)));
     case.pattern += &String::from_utf8_lossy(&bytes.as_slice()[..bytes.len().min(12)]);
-    if let Err(fault) = pcre::compare(&case) {
-        panic!("\nFAILED {case:?}\n{fault}\n");
-    }
+    lockstep_fuzz::keep_if_quick(|| {
+        if let Err(fault) = pcre::compare(&case) {
+            panic!("\nFAILED {case:?}\n{fault}\n");
+        }
+    })
 });

@@ -18,11 +18,11 @@ const QUERIES: usize = 8;
 /// Past every length at which the engine changes its ways. The last is a reader's 64 KiB.
 const LONG: [usize; 4] = [2100, 4200, 20_000, 70_000];
 /// A run that takes longer is slow.
-const QUICK: Duration = Duration::from_millis(4);
+const QUICK: Duration = Duration::from_micros(2500);
 
 /// Runs a case, and keeps a slow one for mutation only now and then: the slower, the less often. Large
 /// cases reach the most code, so they would otherwise fill the corpus and take nearly all the time.
-fn keep_if_quick(run: impl FnOnce()) -> Corpus {
+pub fn keep_if_quick(run: impl FnOnce()) -> Corpus {
     let start = Instant::now();
     run();
     let slowness = start.elapsed().div_duration_f64(QUICK);
