@@ -60,6 +60,8 @@ pub(crate) struct Prefilter {
     prefix_bounds: Box<[BackwardScan]>,
     /// The same for the shortest form of a match, if that differs.
     shortest_bounds: Option<Box<[BackwardScan]>>,
+    /// Unless there is a look-behind, a needle starts at least so many bytes into its match.
+    pub(crate) min_offset: usize,
     /// How far before the start of a match its needle can start, because of a look-behind.
     pub(crate) behind: usize,
     /// The lengths of the shortest needle and of the longest.
@@ -146,6 +148,7 @@ impl Prefilter {
             prefix_bounds,
             shortest_bounds: (literals.shortest_bounds != literals.prefix_bounds)
                 .then(|| compile(&literals.shortest_bounds)),
+            min_offset: literals.min_offset,
             behind: literals.behind,
             min_len,
             max_len,

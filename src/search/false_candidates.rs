@@ -73,8 +73,9 @@ fn skip_some<const STARTS_MATCHES: bool>(
 ) -> ControlFlow<Option<usize>, usize> {
     let (mut calls, mut skipped, mut read_back, mut misses) = (0, 0, 0, 0);
     let unsure = if end == End::Open { prefilter.first_unsure(bytes) } else { usize::MAX };
+    let mut scan_from = at;
     let outcome = loop {
-        let Some(candidate) = prefilter.find(bytes, at).filter(|it| it.at < unsure) else {
+        let Some(candidate) = prefilter.find(bytes, scan_from).filter(|it| it.at < unsure) else {
             skipped += bytes.len() - at;
             let start = || prefilter.earliest_start(bytes, at, unsure, earliest);
             break ControlFlow::Break((end == End::Open).then(|| program.align(bytes, start())));
@@ -87,6 +88,13 @@ fn skip_some<const STARTS_MATCHES: bool>(
         (calls, skipped) = (calls + 1, skipped + start - at);
         if candidate.needle().is_none() {
             misses = prefilter.cost_of_misses(candidate.at - at);
+        } else if !STARTS_MATCHES
+            && candidate.at - start < prefilter.min_offset
+            && calls < CALLS_SETTLED_TOGETHER
+        {
+            // What must precede the needle is not there, though a later needle's match may start here.
+            (at, scan_from) = (start, candidate.at + 1);
+            continue;
         }
         start = program.align(bytes, start);
         // An empty lead lets the compiler leave out the code for one.
@@ -95,7 +103,7 @@ fn skip_some<const STARTS_MATCHES: bool>(
             state.due = start.max(candidate.at) + 1;
             break ControlFlow::Break(Some(start));
         };
-        at = idle;
+        (at, scan_from) = (idle, idle);
         if calls == CALLS_SETTLED_TOGETHER || misses > 0 {
             break ControlFlow::Continue(at);
         }

@@ -80,13 +80,18 @@ impl Searcher {
         let has_match = strategy.prefilter.as_deref().is_some_and(may_pay) && {
             let (scratch, haystack) = (&mut self.workspace().scratch, Haystack::closed(bytes));
             let (Engines { dfa, search, .. }, mut cx) = scratch.split(nfa, haystack);
-            Snapshot::can_hold(dfa) && {
+            Snapshot::can_hold(dfa, nfa) && {
                 search.begin(dfa, nfa, haystack, Mode::Leftmost, 0);
                 search.forward(dfa, &mut cx, head.len(), Flags::MATCH);
                 search.flags().has(Flags::MATCH)
             }
         };
+        let was_tried = strategy.head.is_tried();
         strategy.head.note(has_match);
+        // The first snapshot may be older than these samples. No other comes while it gives answers.
+        if !was_tried && strategy.head.is_tried() && self.program.snapshots.has_just_one() {
+            self.workspace().take_snapshot(&self.program);
+        }
     }
 
     #[inline(never)]

@@ -29,6 +29,10 @@ impl Snapshots {
         self.all[usize::from(self.latest.load(Relaxed)) % MAX_SNAPSHOTS].get().map(Box::as_ref)
     }
 
+    pub(super) fn has_just_one(&self) -> bool {
+        self.all[0].get().is_some() && self.all[1].get().is_none()
+    }
+
     /// Whether the first thread of a search was mostly the one that matched.
     #[inline(always)]
     pub(super) fn guesses_starts(&self) -> bool {

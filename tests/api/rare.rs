@@ -191,7 +191,15 @@ fn matches_among_many_false_candidates() {
             other => misses[other % misses.len() * usize::from(other > 300)],
         })
         .collect();
-    for pattern in [r"\n[^ \t]+:", r"[\n.]\w+[:_]", r"\.\b\w{3}", r"\n[^:]*y:"] {
+    for pattern in [
+        r"\n[^ \t]+:",
+        r"[\n.]\w+[:_]",
+        r"\.\b\w{3}",
+        r"\n[^:]*y:",
+        r"\w+\s+Jun\s+\w",
+        r"[a-zé]{2,}\.\w+_",
+        r"(?:\d\d|[üπ]\w*)\W{2}\b\w+_|y+: \.",
+    ] {
         let regex = Regex::new(pattern).unwrap();
         assert_as_regex(&regex, &text);
         let streamed = bytes::Regex::new(pattern).unwrap();

@@ -77,6 +77,13 @@ fn a_needle_that_keeps_firing_gives_way_to_another() {
 }
 
 #[test]
+fn a_needle_that_lacks_what_must_precede_it_starts_no_search() {
+    let log = "06:15:09 sshd[5272]: Accepted publickey for some user or other from 192.0.2.1\n";
+    let (count, work) = count(r"\w+\s+Accepted\s+\w+", log.repeat(4000).as_bytes());
+    assert!(count == 0 && work.steps < 5 * 4000, "{work:?}");
+}
+
+#[test]
 fn letters_of_another_script_are_scanned_for() {
     let (count, work) = count("(?i)[а-я]", "plain 文字 ".repeat(10_000).as_bytes());
     assert!(count == 0 && work.steps < 100, "{work:?}");

@@ -21,6 +21,8 @@ use crate::syntax::tree::PatternId;
 
 /// Where the cache is larger, its misses in the processor's caches cost more than a snapshot saves.
 const MAX_BYTES: usize = 32 << 10;
+/// A word list has wide rows, and a scanner that takes long to start.
+const MAX_BYTES_OF_LIST: usize = 128 << 10;
 
 /// In a longer haystack, an accelerated state may skip faster than a table of pairs reads.
 const MAX_UNACCELERATED: usize = 48;
@@ -53,8 +55,9 @@ impl Store for &Snapshot {
 }
 
 impl Snapshot {
-    pub(crate) fn can_hold(dfa: &Dfa) -> bool {
-        !dfa.has_been_cleared && dfa.graph().used_bytes() <= MAX_BYTES
+    pub(crate) fn can_hold(dfa: &Dfa, nfa: &Nfa) -> bool {
+        let max = if nfa.has_wide_alternation() { MAX_BYTES_OF_LIST } else { MAX_BYTES };
+        !dfa.has_been_cleared && dfa.graph().used_bytes() <= max
     }
 
     /// `None` if the cache is too large, or has learnt nothing that the `last` snapshot lacks. Its
@@ -62,7 +65,7 @@ impl Snapshot {
     pub(crate) fn new(dfa: &Dfa, nfa: &Nfa, last: Option<&Self>, pairs_mode: Mode) -> Option<Self> {
         let (graph, changes) = (dfa.graph(), dfa.changes());
         let is_new = changes > last.map_or(0, |last| last.changes);
-        let mut snapshot = (is_new && Self::can_hold(dfa)).then(|| Self {
+        let mut snapshot = (is_new && Self::can_hold(dfa, nfa)).then(|| Self {
             graph: graph.clone(),
             pairs: None,
             isa: dfa.isa(),

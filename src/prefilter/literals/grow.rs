@@ -114,7 +114,7 @@ impl Extractor<'_> {
             item_count += 1;
         }
         offer(self, partial, item_count);
-        best
+        best.map(|best| Literals { has_lead_in: lead_in.is_some(), ..best })
     }
 
     /// Closes the needles, after the first byte of the item if it is a class.

@@ -40,6 +40,10 @@ pub(super) struct Literals {
     pub(super) prefix_bounds: Vec<PrefixBound>,
     /// The same without what a pattern may leave out at its start. `.*a` ends wherever `a` does.
     pub(super) shortest_bounds: Vec<PrefixBound>,
+    /// A needle starts at least so many bytes into its match, in the shortest form too.
+    pub(super) min_offset: usize,
+    /// Whether the needles start with the last byte of the item before theirs.
+    has_lead_in: bool,
     /// How far before the start of a match its needle can start, because of a look-behind.
     pub(super) behind: usize,
     /// Whether the needles are the matches.
@@ -84,6 +88,8 @@ impl Literals {
             needles,
             shortest_bounds: prefix_bounds.clone(),
             prefix_bounds,
+            min_offset: 0,
+            has_lead_in: false,
             behind: 0,
             exact,
             cost,
@@ -101,6 +107,7 @@ impl Literals {
             next.shortest_bounds
                 .into_iter()
                 .for_each(|bound| bound.add_to(&mut all.shortest_bounds));
+            all.min_offset = all.min_offset.min(next.min_offset);
             let behind = all.behind.max(next.behind);
             Some(Self { behind, exact: all.exact && next.exact, cost: all.cost + next.cost, ..all })
         })

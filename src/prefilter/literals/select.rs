@@ -165,6 +165,13 @@ impl Extractor<'_> {
                 literals.shortest_bounds.iter_mut().for_each(|bound| bound.push(segment));
             }
         }
+        let min_len = |item: &Item| match *item {
+            Item::Node(node) => self.properties[node].min_len as usize,
+            Item::Rest { .. } => 0,
+        };
+        let before = concat.items[..at].iter().map(min_len).fold(0, usize::saturating_add);
+        let lead_in = usize::from(std::mem::take(&mut literals.has_lead_in));
+        literals.min_offset = literals.min_offset.saturating_add(before.saturating_sub(lead_in));
         literals.behind += concat.behind;
         literals
     }

@@ -207,7 +207,8 @@ impl Scanner {
                 (if rare_bytes.lone.is_some() { 4 } else { 12 }, 20)
             }
             Self::RareBytes(_) | Self::Memmem(_) => (6, 14),
-            Self::InSet(_) | Self::Run(_) => (8, 12),
+            Self::InSet(_) => (8, 12),
+            Self::Run(_) => (12, 12),
             Self::Teddy(teddy) => (8 + 4 * teddy.lookups(), 22),
             Self::Packed(_) => (16, 22),
             Self::QGram(filter) => (100 / filter.stride, 20),

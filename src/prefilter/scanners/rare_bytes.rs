@@ -7,6 +7,7 @@
 
 use std::fmt;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::few_bytes::find_either;
 use super::sample::{MAX_TESTED, Sample, Test, TestedByte};
@@ -35,6 +36,8 @@ const SHUFFLE_PATIENCE: Patience = Patience::new(4, 192);
 const MAX_LOOKED_AT: usize = 4;
 /// Making up a new sample costs as much as several false positives.
 const FULL_PATIENCE: Patience = Patience::new(6, 1024);
+/// The first sample gives way sooner, since later scans gain from that too.
+const FIRST_PATIENCE: Patience = Patience::new(2, 1024);
 /// After so many changes of its sample, a scan makes do with what it has.
 const MAX_CHANGES: usize = 3;
 /// Nearby bytes are correlated, as in `th`, and so are equal ones. One next to a tested byte or equal
@@ -54,9 +57,11 @@ pub(in crate::prefilter) struct RareBytes {
     /// What a scan begins with, and the three rarest bytes, with which it goes on.
     sample: Sample,
     full_sample: Sample,
-    /// The first sample that was changed to suit a text and then did. Later scans take it for the
-    /// full one, since their texts are likely to be alike.
+    /// The first sample that was changed to suit a text and then did. It then stands for the full
+    /// one, since later texts are likely to be alike.
     learnt: OnceLock<Box<Sample>>,
+    /// Whether the first sample has let too much through, so that scans pass over it.
+    has_failed: AtomicBool,
     pub(super) lone: Option<Lone>,
     /// Whether the two rarest bytes need no shuffles.
     pub(super) is_cheap: bool,
@@ -141,9 +146,10 @@ impl RareBytes {
         let tries_pair = is_rare || is_third_costly;
         let first = if tries_pair { &tested[..2] } else { &tested };
         Box::new(Self {
-            sample: Sample::new(first, sets.len(), needle_count, Patience::LITTLE),
+            sample: Sample::new(first, sets.len(), needle_count, FIRST_PATIENCE),
             full_sample: Sample::new(&tested, sets.len(), needle_count, FULL_PATIENCE),
             learnt: OnceLock::new(),
+            has_failed: AtomicBool::new(false),
             sets: sets.into(),
             lone: lone
                 .and_then(|it| Some(Lone { offset: it.offset, bytes: it.set.one_or_two()?, wait })),
@@ -159,11 +165,36 @@ impl RareBytes {
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
+        match self.has_failed.load(Relaxed) {
+            false => self.find_afresh(isa, needles, haystack),
+            true => self.find_warily(isa, needles, haystack),
+        }
+    }
+
+    /// Passes over the first sample. If no needle is near, that gets another try, which then costs
+    /// little beside the scan.
+    #[inline(never)]
+    fn find_warily(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
+        let window = &haystack[..haystack.len().min(FAR + needles.max_len)];
+        let near = self.find_by_kernels(self.second_sample(), isa, needles, window);
+        if window.len() == haystack.len() || near.is_some_and(|it| it.at < FAR) {
+            return near;
+        }
+        self.has_failed.store(false, Relaxed);
+        Some(self.find_afresh(isa, needles, &haystack[FAR..])?.moved(FAR))
+    }
+
+    fn second_sample(&self) -> &Sample {
+        self.learnt.get().map_or(&self.full_sample, |it| it)
+    }
+
+    #[inline(always)]
+    fn find_afresh(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
         match self.lone {
             Some(ref lone) if haystack.len() > 2 * lone.wait.max(blocks::SHORT) => {
                 self.find_far(lone, isa, needles, haystack)
             }
-            _ => self.find_by_kernels(isa, needles, haystack),
+            _ => self.find_by_kernels(&self.sample, isa, needles, haystack),
         }
     }
 
@@ -186,7 +217,7 @@ impl RareBytes {
                     // Each stretch looks for a better sample anew, which must be worth its while.
                     stretch = stretch.max(FAR);
                     near = miss.or_scan_on(window(stretch), |text| {
-                        self.find_by_other_samples(isa, needles, text)
+                        self.find_by_other_samples(&self.sample, isa, needles, text)
                     });
                 }
                 if window(stretch).len() == rest.len()
@@ -227,28 +258,38 @@ impl RareBytes {
     #[inline(always)]
     fn find_by_kernels(
         &self,
+        sample: &Sample,
         isa: Isa,
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
-        let found = self.sample.find(isa, needles, haystack)?;
-        found.or_scan_on(haystack, |rest| self.find_by_other_samples(isa, needles, rest))
+        let found = sample.find(isa, needles, haystack)?;
+        found.or_scan_on(haystack, |rest| self.find_by_other_samples(sample, isa, needles, rest))
     }
 
-    /// The text starts with a false positive of the first sample.
+    /// The text starts with a false positive of the sample that has `failed`.
     #[inline(never)]
     fn find_by_other_samples(
         &self,
+        failed: &Sample,
         isa: Isa,
         needles: &NeedleTable,
         text: &[u8],
     ) -> Option<Candidate> {
-        let full_sample = self.learnt.get().map_or(&self.full_sample, |it| it);
-        let found = full_sample.find(isa, needles, text)?;
-        if found.needle().is_some() {
-            return Some(found);
+        if !self.has_failed.load(Relaxed) {
+            self.has_failed.store(true, Relaxed);
         }
-        let (first, mut at) = (full_sample.bytes(), found.at);
+        let (mut first, mut at) = (failed.bytes(), 0);
+        let second = self.second_sample();
+        if !std::ptr::eq(failed, second)
+            && (first.len() < MAX_TESTED || self.learnt.get().is_some())
+        {
+            let found = second.find(isa, needles, text)?;
+            if found.needle().is_some() {
+                return Some(found);
+            }
+            (first, at) = (second.bytes(), found.at);
+        }
         let (mut bytes, mut count) = ([first[0], first[1], first[first.len() - 1]], first.len());
         for change in 1.. {
             let pairs = self.sets.iter().zip(&text[at..]).enumerate();

@@ -12,10 +12,11 @@
 
 use std::fmt;
 
+use super::few_bytes::find_either;
 use super::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
 use crate::prefilter::byteset::{ByteBits, ByteSet};
 use crate::prefilter::frequencies;
-use crate::prefilter::needle::{Needle, SetTable};
+use crate::prefilter::needle::{Needle, SetId, SetTable};
 use crate::simd::blocks::{self, Kernel, Positions};
 use crate::simd::{Isa, Scan, Vector};
 
@@ -39,6 +40,9 @@ const NARROW_TARGET: f32 = 1.0 / 800.0;
 /// In a shorter haystack, a further offset costs less than one false positive, unless it lies past the
 /// end of a needle.
 const SHORT_HAYSTACK: usize = 320;
+/// A byte that all needles share is sought alone if it is rarer than this, and no needle is so near.
+const SHARED_PROBABILITY: f32 = 1.0 / 100.0;
+const NEAR: usize = 1024;
 /// Neighbouring bytes are correlated, as in `th`, so one next to a tested offset is taken to be
 /// this many times as likely.
 const NEIGHBOUR_PENALTY: f32 = 1.5;
@@ -123,6 +127,8 @@ pub(in crate::prefilter) struct Teddy {
     needle_masks: [NeedleMasks; MAX_MASKS],
     /// The first bytes of the needles that may end before an offset.
     short_starts: ByteBits,
+    /// A rare byte that every needle has.
+    shared: Option<u8>,
     pub(super) has_two_banks: bool,
     /// The estimated probability that a position passes.
     pub(super) false_positive_rate: f32,
@@ -153,6 +159,7 @@ impl Teddy {
             ByteBits::new(&short.fold(ByteSet::EMPTY, |all, it| all.union(sets[it.sets[0]])));
         Self {
             short_starts,
+            shared: shared_byte(needles, sets),
             masks,
             first_try,
             short_try,
@@ -170,6 +177,38 @@ impl Teddy {
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
+        match self.shared {
+            Some(byte) if haystack.len() > 2 * NEAR => self.find_far(byte, isa, needles, haystack),
+            _ => self.find_by_masks(isa, needles, haystack),
+        }
+    }
+
+    /// After each stretch without a needle, skips to the next of the shared byte. The stretches grow
+    /// while that gains little.
+    #[inline(never)]
+    fn find_far(
+        &self,
+        byte: u8,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
+        let (mut at, mut stretch) = (0, NEAR);
+        loop {
+            // A needle that starts in the stretch lies wholly in the window.
+            let (rest, window) = (&haystack[at..], stretch + needles.max_len);
+            let near = self.find_by_masks(isa, needles, &rest[..rest.len().min(window)]);
+            if rest.len() <= window || near.is_some_and(|it| it.at < stretch) {
+                return Some(near?.moved(at));
+            }
+            let gap = find_either(isa, [byte; 2], &rest[stretch..])?;
+            at += stretch + (gap + 1).saturating_sub(needles.max_len);
+            stretch = if gap > NEAR { NEAR / 4 } else { 2 * stretch };
+        }
+    }
+
+    #[inline(always)]
+    fn find_by_masks(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
         let count = if haystack.len() < SHORT_HAYSTACK { self.short_try } else { self.first_try };
         let found = self.scan(count, isa, needles, haystack)?;
         match count < self.masks.len() {
@@ -250,6 +289,13 @@ impl fmt::Display for Teddy {
         let offsets: Vec<_> = self.masks.iter().map(|masks| masks.offset).collect();
         write!(f, "in buckets, by the bytes at offsets {offsets:?}")
     }
+}
+
+fn shared_byte(needles: &[Needle], sets: &SetTable) -> Option<u8> {
+    let is_rare = |&id: &SetId| sets.len_of(id) == 1 && sets.probability(id) < SHARED_PROBABILITY;
+    let is_shared = |id: &SetId| needles.iter().all(|needle| needle.sets.contains(id));
+    let shared = needles[0].sets.iter().copied().take(MAX_OFFSET).filter(is_rare).filter(is_shared);
+    sets[shared.min_by(|&a, &b| sets.probability(a).total_cmp(&sets.probability(b)))?].only()
 }
 
 /// A bucket passes any mixture of its needles' nibbles, so needles that start alike share one. So do

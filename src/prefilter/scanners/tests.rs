@@ -269,14 +269,17 @@ fn clusters_of_near_misses_in_a_long_haystack_hide_no_needle() {
 }
 
 /// The scanner is kept, so that later haystacks meet the sample that it has learnt. The gaps reach
-/// past where it tries one byte alone.
+/// past where it tries one byte alone. The last needles are for Teddy, and share such a byte.
 #[test]
-fn rare_bytes_finds_the_needle_whatever_texts_came_before() {
+fn a_needle_is_found_whatever_texts_came_before() {
     let mut rng = fastrand::Rng::with_seed(1);
-    for words in [&["==="][..], &["Queen of hearts"], &["iPhone", "iPad"]] {
+    for words in
+        [&["==="][..], &["Queen of hearts"], &["iPhone", "iPad"], &["to=be", "that one=", "=not"]]
+    {
         let fixture = Fixture::of_words(words);
         let table = NeedleTable::new(&fixture.needles, &fixture.sets, true);
-        let scanner = RareBytes::new(fixture.sets.union_by_offset(&fixture.needles), words.len());
+        let Fixture { needles, sets, min_len } = &fixture;
+        let scanner = Scanner::choose(needles, sets, *min_len, Isa::detect(usize::MAX));
         for _ in 0..40 {
             let mut haystack = Vec::new();
             for _ in 0..rng.usize(..5) {
