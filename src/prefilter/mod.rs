@@ -12,6 +12,7 @@ mod index;
 mod literals;
 mod needle;
 mod scanners;
+mod start_bound;
 
 use std::fmt;
 
@@ -23,6 +24,7 @@ use self::literals::{BackwardScan, PrefixBound};
 use self::needle::Needle;
 pub(crate) use self::scanners::{Candidate, DFA_COST, find_either, find_in_set};
 use self::scanners::{NeedleTable, Patience, Scanner};
+pub(crate) use self::start_bound::StartBound;
 use crate::nfa::PropertyTable;
 use crate::simd::Isa;
 use crate::syntax::tree::{NodeId, PatternId, Tree};

@@ -99,10 +99,11 @@ fn skip_some<const STARTS_MATCHES: bool>(
         start = program.align(bytes, start);
         // An empty lead lets the compiler leave out the code for one.
         let lead = start..if STARTS_MATCHES { 0 } else { candidate.at };
+        state.due = start.max(candidate.at) + 1;
         let Some(idle) = dfa.idle_again(&program.nfa, bytes, lead) else {
-            state.due = start.max(candidate.at) + 1;
             break ControlFlow::Break(Some(start));
         };
+        state.note_idle(idle);
         (at, scan_from) = (idle, idle);
         if calls == CALLS_SETTLED_TOGETHER || misses > 0 {
             break ControlFlow::Continue(at);

@@ -11,7 +11,7 @@ use super::program::Program;
 use super::scratch::{Engines, Scratch};
 use super::strategy::{Method, Strategy};
 use super::{false_candidates, reverse, set};
-use crate::engine::dfa::{DfaSearch, Ending, FastPath, Flags, MAX_OVERRUN, Mode, Stop};
+use crate::engine::dfa::{DfaSearch, Ending, FastPath, Flags, Mode, Stop};
 use crate::engine::{Anchor, End, Haystack, Input, Match, NeedsInput, bitparallel, pikevm};
 use crate::prefilter::Prefilter;
 use crate::syntax::tree::PatternId;
@@ -168,6 +168,9 @@ fn finish(
             Stage::Answer(found) => return Ok(found),
             Stage::Next(Resume::Paused) => go_on(program, has_prefilter, scratch, input)?,
             Stage::Next(Resume::At(start)) => {
+                if has_prefilter {
+                    scratch.engines.prefilter.note_idle(start);
+                }
                 begin(program, strategy, scratch, Input { start, ..input })
             }
         };
@@ -276,6 +279,7 @@ fn skip_and_run(
             }
             FastPath::Idle(idle) => {
                 at = idle;
+                engines.prefilter.note_idle(at);
                 let Haystack { bytes, end } = input.haystack;
                 if let Some(best) = prefilter
                     && std::mem::replace(&mut has_missed, true)
@@ -292,7 +296,7 @@ fn skip_and_run(
                         None => return Stage::Answer(None),
                     }
                 } else {
-                    engines.prefilter.note_false_candidate();
+                    engines.prefilter.note_restart();
                 }
             }
             FastPath::Paused => {
@@ -322,7 +326,7 @@ fn go_on(
     let (len, overrun) =
         (input.haystack.len(), engines.search.at().saturating_sub(engines.prefilter.due));
     let stop = match has_prefilter && !input.is_anchored() && engines.search.accept().is_none() {
-        true => len.min(engines.prefilter.due.saturating_add(2 * overrun + MAX_OVERRUN)),
+        true => len.min(engines.prefilter.due.saturating_add(2 * overrun + engines.dfa.overrun)),
         false => len,
     };
     Ok(match engines.advance(&mut cx, has_prefilter, stop, exits) {
@@ -353,7 +357,10 @@ fn back_to_prefilter(program: &Program, scratch: &mut Scratch, haystack: Haystac
         return Resume::Paused;
     }
     match reverse::oldest_thread_start(program, scratch, haystack, &mut DfaSearch::default()) {
-        start if start >= near => Resume::At(start),
+        start if start >= near => {
+            scratch.engines.dfa.note_never_idle();
+            Resume::At(start)
+        }
         _ => Resume::Paused,
     }
 }
@@ -385,6 +392,9 @@ fn start_of_match(
     restart: usize,
     end: usize,
 ) -> usize {
+    if let Some(len) = program.properties.max_len.filter(|&it| it == program.properties.min_len) {
+        return end - len as usize;
+    }
     let input = Input { haystack, start: restart, anchor: Anchor::None, earliest: false };
     // A word list is a trie forward but not backward, so its reverse has a thread for each word.
     let dfa = &mut scratch.engines.dfa;
@@ -394,7 +404,15 @@ fn start_of_match(
     {
         dfa.note_uncached(Mode::Starts, end - restart);
         dfa.overflow.elapse(end - restart);
-        return find_by_pike_vm(program, scratch, input).expect("a match ends here").start;
+        // The bound is mostly the start itself, and an anchored search has the fewest threads.
+        let bound = program.start_bound().earliest(haystack.bytes, restart, end);
+        let start = program.align(haystack.bytes, bound);
+        let find = |anchor| find_by_pike_vm(program, scratch, Input { start, anchor, ..input });
+        return [Anchor::Start, Anchor::None]
+            .into_iter()
+            .find_map(find)
+            .expect("a match ends here")
+            .start;
     }
     reverse::find_start(program, scratch, input, end).expect("a match ends here")
 }

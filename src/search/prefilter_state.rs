@@ -22,6 +22,8 @@ const ALLOWANCE: usize = 384 * DFA_COST;
 /// What a false candidate costs an ordinary search more than it costs the loop that is made for
 /// [them](super::false_candidates).
 const RESTART_COST: usize = 10 * DFA_COST;
+/// The cost of a candidate includes reading so far past it.
+const SHORT_RUN: usize = 32;
 /// A needle that is a match also spares starting the DFA, which costs as much as this many bytes.
 const EXACT_MATCH_GAIN: usize = 6;
 /// The DFA of a pattern that starts lines skips from each to the next, and is this much faster. With
@@ -240,13 +242,33 @@ impl PrefilterState {
         bytes.min(MAX_BACKOFF) * DFA_COST / 2
     }
 
-    /// Notes that an ordinary search began at a candidate, and lost its threads.
+    /// Notes that an ordinary search, and not the loop for false candidates, goes on to the next.
     #[inline(always)]
-    pub(super) fn note_false_candidate(&mut self) {
-        if !self.is_screened {
-            self.spent = self.spent.wrapping_add(RESTART_COST);
-            self.budget.settle(RESTART_COST, 0);
+    pub(super) fn note_restart(&mut self) {
+        self.charge(RESTART_COST, 0);
+    }
+
+    /// Notes that the automaton has lost its last thread at `at`, without a match. Other needles may
+    /// have spared it a long way.
+    #[inline(always)]
+    pub(super) fn note_idle(&mut self, at: usize) {
+        if let Some(overrun) = at.checked_sub(self.due.saturating_add(SHORT_RUN)) {
+            self.charge(overrun.min(MAX_BACKOFF) * DFA_COST, overrun.min(MAX_BACKOFF));
         }
+    }
+
+    #[inline(always)]
+    fn charge(&mut self, cost: usize, skipped: usize) {
+        if !self.is_screened && self.choice.is_some() {
+            self.count(cost, skipped);
+        }
+    }
+
+    #[inline(always)]
+    fn count(&mut self, cost: usize, skipped: usize) {
+        self.spent = self.spent.wrapping_add(cost);
+        self.skipped = self.skipped.wrapping_add(skipped);
+        self.budget.settle(cost, skipped.wrapping_mul(self.gain));
     }
 
     /// Notes what some calls cost, and how many bytes they skipped.
@@ -261,9 +283,7 @@ impl PrefilterState {
         if self.is_screened {
             return self.note_screened(program);
         }
-        self.spent = self.spent.wrapping_add(cost);
-        self.skipped = self.skipped.wrapping_add(skipped);
-        self.budget.settle(cost, skipped.wrapping_mul(self.gain));
+        self.count(cost, skipped);
         if self.budget.exceeds(ALLOWANCE) || self.skipped > self.screen_after {
             self.review_or_screen(program, best);
         }

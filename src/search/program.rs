@@ -12,7 +12,7 @@ use crate::engine::bitparallel::{self, BitParallel};
 use crate::engine::dfa::Snapshot;
 use crate::engine::{Anchor, Input, MatchKind};
 use crate::nfa::{Nfa, Properties, PropertyTable, TooBig, utf8};
-use crate::prefilter::{Choice, Prefilter};
+use crate::prefilter::{Choice, Prefilter, StartBound};
 use crate::syntax::tree::{Tree, Unit};
 
 /// The prefilter of a tree with more edges than this is not built for a first search of a
@@ -46,6 +46,7 @@ pub(super) struct Program {
     /// Whether the next search gets the full strategy, however short its haystack.
     full_strategy_is_due: AtomicBool,
     other_prefilters: OnceLock<Box<[LazyPrefilter; Choice::ALL.len()]>>,
+    start_bound: OnceLock<StartBound>,
     pub(super) snapshots: Snapshots,
     accounts: OnceLock<Accounts>,
     bit_parallel: OnceLock<Option<Box<dyn BitParallel>>>,
@@ -70,6 +71,7 @@ impl Program {
             aligns: nfa.alphabet.unit() == Unit::Char && nfa.empty_inside_char.is_none(),
             plain_strategy: Strategy::choose(&tree, &table, &nfa, &plain),
             full_strategy: OnceLock::new(),
+            start_bound: OnceLock::new(),
             full_strategy_is_due: AtomicBool::new(edges <= LARGE_TREE),
             other_prefilters: OnceLock::new(),
             snapshots: Snapshots::default(),
@@ -174,6 +176,10 @@ impl Program {
         self.other_prefilters.get_or_init(Box::default)[choice as usize]
             .get_or_init(build)
             .as_deref()
+    }
+
+    pub(super) fn start_bound(&self) -> &StartBound {
+        self.start_bound.get_or_init(|| StartBound::new(&self.tree))
     }
 
     pub(super) fn accounts(&self) -> &Accounts {

@@ -197,7 +197,7 @@ fn matches_among_many_false_candidates() {
         r"\.\b\w{3}",
         r"\n[^:]*y:",
         r"\w+\s+Jun\s+\w",
-        r"[a-zé]{2,}\.\w+_",
+        r"[a-zé]{2,}\.\w+ ",
         r"(?:\d\d|[üπ]\w*)\W{2}\b\w+_|y+: \.",
     ] {
         let regex = Regex::new(pattern).unwrap();

@@ -84,6 +84,14 @@ fn a_needle_that_lacks_what_must_precede_it_starts_no_search() {
 }
 
 #[test]
+fn a_needle_that_leads_far_in_vain_gives_way_to_another() {
+    let text = ("Quiz ".to_owned() + &"plain words ".repeat(200) + "\n" + &"more ".repeat(500))
+        .repeat(400);
+    let (count, work) = count(r"Quiz (?:\w+ )*there", text.as_bytes());
+    assert!(count == 0 && work.steps < text.len() as u64 / 20, "{work:?}");
+}
+
+#[test]
 fn letters_of_another_script_are_scanned_for() {
     let (count, work) = count("(?i)[а-я]", "plain 文字 ".repeat(10_000).as_bytes());
     assert!(count == 0 && work.steps < 100, "{work:?}");
@@ -217,6 +225,9 @@ fn a_search_that_is_never_idle_gets_back_to_its_prefilter() {
         let (count, work) = count(pattern, text.as_bytes());
         assert!(count == 1 && work.steps < text.len() as u64 / 4, "{pattern}: {work:?}");
     }
+    let dense = ("plain words pass by, ".repeat(100) + "password=x ").repeat(200);
+    let (count, work) = count(r"(?s).{0,20}password=\w+\d", dense.as_bytes());
+    assert!(count == 0 && work.steps < dense.len() as u64 / 4, "{work:?}");
     // The thread of the first needle is the one that matches, however long that takes.
     let regex = Regex::new(r"(?s).{0,3}password=[^=]*=\d").unwrap();
     assert_eq!(regex.find(text.as_bytes()).unwrap().range(), 0..filler.len() + 21);

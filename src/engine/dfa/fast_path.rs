@@ -13,7 +13,9 @@ use crate::syntax::tree::Unit;
 
 /// A search that is not idle again so many bytes after its prefilter was due leaves the fast path. On some
 /// texts a young thread is always alive, and only a slower way can get it back to the prefilter.
-pub(crate) const MAX_OVERRUN: usize = 1024;
+pub(super) const MAX_OVERRUN: usize = 1024;
+/// The same, once that way has been needed.
+pub(super) const SHORT_OVERRUN: usize = 64;
 /// How far [`first_thread`] looks, in symbols.
 const MAX_IDLE: usize = 16;
 pub(super) const NO_POSITION: usize = usize::MAX;
@@ -27,6 +29,9 @@ pub(super) trait Store {
 
     /// Notes that a search read some bytes with it.
     fn note_cached(&mut self, bytes: usize);
+
+    /// [`MAX_OVERRUN`] or [`SHORT_OVERRUN`].
+    fn overrun(&self) -> usize;
 
     /// Skips the symbols of `range` on which an accelerated state loops, and tells where they end.
     #[inline(always)]
@@ -168,7 +173,7 @@ pub(super) fn forward(
 ) -> Result<FastPath, Cursor> {
     let (alphabet, bytes) = (&nfa.alphabet, haystack.bytes);
     let last = prefilter_due
-        .map_or(bytes.len(), |due| bytes.len().min(due.max(at).saturating_add(MAX_OVERRUN)));
+        .map_or(bytes.len(), |due| bytes.len().min(due.max(at).saturating_add(store.overrun())));
     let (mut stop, mut idle) = (last, Flags::IDLE.when(prefilter_due.is_some()));
     let mut cursor = Cursor::new(start, at);
     let is_over = loop {

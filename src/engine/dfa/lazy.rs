@@ -28,6 +28,8 @@ use crate::syntax::tree::{PatternId, Unit};
 /// visits, and then `CACHING_COST` more in the same unit.
 const STEP_COST: usize = 8;
 const CACHING_COST: usize = 32;
+/// Each thread of a word list also searches a fan, in memory that is seldom in the processor's caches.
+const LIST_STEP_COST: usize = 28;
 /// It costs as much as this many steps of the bit-parallel NFA, and some more for each state visited.
 const BUILD_COST_BIT_PARALLEL: usize = 16;
 const VISIT_COST_BIT_PARALLEL: usize = 2;
@@ -86,6 +88,8 @@ pub(crate) struct Dfa {
     pub(crate) has_been_cleared: bool,
     /// Active for a while after each clearing but the first, which may only have ended a warm-up.
     pub(crate) overflow: Backoff,
+    /// See [`Store::overrun`].
+    pub(crate) overrun: usize,
     /// Working memory: a state and its successor.
     state: State,
     next: State,
@@ -109,6 +113,7 @@ impl Dfa {
             cached_steps: 0,
             has_been_cleared: false,
             overflow: Backoff::default(),
+            overrun: fast_path::MAX_OVERRUN,
             state: State::default(),
             next: State::default(),
         }
@@ -178,6 +183,11 @@ impl Dfa {
     ) -> Option<Option<(usize, PatternId)>> {
         let start = self.cached_start(nfa, haystack, Mode::of_path(path), path.start)?;
         one_pass::find(self, nfa, haystack, start, path, slots)
+    }
+
+    /// Notes that a search had only young threads long after its prefilter was due.
+    pub(crate) fn note_never_idle(&mut self) {
+        self.overrun = fast_path::SHORT_OVERRUN;
     }
 
     /// Writes a start state to `state`, and caches it unless the cache has backed off.
@@ -322,7 +332,8 @@ impl Dfa {
         self.building.spend(if self.has_bit_parallel_fallback && mode.finds_best() {
             BUILD_COST_BIT_PARALLEL + VISIT_COST_BIT_PARALLEL * visits
         } else {
-            1 + CACHING_COST / (visits + STEP_COST)
+            1 + CACHING_COST
+                / (visits + if cx.nfa.has_wide_alternation() { LIST_STEP_COST } else { STEP_COST })
         });
         Ok(Edge { transition, tags: tags.unwrap_or(Tags::NONE) })
     }
@@ -402,5 +413,10 @@ impl Store for Dfa {
     fn note_cached(&mut self, bytes: usize) {
         self.cached_steps = self.cached_steps.wrapping_add(bytes);
         self.account().steps.add(bytes);
+    }
+
+    #[inline(always)]
+    fn overrun(&self) -> usize {
+        self.overrun
     }
 }

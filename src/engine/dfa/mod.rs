@@ -48,7 +48,7 @@ mod tags;
 
 pub(crate) use self::batch::{Batch, Batched};
 pub(crate) use self::determinize::{Determinizer, StepInput};
-pub(crate) use self::fast_path::{Ending, FastPath, MAX_OVERRUN};
+pub(crate) use self::fast_path::{Ending, FastPath};
 pub(crate) use self::lazy::{Dfa, DfaConfig};
 pub(crate) use self::search::{DfaSearch, Stop};
 pub(crate) use self::snapshot::Snapshot;

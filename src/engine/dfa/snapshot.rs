@@ -52,6 +52,11 @@ impl Store for &Snapshot {
 
     #[inline(always)]
     fn note_cached(&mut self, _: usize) {}
+
+    #[inline(always)]
+    fn overrun(&self) -> usize {
+        fast_path::MAX_OVERRUN
+    }
 }
 
 impl Snapshot {

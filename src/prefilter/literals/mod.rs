@@ -140,6 +140,19 @@ pub(super) fn extract(
     Some((literals, extractor.into_sets()))
 }
 
+/// Alternatives: the whole text of a match fits one of them.
+pub(super) fn whole_bounds(tree: &Tree, properties: &PropertyTable) -> Vec<PrefixBound> {
+    let (mut extractor, mut all) = (Extractor::new(tree, properties), Vec::new());
+    for pattern in &tree.patterns {
+        let mut bound = PrefixBound::default();
+        for item in extractor.concat(pattern.root, 0).items.into_iter().rev() {
+            bound.push(extractor.segment(item, 0));
+        }
+        bound.add_to(&mut all);
+    }
+    all
+}
+
 /// What the steps of one extraction share.
 pub(super) struct Extractor<'t> {
     tree: &'t Tree,

@@ -30,6 +30,8 @@ const LONE_PATIENCE: Patience = Patience::new(1, 512);
 /// a failed try would cost too much.
 const NEAR: usize = 1024;
 const FAR: usize = 32 * NEAR;
+/// A first sample that has failed gets another try where no needle is this near.
+const WARY: usize = 4 * NEAR;
 /// Shuffles cost as much as a false positive in this many bytes, so they wait for that.
 const SHUFFLE_PATIENCE: Patience = Patience::new(4, 192);
 /// A false positive is looked at for no more bytes that fail.
@@ -171,17 +173,16 @@ impl RareBytes {
         }
     }
 
-    /// Passes over the first sample. If no needle is near, that gets another try, which then costs
-    /// little beside the scan.
+    /// Passes over the first sample.
     #[inline(never)]
     fn find_warily(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
-        let window = &haystack[..haystack.len().min(FAR + needles.max_len)];
+        let window = &haystack[..haystack.len().min(WARY + needles.max_len)];
         let near = self.find_by_kernels(self.second_sample(), isa, needles, window);
-        if window.len() == haystack.len() || near.is_some_and(|it| it.at < FAR) {
+        if window.len() == haystack.len() || near.is_some_and(|it| it.at < WARY) {
             return near;
         }
         self.has_failed.store(false, Relaxed);
-        Some(self.find_afresh(isa, needles, &haystack[FAR..])?.moved(FAR))
+        Some(self.find_afresh(isa, needles, &haystack[WARY..])?.moved(WARY))
     }
 
     fn second_sample(&self) -> &Sample {
