@@ -19,6 +19,17 @@ pub(super) struct CommonBits {
     pub(super) exact: bool,
 }
 
+impl CommonBits {
+    /// All the bytes that have them.
+    pub(super) fn members(self) -> ByteSet {
+        let mut set = ByteSet::EMPTY;
+        let members =
+            (self.value..=self.value | !self.mask).filter(|it| it & self.mask == self.value);
+        members.for_each(|byte| set.insert_range(byte, byte));
+        set
+    }
+}
+
 /// For each entry of a set's tables, the weight of the members that each value of its two halves stands for.
 pub(super) type PartialSums = [[[f32; 16]; 2]; 32];
 
@@ -161,7 +172,7 @@ impl ByteSet {
         members.next().is_none().then_some([first, second, third])
     }
 
-    fn words(&self) -> [u64; 4] {
+    pub(super) fn words(&self) -> [u64; 4] {
         let (words, _) = self.0.as_chunks();
         std::array::from_fn(|index| u64::from_le_bytes(words[index]))
     }

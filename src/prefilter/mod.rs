@@ -40,9 +40,8 @@ const MANY_NEEDLES: usize = 500;
 /// DFA takes for one byte in so many of the gap, up to a limit.
 const GAP_PER_COST: usize = 12;
 const MAX_GAP_COST: usize = 24;
-/// Checking a needle in vain, with the branch that is mispredicted on the way there, costs half of this.
-/// The other half stands for the misses of scans that stay within their patience, and so tell of none.
-const MISS_COST: usize = 22 * DFA_COST;
+/// Checking a needle in vain, with the branch that is mispredicted on the way there.
+const MISS_COST: usize = 11 * DFA_COST;
 /// Other needles are worth a try only if the best have many candidates: their bytes are more common,
 /// so their scanner will test more of them.
 const MIN_SECOND_COST: usize = 8;
@@ -82,6 +81,8 @@ pub(crate) struct Prefilter {
     candidate_cost: usize,
     /// The estimated probability that a needle starts at a given position.
     pub(crate) probability: f32,
+    /// A hash of the needles, if they are few.
+    fingerprint: Option<u64>,
 }
 
 impl Prefilter {
@@ -144,6 +145,7 @@ impl Prefilter {
             call_cost,
             candidate_cost: call_cost
                 + PREFIX_COST * prefix_bounds.len().max(usize::from(!starts_matches)),
+            fingerprint: needle::fingerprint(needles, &sets),
             scanner,
             isa,
             needles: NeedleTable::new(needles, &sets, literals.exact),
@@ -158,6 +160,12 @@ impl Prefilter {
             probability,
             is_fast: !has_common_words && (literals.exact || probability < FAST_PROBABILITY),
         })
+    }
+
+    /// Whether it has the needles of another, and knows no better where their matches start.
+    pub(crate) fn adds_nothing_to(&self, other: &Self) -> bool {
+        self.fingerprint.is_some_and(|it| Some(it) == other.fingerprint)
+            && (other.starts_matches || self.min_offset == other.min_offset && !self.starts_matches)
     }
 
     /// What some candidates cost, if finding them skipped so many bytes.

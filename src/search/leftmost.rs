@@ -356,13 +356,12 @@ fn back_to_prefilter(program: &Program, scratch: &mut Scratch, haystack: Haystac
     if search.accept().is_some() {
         return Resume::Paused;
     }
-    match reverse::oldest_thread_start(program, scratch, haystack, &mut DfaSearch::default()) {
-        start if start >= near => {
-            scratch.engines.dfa.note_never_idle();
-            Resume::At(start)
-        }
-        _ => Resume::Paused,
-    }
+    let backward = &mut DfaSearch::default();
+    let start = reverse::oldest_thread_start_from(program, scratch, haystack, backward, near);
+    let start = start.filter(|&start| start >= near);
+    scratch.engines.dfa.note_look_back(start.is_some());
+    scratch.engines.prefilter.note_look_back();
+    start.map_or(Resume::Paused, Resume::At)
 }
 
 /// The match of a DFA search that is over.

@@ -22,6 +22,8 @@ const ALLOWANCE: usize = 384 * DFA_COST;
 /// What a false candidate costs an ordinary search more than it costs the loop that is made for
 /// [them](super::false_candidates).
 const RESTART_COST: usize = 10 * DFA_COST;
+/// What it costs a search that is never idle to get back to its prefilter.
+const LOOK_BACK_COST: usize = 256 * DFA_COST;
 /// The cost of a candidate includes reading so far past it.
 const SHORT_RUN: usize = 32;
 /// A needle that is a match also spares starting the DFA, which costs as much as this many bytes.
@@ -248,6 +250,11 @@ impl PrefilterState {
         self.charge(RESTART_COST, 0);
     }
 
+    /// Notes that a search has looked for where its oldest thread started.
+    pub(super) fn note_look_back(&mut self) {
+        self.charge(LOOK_BACK_COST, 0);
+    }
+
     /// Notes that the automaton has lost its last thread at `at`, without a match. Other needles may
     /// have spared it a long way.
     #[inline(always)]
@@ -350,6 +357,10 @@ impl PrefilterState {
         let is_due = self.skipped > self.review_after;
         self.reviews = self.reviews.saturating_add(if is_due { REVIEWS_BEFORE_OTHERS } else { 1 });
         let was = self.choice;
+        // After needles that start a line, the DFA reads as much of that line as it would alone.
+        if best.starts_matches && self.dfa_cost < DFA_COST {
+            self.dfa_cost = DFA_COST / LINE_SKIPPING;
+        }
         let has_others = self.reviews >= REVIEWS_BEFORE_OTHERS;
         let prefilter = |choice| match choice {
             Choice::Best => Some(best),

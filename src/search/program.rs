@@ -168,10 +168,19 @@ impl Program {
         let (tree, isa) = (&self.tree, self.plain_strategy.dfa.isa);
         let is_wanted =
             choice == Choice::Steadier || self.nfa.states.len() <= MAX_STATES_FOR_CHOICES;
+        // Trying the same needles again would only give them another chance to be lucky.
+        let is_new = |new: &Prefilter| {
+            let earlier = Choice::ALL
+                .iter()
+                .take(choice as usize)
+                .skip(1)
+                .filter_map(|&it| self.other_prefilter(it));
+            let mut earlier = self.full_strategy().prefilter.as_deref().into_iter().chain(earlier);
+            choice == Choice::Steadier || !earlier.any(|it| new.adds_nothing_to(it))
+        };
         let build = || {
-            is_wanted.then(|| {
-                strategy::prefilter(tree, &PropertyTable::new(tree), choice, self.kind, isa)
-            })?
+            let table = is_wanted.then(|| PropertyTable::new(tree))?;
+            strategy::prefilter(tree, &table, choice, self.kind, isa).filter(|it| is_new(it))
         };
         self.other_prefilters.get_or_init(Box::default)[choice as usize]
             .get_or_init(build)

@@ -45,14 +45,27 @@ pub(super) fn oldest_thread_start(
     haystack: Haystack<'_>,
     backward: &mut DfaSearch,
 ) -> usize {
+    let restart = scratch.engines.search.restart();
+    oldest_thread_start_from(program, scratch, haystack, backward, restart).unwrap_or(restart)
+}
+
+/// The same, but it reads back no further than `floor`, and may give `None` if it gets there.
+pub(super) fn oldest_thread_start_from(
+    program: &Program,
+    scratch: &mut Scratch,
+    haystack: Haystack<'_>,
+    backward: &mut DfaSearch,
+    floor: usize,
+) -> Option<usize> {
     let (Engines { dfa, search, .. }, mut cx) = scratch.split(&program.nfa, haystack);
     if search.has_thread_from_restart(dfa) {
-        return search.restart();
+        return Some(search.restart());
     }
     search.leave_cache(dfa);
     backward.begin(dfa, &program.nfa, haystack, Mode::Starts, search.at());
     backward.set_threads(dfa, search.threads(dfa));
-    run(backward, dfa, &mut cx, search.restart(), false).unwrap_or(search.restart())
+    let start = run(backward, dfa, &mut cx, floor.max(search.restart()), false);
+    start.filter(|_| floor <= search.restart() || backward.at() > floor)
 }
 
 fn run(

@@ -185,9 +185,10 @@ impl Dfa {
         one_pass::find(self, nfa, haystack, start, path, slots)
     }
 
-    /// Notes that a search had only young threads long after its prefilter was due.
-    pub(crate) fn note_never_idle(&mut self) {
-        self.overrun = fast_path::SHORT_OVERRUN;
+    /// Notes whether a search had only young threads, long after its prefilter was due.
+    pub(crate) fn note_look_back(&mut self, are_young: bool) {
+        let longer = fast_path::MAX_OVERRUN.min(2 * self.overrun);
+        self.overrun = if are_young { fast_path::SHORT_OVERRUN } else { longer };
     }
 
     /// Writes a start state to `state`, and caches it unless the cache has backed off.

@@ -12,7 +12,7 @@
 //! | Up to some dozens, without vectors of our own | [`substrings`] |
 //!
 //! The last five test only a part of each needle, and leave the rest to [`verify`]. Their parts are
-//! [`sample`], [`bloom`], [`trie`] and [`spread`].
+//! [`rarest`], [`sample`], [`bloom`], [`trie`] and [`spread`].
 
 mod bloom;
 mod few_bytes;
@@ -20,6 +20,7 @@ mod filtered_trie;
 mod in_set;
 mod qgram;
 mod rare_bytes;
+mod rarest;
 mod run;
 mod sample;
 mod shift_or;
@@ -204,7 +205,7 @@ impl Scanner {
             Self::Substrings(substrings) => (substrings.cost, 24),
             Self::FewBytes([low, high]) => (if low == high { 2 } else { 3 }, 8),
             Self::RareBytes(rare_bytes) if !rare_bytes.is_cheap => {
-                (if rare_bytes.lone.is_some() { 4 } else { 12 }, 20)
+                (if rare_bytes.has_rare_lone() { 4 } else { 12 }, 20)
             }
             Self::RareBytes(_) | Self::Memmem(_) => (6, 14),
             Self::InSet(_) => (8, 12),

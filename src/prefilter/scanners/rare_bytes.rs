@@ -10,9 +10,9 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::few_bytes::find_either;
+use super::rarest::{is_digit, rarest, without_shuffles};
 use super::sample::{MAX_TESTED, Sample, Test, TestedByte};
 use super::verify::{Candidate, NeedleTable, Patience, Verifier};
-use crate::nfa::utf8;
 use crate::prefilter::byteset::ByteSet;
 use crate::prefilter::frequencies;
 use crate::simd::{Isa, blocks};
@@ -24,6 +24,8 @@ const LONE_PROBABILITY: f32 = 1.0 / 1000.0;
 /// A byte that is common in some kinds of text is absent from others, as `=` is from prose. If it
 /// passes less often than this, it is tried alone where no needle is within [`FAR`].
 const LATE_LONE_PROBABILITY: f32 = 1.0 / 100.0;
+/// One that passes less often than this mostly does serve alone.
+const RARE_LONE_PROBABILITY: f32 = 1.0 / 200.0;
 /// A false positive of one byte costs as much as a kernel takes for this many bytes.
 const LONE_PATIENCE: Patience = Patience::new(1, 512);
 /// Unless the kernels need shuffles, one byte is tried alone only if no needle is this near, since
@@ -42,15 +44,6 @@ const FULL_PATIENCE: Patience = Patience::new(6, 1024);
 const FIRST_PATIENCE: Patience = Patience::new(2, 1024);
 /// After so many changes of its sample, a scan makes do with what it has.
 const MAX_CHANGES: usize = 3;
-/// Nearby bytes are correlated, as in `th`, and so are equal ones. One next to a tested byte or equal
-/// to it is taken to be more likely by this factor, which falls with the distance.
-const NEIGHBOUR_PENALTY: f32 = 2.0;
-/// Two bytes of one character are as common together as the character is.
-const SAME_CHAR_PENALTY: f32 = 4.0;
-/// Digits come together, in dates and addresses that differ little.
-const DIGIT_PENALTY: f32 = 16.0;
-/// A set that takes shuffles must be this much rarer than one that does not, to be preferred.
-const SHUFFLE_PENALTY: f32 = 3.0;
 
 #[derive(Debug)]
 pub(in crate::prefilter) struct RareBytes {
@@ -64,7 +57,7 @@ pub(in crate::prefilter) struct RareBytes {
     learnt: OnceLock<Box<Sample>>,
     /// Whether the first sample has let too much through, so that scans pass over it.
     has_failed: AtomicBool,
-    pub(super) lone: Option<Lone>,
+    lone: Option<Lone>,
     /// Whether the two rarest bytes need no shuffles.
     pub(super) is_cheap: bool,
     /// The estimated probability that the three rarest pass.
@@ -73,50 +66,11 @@ pub(in crate::prefilter) struct RareBytes {
 
 /// The one or two bytes at an offset, which get a try alone.
 #[derive(Debug)]
-pub(super) struct Lone {
+struct Lone {
     offset: usize,
     bytes: [u8; 2],
     /// For how many bytes of a haystack the kernels scan first.
     wait: usize,
-}
-
-fn is_digit(set: &ByteSet) -> bool {
-    set.iter().all(|byte| byte.is_ascii_digit())
-}
-
-/// The rarest bytes of a needle, each with its probability given those before it.
-fn rarest(sets: &[ByteSet]) -> (Vec<TestedByte>, Vec<f32>) {
-    let weigh = |set: &ByteSet| {
-        frequencies::of_set(set) * if set.common_bits().exact { 1.0 } else { SHUFFLE_PENALTY }
-    };
-    let probabilities: Vec<_> = sets.iter().map(weigh).collect();
-    let (mut tested, mut rates) = (Vec::<TestedByte>::new(), Vec::new());
-    while tested.len() < MAX_TESTED {
-        let probability = |offset: usize| {
-            let nearest =
-                tested.iter().map(|it| it.offset.abs_diff(offset)).min().unwrap_or(usize::MAX);
-            let is_repeat = tested.iter().any(|it| it.set == sets[offset]);
-            let is_tail = |it: &ByteSet| it.iter().all(utf8::is_continuation);
-            let shares_char = |it: &TestedByte| {
-                it.offset.abs_diff(offset) == 1 && is_tail(&it.set) && is_tail(&sets[offset])
-            };
-            let shares_number =
-                is_digit(&sets[offset]) && tested.iter().any(|it| is_digit(&it.set));
-            probabilities[offset]
-                * if shares_number { DIGIT_PENALTY } else { 1.0 }
-                * if tested.iter().any(shares_char) { SAME_CHAR_PENALTY } else { 1.0 }
-                * (1.0 + NEIGHBOUR_PENALTY * (1.0 / nearest as f32 + f32::from(is_repeat)))
-        };
-        let untested =
-            (0..sets.len()).filter(|&offset| tested.iter().all(|byte| byte.offset != offset));
-        let Some(offset) = untested.min_by(|&a, &b| probability(a).total_cmp(&probability(b)))
-        else {
-            break;
-        };
-        rates.push(probability(offset).min(1.0));
-        tested.push(TestedByte::new(offset, sets[offset]));
-    }
-    (tested, rates)
 }
 
 impl RareBytes {
@@ -147,9 +101,13 @@ impl RareBytes {
             && !tested[..2].iter().any(|it| is_digit(&it.set));
         let tries_pair = is_rare || is_third_costly;
         let first = if tries_pair { &tested[..2] } else { &tested };
+        let widened: Option<Vec<_>> = first.iter().map(without_shuffles).collect();
+        let widened = widened.filter(|_| first.iter().any(|it| it.test() == Test::Shuffles));
+        let (first, decides) =
+            widened.as_deref().map_or((first, needle_count == 1), |it| (it, false));
         Box::new(Self {
-            sample: Sample::new(first, sets.len(), needle_count, FIRST_PATIENCE),
-            full_sample: Sample::new(&tested, sets.len(), needle_count, FULL_PATIENCE),
+            sample: Sample::new(first, sets.len(), decides, FIRST_PATIENCE),
+            full_sample: Sample::new(&tested, sets.len(), needle_count == 1, FULL_PATIENCE),
             learnt: OnceLock::new(),
             has_failed: AtomicBool::new(false),
             sets: sets.into(),
@@ -158,6 +116,12 @@ impl RareBytes {
             is_cheap,
             pass_rate: rates.iter().product(),
         })
+    }
+
+    /// Whether the byte that gets a try alone is likely to make a scan as fast as its own.
+    pub(super) fn has_rare_lone(&self) -> bool {
+        let is_rare = |&byte: &u8| frequencies::of_byte(byte) < RARE_LONE_PROBABILITY;
+        self.lone.as_ref().is_some_and(|lone| lone.bytes.iter().all(is_rare))
     }
 
     #[inline(always)]
@@ -282,9 +246,7 @@ impl RareBytes {
         }
         let (mut first, mut at) = (failed.bytes(), 0);
         let second = self.second_sample();
-        if !std::ptr::eq(failed, second)
-            && (first.len() < MAX_TESTED || self.learnt.get().is_some())
-        {
+        if !failed.is_like(second) {
             let found = second.find(isa, needles, text)?;
             if found.needle().is_some() {
                 return Some(found);
@@ -292,33 +254,40 @@ impl RareBytes {
             (first, at) = (second.bytes(), found.at);
         }
         let (mut bytes, mut count) = ([first[0], first[1], first[first.len() - 1]], first.len());
-        for change in 1.. {
-            let pairs = self.sets.iter().zip(&text[at..]).enumerate();
-            let failed = pairs.filter(|(_, (set, byte))| !set.contains(**byte)).take(MAX_LOOKED_AT);
-            let failed = failed.map(|(offset, (&set, _))| TestedByte::new(offset, set));
+        let sample = |bytes: &[_], patience| {
+            Sample::new(bytes, self.sets.len(), needles.count() == 1, patience)
+        };
+        // The bytes that have gone the longest way on their patience, and that way.
+        let mut steadiest = (bytes, count, 0);
+        for change in 0..MAX_CHANGES {
             // Several needles may all fail where the union of their sets does not.
-            let best = failed.min_by_key(|byte| byte.test() == Test::Shuffles);
-            let has_shuffles = best.is_some_and(|it| it.test() == Test::Shuffles);
-            let is_last = best.is_none() || change == MAX_CHANGES;
-            let mut patience = if is_last { needles.patience } else { Patience::LITTLE };
-            match best {
-                Some(_) if has_shuffles && change == 1 => patience = SHUFFLE_PATIENCE,
-                Some(byte) => (bytes, count) = ([byte, bytes[0], bytes[1]], MAX_TESTED),
-                None => {}
+            let Some(byte) = self.failing_byte(&text[at..]) else { break };
+            let has_shuffles = byte.test() == Test::Shuffles;
+            let mut patience = SHUFFLE_PATIENCE;
+            if !has_shuffles || change > 0 {
+                (bytes, count, patience) =
+                    ([bytes[0], byte, bytes[1]], MAX_TESTED, Patience::LITTLE);
             }
-            let sample =
-                |patience| Sample::new(&bytes[..count], self.sets.len(), needles.count(), patience);
-            let found = sample(patience).find(isa, needles, &text[at..]).map(|it| it.moved(at));
-            match found {
-                Some(miss) if miss.needle().is_none() && !is_last => at = miss.at,
-                _ if is_last || has_shuffles => return found,
-                _ => {
-                    self.learnt.get_or_init(|| Box::new(sample(FULL_PATIENCE)));
-                    return found;
+            let found = sample(&bytes[..count], patience).find(isa, needles, &text[at..]);
+            let Some(miss) = found.filter(|it| it.needle().is_none()) else {
+                if !has_shuffles {
+                    self.learnt.get_or_init(|| Box::new(sample(&bytes[..count], FULL_PATIENCE)));
                 }
-            }
+                return Some(found?.moved(at));
+            };
+            steadiest = std::cmp::max_by_key(steadiest, (bytes, count, miss.at), |it| it.2);
+            at += miss.at;
         }
-        None
+        let (bytes, count, _) = steadiest;
+        Some(sample(&bytes[..count], needles.patience).find(isa, needles, &text[at..])?.moved(at))
+    }
+
+    /// A byte that tells the start of the text from the needles, and is cheap to test if one is.
+    fn failing_byte(&self, text: &[u8]) -> Option<TestedByte> {
+        let pairs = self.sets.iter().zip(text).enumerate();
+        let failed = pairs.filter(|(_, (set, byte))| !set.contains(**byte)).take(MAX_LOOKED_AT);
+        let failed = failed.map(|(offset, (&set, _))| TestedByte::new(offset, set));
+        failed.min_by_key(|byte| byte.test() == Test::Shuffles)
     }
 }
 

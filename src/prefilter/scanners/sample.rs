@@ -63,11 +63,12 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    /// Of two bytes or three. `span` is the length of the shortest of `needle_count` needles.
+    /// Of two bytes or three. `span` is the length of the shortest needle. `is_exact` tells that there
+    /// is only one, and that these are its own sets.
     pub(super) fn new(
         bytes: &[TestedByte],
         span: usize,
-        needle_count: usize,
+        is_exact: bool,
         patience: Patience,
     ) -> Self {
         assert!(bytes.iter().all(|byte| byte.offset < span));
@@ -82,9 +83,14 @@ impl Sample {
             count: bytes.len(),
             test,
             span,
-            is_whole: needle_count == 1 && bytes.len() == span,
+            is_whole: is_exact && bytes.len() == span,
             patience,
         }
+    }
+
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        let place_and_set = |byte: &TestedByte| (byte.offset, byte.set);
+        self.bytes().iter().map(place_and_set).eq(other.bytes().iter().map(place_and_set))
     }
 
     pub(super) fn bytes(&self) -> &[TestedByte] {

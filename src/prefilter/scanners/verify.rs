@@ -252,16 +252,24 @@ impl NeedleTable {
         self.entries[id.index()].cost_of_miss as usize
     }
 
-    /// Whether the first 16 bytes alone tell that the needle [occurs](Self::occurs_at).
+    /// Whether a quick look tells that the needle [occurs](Self::occurs_at).
     #[inline(always)]
     pub(super) fn is_plainly_at(&self, id: NeedleId, haystack: &[u8], at: usize) -> bool {
-        let (entry, text) =
-            (self.entries.get(id.index()), haystack.get(at..).and_then(<[u8]>::first_chunk));
-        entry.zip(text).is_some_and(|(entry, text)| {
-            entry.head_matches(text)
-                && (entry.is_all_head
-                    || entry.tail.is_empty() && self.passes_set_tests(entry, text))
-        })
+        let (Some(entry), Some(rest)) = (self.entries.get(id.index()), haystack.get(at..)) else {
+            return false;
+        };
+        match rest.first_chunk() {
+            Some(text) => {
+                entry.head_matches(text)
+                    && (entry.is_all_head
+                        || entry.tail.is_empty() && self.passes_set_tests(entry, text))
+            }
+            None => {
+                entry.is_all_head
+                    && entry.len as usize <= rest.len().min(8)
+                    && entry.head[0].matches(word_at(haystack, at))
+            }
+        }
     }
 
     #[inline(always)]

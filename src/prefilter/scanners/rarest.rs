@@ -1,0 +1,67 @@
+//! Picks the bytes of a needle that are worth testing, by typical frequencies.
+
+use super::sample::{MAX_TESTED, Test, TestedByte};
+use crate::nfa::utf8;
+use crate::prefilter::byteset::ByteSet;
+use crate::prefilter::frequencies;
+
+/// Nearby bytes are correlated, as in `th`, and so are equal ones. One next to a tested byte or equal
+/// to it is taken to be more likely by this factor, which falls with the distance.
+const NEIGHBOUR_PENALTY: f32 = 2.0;
+/// Two bytes of one character are as common together as the character is.
+const SAME_CHAR_PENALTY: f32 = 4.0;
+/// Digits come together, in dates and addresses that differ little.
+const DIGIT_PENALTY: f32 = 16.0;
+/// A set that takes shuffles must be this much rarer than one that does not, to be preferred.
+const SHUFFLE_PENALTY: f32 = 3.0;
+/// To spare shuffles, the first sample may let so many times as much through at an offset.
+const MAX_WIDENING: f32 = 2.0;
+
+pub(super) fn is_digit(set: &ByteSet) -> bool {
+    set.iter().all(|byte| byte.is_ascii_digit())
+}
+
+/// The byte with all that have the bits its set has in common, if those are not many more, as for `[a-z]`.
+pub(super) fn without_shuffles(byte: &TestedByte) -> Option<TestedByte> {
+    if byte.test() != Test::Shuffles {
+        return Some(*byte);
+    }
+    let wider = byte.set.common_bits().members();
+    (frequencies::of_set(&wider) <= MAX_WIDENING * frequencies::of_set(&byte.set))
+        .then(|| TestedByte::new(byte.offset, wider))
+}
+
+/// The rarest bytes of a needle, each with its probability given those before it.
+pub(super) fn rarest(sets: &[ByteSet]) -> (Vec<TestedByte>, Vec<f32>) {
+    let weigh = |set: &ByteSet| {
+        frequencies::of_set(set) * if set.common_bits().exact { 1.0 } else { SHUFFLE_PENALTY }
+    };
+    let probabilities: Vec<_> = sets.iter().map(weigh).collect();
+    let (mut tested, mut rates) = (Vec::<TestedByte>::new(), Vec::new());
+    while tested.len() < MAX_TESTED {
+        let probability = |offset: usize| {
+            let nearest =
+                tested.iter().map(|it| it.offset.abs_diff(offset)).min().unwrap_or(usize::MAX);
+            let is_repeat = tested.iter().any(|it| it.set == sets[offset]);
+            let is_tail = |it: &ByteSet| it.iter().all(utf8::is_continuation);
+            let shares_char = |it: &TestedByte| {
+                it.offset.abs_diff(offset) == 1 && is_tail(&it.set) && is_tail(&sets[offset])
+            };
+            let shares_number =
+                is_digit(&sets[offset]) && tested.iter().any(|it| is_digit(&it.set));
+            probabilities[offset]
+                * if shares_number { DIGIT_PENALTY } else { 1.0 }
+                * if tested.iter().any(shares_char) { SAME_CHAR_PENALTY } else { 1.0 }
+                * (1.0 + NEIGHBOUR_PENALTY * (1.0 / nearest as f32 + f32::from(is_repeat)))
+        };
+        let untested =
+            (0..sets.len()).filter(|&offset| tested.iter().all(|byte| byte.offset != offset));
+        let Some(offset) = untested.min_by(|&a, &b| probability(a).total_cmp(&probability(b)))
+        else {
+            break;
+        };
+        rates.push(probability(offset).min(1.0));
+        tested.push(TestedByte::new(offset, sets[offset]));
+    }
+    (tested, rates)
+}
