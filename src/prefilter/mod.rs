@@ -162,9 +162,10 @@ impl Prefilter {
         })
     }
 
-    /// Whether it has the needles of another, and knows no better where their matches start.
+    /// Whether it has the needles of another, and is no cheaper nor knows better where matches start.
     pub(crate) fn adds_nothing_to(&self, other: &Self) -> bool {
         self.fingerprint.is_some_and(|it| Some(it) == other.fingerprint)
+            && self.scan_cost >= other.scan_cost
             && (other.starts_matches || self.min_offset == other.min_offset && !self.starts_matches)
     }
 
