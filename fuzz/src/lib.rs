@@ -17,6 +17,8 @@ const MAX_RAW: usize = 200;
 const QUERIES: usize = 8;
 /// Past every length at which the engine changes its ways. The last is a reader's 64 KiB.
 const LONG: [usize; 4] = [2100, 4200, 20_000, 70_000];
+/// A scanner changes its ways after so many bytes without a needle.
+const STRETCHES: [usize; 2] = [1030, 4100];
 /// A run that takes longer is slow.
 const QUICK: Duration = Duration::from_micros(2500);
 
@@ -30,8 +32,8 @@ pub fn keep_if_quick(run: impl FnOnce()) -> Corpus {
 }
 
 /// The input makes the generators' choices. A case has one haystack, to keep a run short: a generated
-/// one, that one repeated to a great length, or what the generators leave of the input, which the
-/// fuzzer can edit byte by byte.
+/// one, that one repeated to a great length or set between long gaps, or what the generators leave of
+/// the input, which the fuzzer can edit byte by byte.
 pub fn check(families: &[Family], input: &[u8], compare: impl Fn(&Case) -> Verdict) -> Corpus {
     let mut bytes = input.iter();
     let mut next = || bytes.next().copied().unwrap_or(0);
@@ -42,6 +44,11 @@ pub fn check(families: &[Family], input: &[u8], compare: impl Fn(&Case) -> Verdi
     let generated = case.haystacks.swap_remove(kind % case.haystacks.len());
     let haystack = match kind {
         63 if is_quick(&case) => generated.repeat(len / generated.len().max(1)),
+        62 if is_quick(&case) => {
+            let gap =
+                &vec![b'~'; STRETCHES[usize::from(case.salt) % 2] - usize::from(case.salt / 8)];
+            [&gap[..], &generated, gap, gap].concat()
+        }
         0..16 if case.spec.options.text => String::from_utf8_lossy(rest).into_owned().into_bytes(),
         0..16 => rest.to_vec(),
         _ => generated,

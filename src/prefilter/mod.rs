@@ -61,7 +61,7 @@ pub(crate) struct Prefilter {
     prefix_bounds: Box<[BackwardScan]>,
     /// The same for the shortest form of a match, if that differs.
     shortest_bounds: Option<Box<[BackwardScan]>>,
-    /// Unless there is a look-behind, a needle starts at least so many bytes into its match.
+    /// A needle starts at least so many bytes into its match. That holds only if `behind` is zero.
     pub(crate) min_offset: usize,
     /// How far before the start of a match its needle can start, because of a look-behind.
     pub(crate) behind: usize,
@@ -205,8 +205,8 @@ impl Prefilter {
         Some(self.scanner.find(self.isa, &self.needles, &haystack[from..])?.moved(from))
     }
 
-    /// If the needles are one byte or two, fills `found` with their first positions, as far as there are
-    /// any. Otherwise it finds none.
+    /// If the needle is a single byte, or either of two, fills `found` with its first positions, as far
+    /// as there are any. Of other needles it finds none.
     #[inline(always)]
     pub(crate) fn find_several<'f>(&self, haystack: &[u8], found: &'f mut [usize]) -> &'f [usize] {
         match self.scanner {

@@ -10,10 +10,10 @@ use crate::prefilter::Prefilter;
 
 /// The cost of the prefilter is looked at after so many calls.
 const CALLS_SETTLED_TOGETHER: usize = 32;
-/// If that many false candidates lie within so many bytes, the next are found in batches. A true one
-/// wastes the rest of its batch, which costs less than those before it did.
-const BATCH_WINDOW: usize = 8192;
-const BATCH_LEN: usize = 64;
+/// Where the false candidates of one such round lie within so many bytes, one scan finds a bunch of the
+/// next. A true one wastes the rest of its bunch, which costs less than that round did.
+const BUNCH_WINDOW: usize = 8192;
+const BUNCH_LEN: usize = 64;
 
 /// Where a search with no thread stands, whether its haystack ends there, and [`Input::earliest`](crate::engine::Input).
 type Idle = (usize, End, bool);
@@ -27,11 +27,11 @@ pub(super) fn skip(
     bytes: &[u8],
     (mut at, end, earliest): Idle,
 ) -> Option<usize> {
-    let (mut is_dense, mut may_batch) = (false, true);
+    let (mut is_dense, mut is_worth_it) = (false, true);
     while let Some(prefilter) = engines.prefilter.simple_choice(program, best, at) {
         let from = at;
-        if is_dense && may_batch && prefilter.starts_matches {
-            (at, may_batch) = skip_batch(program, [best, prefilter], engines, bytes, at);
+        if is_dense && is_worth_it && prefilter.starts_matches {
+            (at, is_worth_it) = skip_bunch(program, [best, prefilter], engines, bytes, at);
             continue;
         }
         let skip_some =
@@ -40,23 +40,23 @@ pub(super) fn skip(
             ControlFlow::Continue(idle) => at = idle,
             ControlFlow::Break(outcome) => return outcome,
         }
-        is_dense = at - from < BATCH_WINDOW;
+        is_dense = at - from < BUNCH_WINDOW;
     }
     Some(at)
 }
 
-/// One scan finds a batch of candidates, which spares each a call and a wait for the last one's outcome.
+/// One scan finds a bunch of candidates, which spares each a call and a wait for the last one's outcome.
 /// Tells where the search has no thread after the false ones, and whether it had those and no others.
 #[inline(never)]
-fn skip_batch(
+fn skip_bunch(
     program: &Program,
     [best, prefilter]: [&Prefilter; 2],
     Engines { dfa, prefilter: state, .. }: &mut Engines,
     bytes: &[u8],
     from: usize,
 ) -> (usize, bool) {
-    let (window, mut batch) = (&bytes[from..bytes.len().min(from + BATCH_WINDOW)], [0; BATCH_LEN]);
-    let offsets = prefilter.find_several(window, &mut batch);
+    let (window, mut bunch) = (&bytes[from..bytes.len().min(from + BUNCH_WINDOW)], [0; BUNCH_LEN]);
+    let offsets = prefilter.find_several(window, &mut bunch);
     let starts = offsets.iter().map(|offset| program.align(bytes, from + offset));
     let refuted = dfa.refute(&program.nfa, bytes, from, starts);
     state.settle(program, best, prefilter.cost_of(refuted.count, refuted.unread), refuted.unread);

@@ -323,10 +323,10 @@ fn go_on(
     engines.search.stops_at_backoff = fallback && !waits;
     let exits = Flags::MATCH.when(input.earliest) | Flags::IDLE.when(waits);
     // The way to the next look at its threads doubles, which keeps those looks linear.
-    let (len, overrun) =
+    let (len, past_due) =
         (input.haystack.len(), engines.search.at().saturating_sub(engines.prefilter.due));
     let stop = match has_prefilter && !input.is_anchored() && engines.search.accept().is_none() {
-        true => len.min(engines.prefilter.due.saturating_add(2 * overrun + engines.dfa.overrun)),
+        true => len.min(engines.prefilter.due.saturating_add(2 * past_due + engines.dfa.overrun)),
         false => len,
     };
     Ok(match engines.advance(&mut cx, has_prefilter, stop, exits) {
@@ -359,8 +359,8 @@ fn back_to_prefilter(program: &Program, scratch: &mut Scratch, haystack: Haystac
     let backward = &mut DfaSearch::default();
     let start = reverse::oldest_thread_start_from(program, scratch, haystack, backward, near);
     let start = start.filter(|&start| start >= near);
-    scratch.engines.dfa.note_look_back(start.is_some());
-    scratch.engines.prefilter.note_look_back();
+    scratch.engines.dfa.adjust_overrun(start.is_some());
+    scratch.engines.prefilter.note_thread_check();
     start.map_or(Resume::Paused, Resume::At)
 }
 

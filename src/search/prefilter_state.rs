@@ -2,7 +2,7 @@
 //!
 //! The automaton runs from the earliest start that a needle allows until it is past the needle
 //! and has no thread left. Only then is the prefilter asked again, from there on. So no match is
-//! pending when text is skipped, and neither of them reads the same text twice.
+//! pending when text is skipped, and each reads a byte only a bounded number of times.
 //!
 //! Which needles are rare depends on the text, so a pattern has several [`Choice`]s. The cost of
 //! the one in use is measured. When it passes what another has cost, or could cost at best, that
@@ -23,7 +23,7 @@ const ALLOWANCE: usize = 384 * DFA_COST;
 /// [them](super::false_candidates).
 const RESTART_COST: usize = 10 * DFA_COST;
 /// What it costs a search that is never idle to get back to its prefilter.
-const LOOK_BACK_COST: usize = 256 * DFA_COST;
+const THREAD_CHECK_COST: usize = 256 * DFA_COST;
 /// The cost of a candidate includes reading so far past it.
 const SHORT_RUN: usize = 32;
 /// A needle that is a match also spares starting the DFA, which costs as much as this many bytes.
@@ -251,16 +251,16 @@ impl PrefilterState {
     }
 
     /// Notes that a search has looked for where its oldest thread started.
-    pub(super) fn note_look_back(&mut self) {
-        self.charge(LOOK_BACK_COST, 0);
+    pub(super) fn note_thread_check(&mut self) {
+        self.charge(THREAD_CHECK_COST, 0);
     }
 
     /// Notes that the automaton has lost its last thread at `at`, without a match. Other needles may
     /// have spared it a long way.
     #[inline(always)]
     pub(super) fn note_idle(&mut self, at: usize) {
-        if let Some(overrun) = at.checked_sub(self.due.saturating_add(SHORT_RUN)) {
-            self.charge(overrun.min(MAX_BACKOFF) * DFA_COST, overrun.min(MAX_BACKOFF));
+        if let Some(read) = at.checked_sub(self.due.saturating_add(SHORT_RUN)) {
+            self.charge(read.min(MAX_BACKOFF) * DFA_COST, read.min(MAX_BACKOFF));
         }
     }
 

@@ -1,4 +1,4 @@
-//! A compiled pattern: all that searches read and none of them changes.
+//! A compiled pattern: all that searches share. What they change of it affects only their speed.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -137,7 +137,8 @@ impl Program {
     }
 
     /// The snapshot for a search, if there is one and the search needs no prefilter but its screen.
-    /// Now and then it gives none, so that the prefilter is measured. A search must not ask again then.
+    /// Now and then it gives none, so that the prefilter is measured. A search must not ask again then:
+    /// the next call would give one, and the prefilter would never be measured.
     #[inline(always)]
     pub(super) fn snapshot(
         &self,

@@ -49,7 +49,7 @@ pub(super) fn oldest_thread_start(
     oldest_thread_start_from(program, scratch, haystack, backward, restart).unwrap_or(restart)
 }
 
-/// The same, but it reads back no further than `floor`, and may give `None` if it gets there.
+/// The same, but it reads back no further than `floor`, and if it gets there the start is unknown.
 pub(super) fn oldest_thread_start_from(
     program: &Program,
     scratch: &mut Scratch,

@@ -11,11 +11,9 @@ use crate::engine::input::{End, Haystack};
 use crate::nfa::{Alphabet, Nfa, utf8};
 use crate::syntax::tree::Unit;
 
-/// A search that is not idle again so many bytes after its prefilter was due leaves the fast path. On some
-/// texts a young thread is always alive, and only a slower way can get it back to the prefilter.
+/// The range of [`Store::overrun`].
 pub(super) const MAX_OVERRUN: usize = 1024;
-/// The same, when that way has just done so. It doubles each time that it does not.
-pub(super) const SHORT_OVERRUN: usize = 64;
+pub(super) const MIN_OVERRUN: usize = 64;
 /// How far [`first_thread`] looks, in symbols.
 const MAX_IDLE: usize = 16;
 pub(super) const NO_POSITION: usize = usize::MAX;
@@ -30,7 +28,8 @@ pub(super) trait Store {
     /// Notes that a search read some bytes with it.
     fn note_cached(&mut self, bytes: usize);
 
-    /// From [`SHORT_OVERRUN`] to [`MAX_OVERRUN`].
+    /// A search that is not idle again so many bytes after its prefilter was due leaves the fast path. On
+    /// some texts a young thread is always alive, and only a slower way gets it back to the prefilter.
     fn overrun(&self) -> usize;
 
     /// Skips the symbols of `range` on which an accelerated state loops, and tells where they end.

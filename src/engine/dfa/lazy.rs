@@ -185,10 +185,10 @@ impl Dfa {
         one_pass::find(self, nfa, haystack, start, path, slots)
     }
 
-    /// Notes whether a search had only young threads, long after its prefilter was due.
-    pub(crate) fn note_look_back(&mut self, are_young: bool) {
+    /// Takes into account whether a search that had overrun had only young threads.
+    pub(crate) fn adjust_overrun(&mut self, are_young: bool) {
         let longer = fast_path::MAX_OVERRUN.min(2 * self.overrun);
-        self.overrun = if are_young { fast_path::SHORT_OVERRUN } else { longer };
+        self.overrun = if are_young { fast_path::MIN_OVERRUN } else { longer };
     }
 
     /// Writes a start state to `state`, and caches it unless the cache has backed off.

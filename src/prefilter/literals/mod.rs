@@ -40,7 +40,8 @@ pub(super) struct Literals {
     pub(super) prefix_bounds: Vec<PrefixBound>,
     /// The same without what a pattern may leave out at its start. `.*a` ends wherever `a` does.
     pub(super) shortest_bounds: Vec<PrefixBound>,
-    /// A needle starts at least so many bytes into its match, in the shortest form too.
+    /// A needle starts at least so many bytes into its match, in the shortest form too, if `behind`
+    /// is zero.
     pub(super) min_offset: usize,
     /// Whether the needles start with the last byte of the item before theirs.
     has_lead_in: bool,

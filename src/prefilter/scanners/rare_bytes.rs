@@ -6,6 +6,7 @@
 //! Over a long way it also tries the rarest byte alone, which is the fastest if the text lacks it.
 
 use std::fmt;
+use std::ops::ControlFlow::Break;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -55,7 +56,8 @@ pub(in crate::prefilter) struct RareBytes {
     /// The first sample that was changed to suit a text and then did. It then stands for the full
     /// one, since later texts are likely to be alike.
     learnt: OnceLock<Box<Sample>>,
-    /// Whether the first sample has let too much through, so that scans pass over it.
+    /// Whether the first sample has let too much through, so that scans pass over it. One that finds
+    /// nothing within [`WARY`] clears this.
     has_failed: AtomicBool,
     lone: Option<Lone>,
     /// Whether the two rarest bytes need no shuffles.
@@ -140,9 +142,8 @@ impl RareBytes {
     /// Passes over the first sample.
     #[inline(never)]
     fn find_warily(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
-        let window = &haystack[..haystack.len().min(WARY + needles.max_len)];
-        let near = self.find_by_kernels(self.second_sample(), isa, needles, window);
-        if window.len() == haystack.len() || near.is_some_and(|it| it.at < WARY) {
+        let scan = |window: &[u8]| self.find_by_kernels(self.second_sample(), isa, needles, window);
+        if let Break(near) = needles.scan_stretch(haystack, WARY, scan) {
             return near;
         }
         self.has_failed.store(false, Relaxed);
@@ -174,22 +175,13 @@ impl RareBytes {
         let (mut at, mut stretch) = (0, lone.wait);
         loop {
             let rest = &haystack[at..];
-            // A needle that starts in the stretch lies wholly in the window.
-            let window = |stretch: usize| &rest[..rest.len().min(stretch + needles.max_len)];
-            if stretch > 0 {
-                let mut near = self.sample.find(isa, needles, window(stretch));
-                if let Some(miss) = near.filter(|it| it.needle().is_none()) {
-                    // Each stretch looks for a better sample anew, which must be worth its while.
-                    stretch = stretch.max(FAR);
-                    near = miss.or_scan_on(window(stretch), |text| {
-                        self.find_by_other_samples(&self.sample, isa, needles, text)
-                    });
-                }
-                if window(stretch).len() == rest.len()
-                    || near.is_some_and(|it| it.at < stretch || needles.count() == 1)
-                {
-                    return Some(near?.moved(at));
-                }
+            let sample =
+                if self.has_failed.load(Relaxed) { self.second_sample() } else { &self.sample };
+            let scan = |window: &[u8]| self.find_by_kernels(sample, isa, needles, window);
+            if stretch > 0
+                && let Break(near) = needles.scan_stretch(rest, stretch, scan)
+            {
+                return Some(near?.moved(at));
             }
             let far = self.find_by_one(lone, isa, needles, &rest[stretch..])?.moved(at + stretch);
             if far.needle().is_some() {

@@ -63,12 +63,12 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    /// Of two bytes or three. `span` is the length of the shortest needle. `is_exact` tells that there
-    /// is only one, and that these are its own sets.
+    /// Of two bytes or three. `span` is the length of the shortest needle. `may_be_whole` tells that
+    /// there is only one, and that no set is wider than its own.
     pub(super) fn new(
         bytes: &[TestedByte],
         span: usize,
-        is_exact: bool,
+        may_be_whole: bool,
         patience: Patience,
     ) -> Self {
         assert!(bytes.iter().all(|byte| byte.offset < span));
@@ -83,7 +83,7 @@ impl Sample {
             count: bytes.len(),
             test,
             span,
-            is_whole: is_exact && bytes.len() == span,
+            is_whole: may_be_whole && bytes.len() == span,
             patience,
         }
     }

@@ -8,9 +8,11 @@
 //!
 //! The original tests the first bytes. Here the offsets are those at which the needles are rarest,
 //! so a script whose characters share their first byte is scanned as well as ASCII. A needle that
-//! ends before an offset allows any byte there, so a short one weakens only its own bucket.
+//! ends before an offset allows any byte there, so a short one weakens only its own bucket. If all
+//! needles have one rare byte, a long scan skips ahead to that.
 
 use std::fmt;
+use std::ops::ControlFlow::Break;
 
 use super::few_bytes::find_either;
 use super::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
@@ -195,10 +197,9 @@ impl Teddy {
     ) -> Option<Candidate> {
         let (mut at, mut stretch) = (0, NEAR);
         loop {
-            // A needle that starts in the stretch lies wholly in the window.
-            let (rest, window) = (&haystack[at..], stretch + needles.max_len);
-            let near = self.find_by_masks(isa, needles, &rest[..rest.len().min(window)]);
-            if rest.len() <= window || near.is_some_and(|it| it.at < stretch) {
+            let rest = &haystack[at..];
+            let scan = |window: &[u8]| self.find_by_masks(isa, needles, window);
+            if let Break(near) = needles.scan_stretch(rest, stretch, scan) {
                 return Some(near?.moved(at));
             }
             let gap = find_either(isa, [byte; 2], &rest[stretch..])?;

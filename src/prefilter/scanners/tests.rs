@@ -301,6 +301,35 @@ fn a_needle_is_found_whatever_texts_came_before() {
     }
 }
 
+/// A long scan goes in stretches. The first needles repeat their rarest bytes, so that the scanner loses
+/// patience inside one that the end of a stretch cuts off.
+#[test]
+fn a_needle_is_found_on_both_sides_of_the_end_of_a_stretch() {
+    let lists: [&[&str]; 4] = [
+        &["QZa", "QZbQZcQZdQZefg"],
+        &["=+a", "=+b=+c=+d=+efg"],
+        &["QZbQZcQZdQZefg"],
+        &["to=be", "that long one=", "=not"],
+    ];
+    for words in lists {
+        let fixture @ Fixture { needles, sets, min_len } = &Fixture::of_words(words);
+        let table = NeedleTable::new(needles, sets, true);
+        let places = [1 << 10, 1 << 12, 1 << 15].into_iter().flat_map(|end| end - 16..end + 16);
+        for (at, word) in places.flat_map(|at| words.iter().map(move |word| (at, word))) {
+            let mut haystack = vec![b'~'; 70_000];
+            haystack[at..][..word.len()].copy_from_slice(word.as_bytes());
+            let expected = fixture.naive(&haystack[at..]).map(|it| it.moved(at));
+            for isa in Isa::available() {
+                let scanner = Scanner::choose(needles, sets, *min_len, isa);
+                assert_eq!(scanner.find(isa, &table, &haystack), expected, "{word}, {isa:?}");
+                // Near misses make the next scan wary.
+                scanner.find(isa, &table, (word[..2].to_owned() + "~~").repeat(20).as_bytes());
+                assert_eq!(scanner.find(isa, &table, &haystack), expected, "{word}, {isa:?}");
+            }
+        }
+    }
+}
+
 #[test]
 fn all_of_two_bytes_are_found_as_far_as_there_is_room() {
     let mut rng = fastrand::Rng::with_seed(1);

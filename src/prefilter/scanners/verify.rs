@@ -5,7 +5,7 @@
 //! are on a budget, which keeps the cost of a scan linear however many needles pass together.
 
 use std::num::NonZeroUsize;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use crate::prefilter::byteset::{ByteBits, ByteSet};
 use crate::prefilter::needle::{Needle, SetId, SetTable};
@@ -250,6 +250,24 @@ impl NeedleTable {
     #[inline(always)]
     pub(super) fn cost_of_miss(&self, id: NeedleId) -> usize {
         self.entries[id.index()].cost_of_miss as usize
+    }
+
+    /// Scans for the needles that start in the first `stretch` bytes. It breaks with the answer for the
+    /// whole haystack, unless none starts there and there are more bytes.
+    #[inline(always)]
+    pub(super) fn scan_stretch(
+        &self,
+        haystack: &[u8],
+        stretch: usize,
+        scan: impl FnOnce(&[u8]) -> Option<Candidate>,
+    ) -> ControlFlow<Option<Candidate>> {
+        // The window may cut off a needle that starts later, so what is found there says nothing.
+        let window = &haystack[..haystack.len().min(stretch + self.max_len)];
+        let found = scan(window);
+        match window.len() == haystack.len() || found.is_some_and(|it| it.at < stretch) {
+            true => ControlFlow::Break(found),
+            false => ControlFlow::Continue(()),
+        }
     }
 
     /// Whether a quick look tells that the needle [occurs](Self::occurs_at).
