@@ -15,6 +15,7 @@ mod scanners;
 mod start_bound;
 
 use std::fmt;
+use std::num::NonZeroU64;
 
 pub(crate) use self::byteset::ByteSet;
 pub(crate) use self::factors::Factors;
@@ -82,7 +83,7 @@ pub(crate) struct Prefilter {
     /// The estimated probability that a needle starts at a given position.
     pub(crate) probability: f32,
     /// A hash of the needles, if they are few.
-    fingerprint: Option<u64>,
+    fingerprint: Option<NonZeroU64>,
 }
 
 impl Prefilter {

@@ -1,5 +1,6 @@
 //! Needles, which literal extraction produces and scanners search for.
 
+use std::num::NonZeroU64;
 use std::ops::Index;
 
 use super::byteset::ByteSet;
@@ -188,12 +189,12 @@ impl Index<SetId> for SetTable {
 
 /// A hash of some needles, which does not depend on how their sets are numbered. `None` if that would
 /// take long.
-pub(super) fn fingerprint(needles: &[Needle], sets: &SetTable) -> Option<u64> {
+pub(super) fn fingerprint(needles: &[Needle], sets: &SetTable) -> Option<NonZeroU64> {
     const MAX_NEEDLES: usize = 8;
     const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
     let mix = |hash: u64, value: u64| (hash.rotate_left(23) ^ value).wrapping_mul(MULTIPLIER);
     let of_set = |hash, &id: &SetId| sets[id].words().into_iter().fold(hash, mix);
     let of_needle =
         |hash, needle: &Needle| needle.sets.iter().take(MAX_LEN).fold(mix(hash, 1), of_set);
-    (needles.len() <= MAX_NEEDLES).then(|| needles.iter().fold(0, of_needle))
+    (needles.len() <= MAX_NEEDLES).then(|| NonZeroU64::MIN | needles.iter().fold(0, of_needle))
 }

@@ -46,7 +46,7 @@ pub(super) struct Program {
     /// Whether the next search gets the full strategy, however short its haystack.
     full_strategy_is_due: AtomicBool,
     other_prefilters: OnceLock<Box<[LazyPrefilter; Choice::ALL.len()]>>,
-    start_bound: OnceLock<StartBound>,
+    start_bound: OnceLock<Box<StartBound>>,
     pub(super) snapshots: Snapshots,
     accounts: OnceLock<Accounts>,
     bit_parallel: OnceLock<Option<Box<dyn BitParallel>>>,
@@ -189,7 +189,7 @@ impl Program {
     }
 
     pub(super) fn start_bound(&self) -> &StartBound {
-        self.start_bound.get_or_init(|| StartBound::new(&self.tree))
+        self.start_bound.get_or_init(|| Box::new(StartBound::new(&self.tree)))
     }
 
     pub(super) fn accounts(&self) -> &Accounts {
