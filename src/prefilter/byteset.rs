@@ -172,7 +172,7 @@ impl ByteSet {
         members.next().is_none().then_some([first, second, third])
     }
 
-    pub(super) fn words(&self) -> [u64; 4] {
+    fn words(&self) -> [u64; 4] {
         let (words, _) = self.0.as_chunks();
         std::array::from_fn(|index| u64::from_le_bytes(words[index]))
     }
@@ -219,7 +219,7 @@ impl ByteSet {
 }
 
 /// A set of bytes as plain bits, which is the faster layout for testing one byte at a time.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct ByteBits([u64; 4]);
 
 impl ByteBits {

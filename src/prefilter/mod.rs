@@ -15,15 +15,14 @@ mod scanners;
 mod start_bound;
 
 use std::fmt;
-use std::num::NonZeroU64;
 
 pub(crate) use self::byteset::ByteSet;
 pub(crate) use self::factors::Factors;
 pub(crate) use self::index::{NeedleIndex, RuleId, RuleNeedles};
-pub(crate) use self::literals::Choice;
 use self::literals::{BackwardScan, PrefixBound};
+pub(crate) use self::literals::{Choice, LeadPattern};
 use self::needle::Needle;
-pub(crate) use self::scanners::{Candidate, DFA_COST, find_either, find_in_set};
+pub(crate) use self::scanners::{BatchScanner, Candidate, DFA_COST, find_either, find_in_set};
 use self::scanners::{NeedleTable, Patience, Scanner};
 pub(crate) use self::start_bound::StartBound;
 use crate::nfa::PropertyTable;
@@ -55,6 +54,7 @@ const SHORT_WORD: usize = 4;
 const FAST_PROBABILITY: f32 = 0.05;
 
 pub(crate) struct Prefilter {
+    pub(crate) choice: Choice,
     scanner: Scanner,
     isa: Isa,
     needles: NeedleTable,
@@ -71,6 +71,8 @@ pub(crate) struct Prefilter {
     pub(crate) max_len: usize,
     /// Whether every match starts with its needle.
     pub(crate) starts_matches: bool,
+    /// Whether all needles start at one later place of the pattern, so that it may have a [`LeadPattern`].
+    pub(crate) has_lead: bool,
     /// Whether the needles are the matches.
     pub(crate) exact: bool,
     /// Whether it is expected to pay even on a haystack of a few bytes.
@@ -82,8 +84,6 @@ pub(crate) struct Prefilter {
     candidate_cost: usize,
     /// The estimated probability that a needle starts at a given position.
     pub(crate) probability: f32,
-    /// A hash of the needles, if they are few.
-    fingerprint: Option<NonZeroU64>,
 }
 
 impl Prefilter {
@@ -137,7 +137,9 @@ impl Prefilter {
         let has_common_words = needles.len() > FEW_WORDS && min_len <= SHORT_WORD && !is_word_list;
         let (scan_cost, call_cost) = scanner.costs(isa);
         Some(Self {
+            choice,
             starts_matches,
+            has_lead: !starts_matches && literals.place.is_some() && roots.len() == 1,
             scan_cost: if matches!(choice, Choice::Second | Choice::Longest | Choice::Prefix) {
                 scan_cost.max(MIN_SECOND_COST)
             } else {
@@ -146,7 +148,6 @@ impl Prefilter {
             call_cost,
             candidate_cost: call_cost
                 + PREFIX_COST * prefix_bounds.len().max(usize::from(!starts_matches)),
-            fingerprint: needle::fingerprint(needles, &sets),
             scanner,
             isa,
             needles: NeedleTable::new(needles, &sets, literals.exact),
@@ -165,7 +166,7 @@ impl Prefilter {
 
     /// Whether it has the needles of another, and is no cheaper nor knows better where matches start.
     pub(crate) fn adds_nothing_to(&self, other: &Self) -> bool {
-        self.fingerprint.is_some_and(|it| Some(it) == other.fingerprint)
+        self.needles.has_needles_of(&other.needles)
             && self.scan_cost >= other.scan_cost
             && (other.starts_matches || self.min_offset == other.min_offset && !self.starts_matches)
     }
@@ -206,13 +207,12 @@ impl Prefilter {
         Some(self.scanner.find(self.isa, &self.needles, &haystack[from..])?.moved(from))
     }
 
-    /// If the needle is a single byte, or either of two, fills `found` with its first positions, as far
-    /// as there are any. Of other needles it finds none.
+    /// The scanner for many needles at once, if the needle is a single byte or either of two.
     #[inline(always)]
-    pub(crate) fn find_several<'f>(&self, haystack: &[u8], found: &'f mut [usize]) -> &'f [usize] {
+    pub(crate) fn batch_scanner(&self) -> Option<BatchScanner> {
         match self.scanner {
-            Scanner::FewBytes(bytes) => scanners::find_all_either(self.isa, bytes, haystack, found),
-            _ => &[],
+            Scanner::FewBytes(bytes) => Some(BatchScanner { isa: self.isa, bytes }),
+            _ => None,
         }
     }
 

@@ -1,6 +1,5 @@
 //! Needles, which literal extraction produces and scanners search for.
 
-use std::num::NonZeroU64;
 use std::ops::Index;
 
 use super::byteset::ByteSet;
@@ -10,6 +9,8 @@ use crate::syntax::tree::PatternId;
 
 /// The most bytes that a needle grows to once it is not exact. A longer one is seldom rarer.
 pub(super) const MAX_LEN: usize = 32;
+/// The probability of a set such as that of `.`.
+const NEARLY_ALL: f32 = 0.95;
 /// An exact needle spares the automaton, and so may be longer: enough for digests, paths and URLs.
 pub(super) const MAX_EXACT_LEN: usize = 1024;
 
@@ -39,6 +40,12 @@ impl Needle {
     pub(super) fn trim(&mut self, sets: &SetTable) {
         // One set alone has faster scanners.
         if self.len() == 2 && self.sets[0] != self.sets[1] && !sets.is_useful(self.sets[1]) {
+            self.sets.pop();
+        }
+        // A set that nearly every byte is in costs the verifier more than it spares.
+        while let [_, _, .., last] = self.sets[..]
+            && sets.probability(last) > NEARLY_ALL
+        {
             self.sets.pop();
         }
     }
@@ -185,16 +192,4 @@ impl Index<SetId> for SetTable {
     fn index(&self, id: SetId) -> &ByteSet {
         &self.sets[id.index()]
     }
-}
-
-/// A hash of some needles, which does not depend on how their sets are numbered. `None` if that would
-/// take long.
-pub(super) fn fingerprint(needles: &[Needle], sets: &SetTable) -> Option<NonZeroU64> {
-    const MAX_NEEDLES: usize = 8;
-    const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
-    let mix = |hash: u64, value: u64| (hash.rotate_left(23) ^ value).wrapping_mul(MULTIPLIER);
-    let of_set = |hash, &id: &SetId| sets[id].words().into_iter().fold(hash, mix);
-    let of_needle =
-        |hash, needle: &Needle| needle.sets.iter().take(MAX_LEN).fold(mix(hash, 1), of_set);
-    (needles.len() <= MAX_NEEDLES).then(|| NonZeroU64::MIN | needles.iter().fold(0, of_needle))
 }

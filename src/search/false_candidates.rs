@@ -3,17 +3,18 @@
 
 use std::ops::ControlFlow;
 
+use super::prefilter_state::MAX_DROPS;
 use super::program::Program;
 use super::scratch::Engines;
-use crate::engine::End;
-use crate::prefilter::Prefilter;
+use crate::engine::{End, Haystack};
+use crate::prefilter::{BatchScanner, Prefilter};
 
 /// The cost of the prefilter is looked at after so many calls.
 const CALLS_SETTLED_TOGETHER: usize = 32;
-/// Where the false candidates of one such round lie within so many bytes, one scan finds a bunch of the
-/// next. A true one wastes the rest of its bunch, which costs less than that round did.
-const BUNCH_WINDOW: usize = 8192;
-const BUNCH_LEN: usize = 64;
+/// Where the false candidates of one such round lie within so many bytes, one scan finds a batch of the
+/// next. A true one wastes the rest of its batch, which costs less than that round did.
+const BATCH_WINDOW: usize = 8192;
+const BATCH_LEN: usize = 64;
 
 /// Where a search with no thread stands, whether its haystack ends there, and [`Input::earliest`](crate::engine::Input).
 type Idle = (usize, End, bool);
@@ -30,8 +31,12 @@ pub(super) fn skip(
     let (mut is_dense, mut is_worth_it) = (false, true);
     while let Some(prefilter) = engines.prefilter.simple_choice(program, best, at) {
         let from = at;
-        if is_dense && is_worth_it && prefilter.starts_matches {
-            (at, is_worth_it) = skip_bunch(program, [best, prefilter], engines, bytes, at);
+        if is_dense
+            && is_worth_it
+            && prefilter.starts_matches
+            && let Some(scanner) = prefilter.batch_scanner()
+        {
+            (at, is_worth_it) = skip_batch(program, [best, prefilter], scanner, engines, bytes, at);
             continue;
         }
         let skip_some =
@@ -40,23 +45,24 @@ pub(super) fn skip(
             ControlFlow::Continue(idle) => at = idle,
             ControlFlow::Break(outcome) => return outcome,
         }
-        is_dense = at - from < BUNCH_WINDOW;
+        is_dense = at - from < BATCH_WINDOW;
     }
     Some(at)
 }
 
-/// One scan finds a bunch of candidates, which spares each a call and a wait for the last one's outcome.
+/// One scan finds a batch of candidates, which spares each a call and a wait for the last one's outcome.
 /// Tells where the search has no thread after the false ones, and whether it had those and no others.
 #[inline(never)]
-fn skip_bunch(
+fn skip_batch(
     program: &Program,
     [best, prefilter]: [&Prefilter; 2],
+    scanner: BatchScanner,
     Engines { dfa, prefilter: state, .. }: &mut Engines,
     bytes: &[u8],
     from: usize,
 ) -> (usize, bool) {
-    let (window, mut bunch) = (&bytes[from..bytes.len().min(from + BUNCH_WINDOW)], [0; BUNCH_LEN]);
-    let offsets = prefilter.find_several(window, &mut bunch);
+    let (window, mut batch) = (&bytes[from..bytes.len().min(from + BATCH_WINDOW)], [0; BATCH_LEN]);
+    let offsets = scanner.find(window, &mut batch);
     let starts = offsets.iter().map(|offset| program.align(bytes, from + offset));
     let refuted = dfa.refute(&program.nfa, bytes, from, starts);
     state.settle(program, best, prefilter.cost_of(refuted.count, refuted.unread), refuted.unread);
@@ -75,7 +81,14 @@ fn skip_some<const STARTS_MATCHES: bool>(
     let unsure = if end == End::Open { prefilter.first_unsure(bytes) } else { usize::MAX };
     let mut scan_from = at;
     let outcome = loop {
-        let Some(candidate) = prefilter.find(bytes, scan_from).filter(|it| it.at < unsure) else {
+        let found = if STARTS_MATCHES {
+            prefilter.find(bytes, scan_from)
+        } else {
+            let sifted = program.sift(prefilter, Haystack { bytes, end }, scan_from, MAX_DROPS);
+            (calls, read_back) = (calls + sifted.dropped, read_back + sifted.read);
+            sifted.candidate
+        };
+        let Some(candidate) = found.filter(|it| it.at < unsure) else {
             skipped += bytes.len() - at;
             let start = || prefilter.earliest_start(bytes, at, unsure, earliest);
             break ControlFlow::Break((end == End::Open).then(|| program.align(bytes, start())));
@@ -105,10 +118,13 @@ fn skip_some<const STARTS_MATCHES: bool>(
         };
         state.note_idle(idle);
         (at, scan_from) = (idle, idle);
-        if calls == CALLS_SETTLED_TOGETHER || misses > 0 {
+        if calls >= CALLS_SETTLED_TOGETHER || misses > 0 {
             break ControlFlow::Continue(at);
         }
     };
+    if !STARTS_MATCHES {
+        state.note_inner_candidates(program, prefilter, calls, read_back);
+    }
     state.has_given_up |= misses > 0;
     let cost = prefilter.cost_of(calls, skipped) + state.note_read_back(read_back) + misses;
     state.settle(program, best, cost, skipped);

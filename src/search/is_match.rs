@@ -154,7 +154,7 @@ impl Searcher {
     fn is_match_filtered(&self, strategy: &Strategy, bytes: &[u8]) -> bool {
         let (program, input) = (&self.program, earliest(bytes, 0, Anchor::None));
         if let Some((screen, choice)) = program.screen(strategy, input) {
-            let Some(candidate) = screen.find(bytes, 0) else { return false };
+            let Some(candidate) = program.candidate(screen, bytes, 0) else { return false };
             return self.is_match_screened(strategy, bytes, (screen, choice), candidate);
         }
         if strategy.prefilter_for(input).is_none()

@@ -89,7 +89,7 @@ impl<'r, 'h> Iter<'r, 'h> {
         let Some((prefilter, choice)) = program.screen(strategy, input) else {
             return self.first_by_automaton(strategy, None);
         };
-        let candidate = prefilter.find(self.haystack, 0)?;
+        let candidate = program.candidate(prefilter, self.haystack, 0)?;
         if prefilter.exact && strategy.method == Method::Literals {
             self.source = Source::Literals(prefilter);
             return self.literal_at(prefilter, candidate);

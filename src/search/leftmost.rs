@@ -10,9 +10,9 @@ use super::prefilter_state::Skip;
 use super::program::Program;
 use super::scratch::{Engines, Scratch};
 use super::strategy::{Method, Strategy};
-use super::{false_candidates, reverse, set};
+use super::{false_candidates, match_start, reverse, set};
 use crate::engine::dfa::{DfaSearch, Ending, FastPath, Flags, Mode, Stop};
-use crate::engine::{Anchor, End, Haystack, Input, Match, NeedsInput, bitparallel, pikevm};
+use crate::engine::{Anchor, End, Haystack, Input, Match, NeedsInput, bitparallel};
 use crate::prefilter::Prefilter;
 use crate::syntax::tree::PatternId;
 
@@ -378,42 +378,9 @@ fn dfa_match(
     }
     scratch.engines.read_to = ending.at;
     if !info.start_is_known {
-        start = start_of_match(program, scratch, input.haystack, start, end);
+        start = match_start::find(program, scratch, input.haystack, start, end);
     }
     Some(Match { start, end, pattern: info.pattern })
-}
-
-#[inline(never)]
-fn start_of_match(
-    program: &Program,
-    scratch: &mut Scratch,
-    haystack: Haystack<'_>,
-    restart: usize,
-    end: usize,
-) -> usize {
-    if let Some(len) = program.properties.max_len.filter(|&it| it == program.properties.min_len) {
-        return end - len as usize;
-    }
-    let input = Input { haystack, start: restart, anchor: Anchor::None, earliest: false };
-    // A word list is a trie forward but not backward, so its reverse has a thread for each word.
-    let dfa = &mut scratch.engines.dfa;
-    if (dfa.has_backed_off(Mode::Starts) || dfa.overflow.is_active())
-        && haystack.end == End::Closed
-        && program.nfa.has_wide_alternation()
-    {
-        dfa.note_uncached(Mode::Starts, end - restart);
-        dfa.overflow.elapse(end - restart);
-        // The bound is mostly the start itself, and an anchored search has the fewest threads.
-        let bound = program.start_bound().earliest(haystack.bytes, restart, end);
-        let start = program.align(haystack.bytes, bound);
-        let find = |anchor| find_by_pike_vm(program, scratch, Input { start, anchor, ..input });
-        return [Anchor::Start, Anchor::None]
-            .into_iter()
-            .find_map(find)
-            .expect("a match ends here")
-            .start;
-    }
-    reverse::find_start(program, scratch, input, end).expect("a match ends here")
 }
 
 /// Lets the bit-parallel NFA search from the DFA's last restart. An error tells how to go on.
@@ -461,20 +428,5 @@ fn find_from_end(program: &Program, scratch: &mut Scratch, input: Input<'_>) -> 
             set::find_to_end(program, scratch, input.haystack.bytes, start).map(Match::in_registers)
         }
         false => Some(Match { start, end, pattern: PatternId(0) }),
-    }
-}
-
-/// [`Method::PikeVm`], in a closed haystack.
-#[inline(never)]
-pub(super) fn find_by_pike_vm(
-    program: &Program,
-    scratch: &mut Scratch,
-    input: Input<'_>,
-) -> Option<Match> {
-    let (engines, mut cx) = scratch.split(&program.nfa, input.haystack);
-    engines.pike_vm.begin(input.start, input.is_anchored());
-    match engines.run_pike_vm(&mut cx, usize::MAX) {
-        pikevm::Outcome::Match(found) => Some(found),
-        _ => None,
     }
 }

@@ -5,10 +5,12 @@
 //! | `options`, `work`, `pool` | Settings, counters, and scratch memory for many threads |
 //! | `head`, `screen`, `split`, `strategy`, `snapshots` | The choice of engines for a pattern |
 //! | `fixed_groups` | Groups that follow from the span of a match |
+//! | `lead` | A check of what precedes a candidate |
 //! | `program` | A compiled pattern with its strategy |
 //! | `prefilter_state`, `guess`, `scratch` | What one search of one automaton may change |
 //! | `false_candidates` | The loop for a prefilter that is often wrong |
-//! | `reverse`, `leftmost`, `set`, `groups`, `partial` | One kind of question each |
+//! | `reverse`, `match_start` | Where a match starts, given its end |
+//! | `leftmost`, `set`, `groups`, `partial` | One kind of question each |
 //! | `quick` | The same without scratch memory |
 //! | `batching`, `iteration` | All matches, in linear time |
 //! | `rules` | Many rules, each with an automaton of its own |
@@ -30,7 +32,9 @@ mod head;
 mod is_match;
 mod iter;
 mod iteration;
+mod lead;
 mod leftmost;
+mod match_start;
 mod one_match;
 mod options;
 mod partial;

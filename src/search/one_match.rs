@@ -60,7 +60,8 @@ impl Searcher {
         let mut first = None;
         if let Some((prefilter, choice)) = self.program.screen(strategy, input) {
             let from = input.start.saturating_sub(prefilter.behind);
-            let Some(candidate) = prefilter.find(input.haystack.bytes, from) else {
+            let Some(candidate) = self.program.candidate(prefilter, input.haystack.bytes, from)
+            else {
                 return ControlFlow::Break(None);
             };
             first = Some((prefilter, candidate, choice));
@@ -87,8 +88,7 @@ impl Searcher {
             set::find_to_end(program, scratch, input.haystack.bytes, input.start)
                 .map(Match::in_registers)
         } else if strategy.method == Method::PikeVm && !input.earliest {
-            leftmost::find_by_pike_vm(program, scratch, input.in_registers())
-                .map(Match::in_registers)
+            scratch.find_by_pike_vm(program, input.in_registers()).map(Match::in_registers)
         } else {
             decided(leftmost::find(program, strategy, scratch, input, Resume::At(input.start)))
         }

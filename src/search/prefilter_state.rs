@@ -53,6 +53,12 @@ const MAX_BACKOFF: usize = 1 << 20;
 /// A backoff is counted down in steps that start at this size in each haystack and double, since a
 /// search may end long before its haystack does.
 const FIRST_BACKOFF_STEP: usize = 256;
+/// Building a [lead](super::lead) takes about as long as reading back so many bytes, and forward again.
+const LEAD_AFTER: u32 = 1 << 15;
+/// A candidate of the screen counts for several, since few of them get here.
+const SCREENED_WEIGHT: u32 = 8;
+/// After a lead has dropped so many candidates in a row, their cost is looked at.
+pub(super) const MAX_DROPS: usize = 64;
 
 /// Where the prefilter leads.
 pub(super) enum Skip {
@@ -91,6 +97,8 @@ pub(super) struct PrefilterState {
     dfa_cost: usize,
     /// Whether a scan has ever stopped because of its misses.
     pub(super) has_given_up: bool,
+    /// What is left of [`LEAD_AFTER`].
+    until_lead: u32,
     reviews: u32,
     /// How many more candidates the screen may find before it is measured again.
     screened_left: usize,
@@ -120,6 +128,7 @@ impl PrefilterState {
                 (false, _) => DFA_COST,
             },
             has_given_up: false,
+            until_lead: lead_after(program),
             reviews: 0,
             screened_left: FIRST_SCREENED,
             backoff: Backoff::default(),
@@ -167,14 +176,21 @@ impl PrefilterState {
             Some(other) => program.other_prefilter(other).unwrap_or(best),
             None => return Skip::To(self.count_down(program, best, at)),
         };
+        let mut cost = 0;
         let mut candidate = match first {
-            None => prefilter.find(bytes, at.saturating_sub(prefilter.behind)),
+            None => {
+                let from = at.saturating_sub(prefilter.behind);
+                let sifted = program.sift(prefilter, haystack, from, MAX_DROPS);
+                if sifted.read > 0 {
+                    cost += prefilter.cost_of(sifted.dropped, 0) + self.note_read_back(sifted.read);
+                }
+                sifted.candidate
+            }
             Some((candidate, _)) => {
                 self.is_screened = true;
                 Some(candidate)
             }
         };
-        let mut cost = 0;
         if let Some(Candidate { at: stop, .. }) = candidate.filter(|it| it.needle().is_none()) {
             cost += prefilter.cost_of_misses(stop.saturating_sub(at));
             // Once is not worth building another scanner for.
@@ -208,6 +224,7 @@ impl PrefilterState {
         if !prefilter.starts_matches {
             start = prefilter.earliest_start(bytes, at, start, earliest);
             cost += self.note_read_back(candidate.at.saturating_sub(start));
+            self.note_inner_candidates(program, prefilter, 1, candidate.at.saturating_sub(start));
         } else if let Some((end, pattern)) = prefilter.as_match(candidate) {
             self.settle(
                 program,
@@ -242,6 +259,26 @@ impl PrefilterState {
     pub(super) fn note_read_back(&self, bytes: usize) -> usize {
         self.account.steps.add(bytes);
         bytes.min(MAX_BACKOFF) * DFA_COST / 2
+    }
+
+    /// Builds the [lead](super::lead) of inner needles, once their candidates have cost as much as that.
+    #[inline(always)]
+    pub(super) fn note_inner_candidates(
+        &mut self,
+        program: &Program,
+        prefilter: &Prefilter,
+        count: usize,
+        read_back: usize,
+    ) {
+        if !prefilter.has_lead {
+            return;
+        }
+        let weight = if self.is_screened { SCREENED_WEIGHT } else { 1 };
+        let work = (count * SHORT_RUN + read_back).min(LEAD_AFTER as usize) as u32 * weight;
+        self.until_lead = self.until_lead.checked_sub(work).unwrap_or_else(|| {
+            program.build_lead(prefilter.choice);
+            lead_after(program)
+        });
     }
 
     /// Notes that an ordinary search, and not the loop for false candidates, goes on to the next.
@@ -420,6 +457,10 @@ impl PrefilterState {
             self.backoff = Backoff::new(self.last_backoff);
         }
     }
+}
+
+fn lead_after(program: &Program) -> u32 {
+    if program.options.tuning.eager_guards { 0 } else { LEAD_AFTER }
 }
 
 fn starts_lines(tree: &Tree) -> bool {

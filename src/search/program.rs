@@ -4,15 +4,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::fixed_groups::FixedGroups;
+use super::lead::{Lead, Sifted};
 use super::options::{Engine, Options, Tuning};
 use super::snapshots::{self, Snapshots};
 use super::strategy::{self, Method, Strategy};
 use super::work::Accounts;
 use crate::engine::bitparallel::{self, BitParallel};
 use crate::engine::dfa::Snapshot;
-use crate::engine::{Anchor, Input, MatchKind};
+use crate::engine::{Anchor, Haystack, Input, MatchKind};
 use crate::nfa::{Nfa, Properties, PropertyTable, TooBig, utf8};
-use crate::prefilter::{Choice, Prefilter, StartBound};
+use crate::prefilter::{Candidate, Choice, LeadPattern, Prefilter, StartBound};
 use crate::syntax::tree::{Tree, Unit};
 
 /// The prefilter of a tree with more edges than this is not built for a first search of a
@@ -23,8 +24,13 @@ const SHORT_HAYSTACK: usize = 256;
 const LONG_HAYSTACK: usize = 2048;
 /// A larger pattern is a long list of alternatives, which has but one good choice of needles.
 const MAX_STATES_FOR_CHOICES: usize = 10_000;
+/// The [`Lead`] of a larger pattern may take longer to build than it saves.
+const MAX_STATES_FOR_LEAD: usize = 2000;
+/// A search without scratch memory drops no more candidates, since nothing counts their cost.
+const MAX_UNCOUNTED_DROPS: usize = 8;
 
-type LazyPrefilter = OnceLock<Option<Box<Prefilter>>>;
+/// Something for each [`Choice`] of needles, which is built when it is first needed, if it can be.
+type ByChoice<T> = OnceLock<Box<[OnceLock<Option<Box<T>>>; Choice::ALL.len()]>>;
 
 pub(super) struct Program {
     pub(super) tree: Arc<Tree>,
@@ -45,7 +51,8 @@ pub(super) struct Program {
     table: Mutex<Option<PropertyTable>>,
     /// Whether the next search gets the full strategy, however short its haystack.
     full_strategy_is_due: AtomicBool,
-    other_prefilters: OnceLock<Box<[LazyPrefilter; Choice::ALL.len()]>>,
+    other_prefilters: ByChoice<Prefilter>,
+    leads: ByChoice<Lead>,
     start_bound: OnceLock<Box<StartBound>>,
     pub(super) snapshots: Snapshots,
     accounts: OnceLock<Accounts>,
@@ -74,6 +81,7 @@ impl Program {
             start_bound: OnceLock::new(),
             full_strategy_is_due: AtomicBool::new(edges <= LARGE_TREE),
             other_prefilters: OnceLock::new(),
+            leads: OnceLock::new(),
             snapshots: Snapshots::default(),
             accounts: OnceLock::new(),
             bit_parallel: OnceLock::new(),
@@ -186,6 +194,45 @@ impl Program {
         self.other_prefilters.get_or_init(Box::default)[choice as usize]
             .get_or_init(build)
             .as_deref()
+    }
+
+    #[cold]
+    pub(super) fn build_lead(&self, choice: Choice) {
+        self.leads.get_or_init(Box::default)[choice as usize].get_or_init(|| {
+            let is_small = self.nfa.states.len() <= MAX_STATES_FOR_LEAD;
+            let pattern = is_small.then(|| LeadPattern::new(&self.tree, choice))??;
+            Lead::new(pattern, &self.options, &self.plain_strategy).map(Box::new)
+        });
+    }
+
+    /// [`Prefilter::find`], but where a [`Lead`] has been built, it drops up to `most` false candidates.
+    #[inline(always)]
+    pub(super) fn sift(
+        &self,
+        prefilter: &Prefilter,
+        haystack: Haystack<'_>,
+        from: usize,
+        most: usize,
+    ) -> Sifted {
+        let candidate = prefilter.find(haystack.bytes, from);
+        if let Some(first) = candidate
+            && let Some(leads) = self.leads.get()
+            && let Some(Some(lead)) = leads[prefilter.choice as usize].get()
+        {
+            return lead.sift(prefilter, haystack, (from, first), most);
+        }
+        Sifted { candidate, dropped: 0, read: 0 }
+    }
+
+    /// The first candidate of a screen from `from` on, in a closed haystack.
+    #[inline(always)]
+    pub(super) fn candidate(
+        &self,
+        screen: &Prefilter,
+        bytes: &[u8],
+        from: usize,
+    ) -> Option<Candidate> {
+        self.sift(screen, Haystack::closed(bytes), from, MAX_UNCOUNTED_DROPS).candidate
     }
 
     pub(super) fn start_bound(&self) -> &StartBound {

@@ -57,8 +57,8 @@ impl Quick<'_> {
                 FastPath::Paused => return None,
                 FastPath::Idle(idle) => {
                     let (prefilter, _) = self.screen?;
-                    (at, candidate) =
-                        (idle, prefilter.find(bytes, idle.saturating_sub(prefilter.behind)));
+                    let from = idle.saturating_sub(prefilter.behind);
+                    (at, candidate) = (idle, self.program.candidate(prefilter, bytes, from));
                 }
             }
         }

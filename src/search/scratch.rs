@@ -10,7 +10,7 @@ use crate::engine::bitparallel::Checkpoints;
 use crate::engine::captures::GroupFinder;
 use crate::engine::dfa::{Batch, Determinizer, Dfa, DfaSearch, Flags, Stop};
 use crate::engine::pikevm::{Outcome, PikeVm};
-use crate::engine::{Account, Haystack, SearchContext, StepBuffers};
+use crate::engine::{Account, Haystack, Input, Match, SearchContext, StepBuffers};
 use crate::lookaround::{LookAroundCache, LookAroundConfig};
 use crate::nfa::{Nfa, SubNfaId};
 
@@ -105,6 +105,17 @@ impl Scratch {
     pub(super) fn begin(&mut self, streaming: bool) {
         self.look_arounds.begin(streaming);
         self.engines.prefilter.begin();
+    }
+
+    /// The leftmost match in a closed haystack, by simulation alone.
+    #[inline(never)]
+    pub(super) fn find_by_pike_vm(&mut self, program: &Program, input: Input<'_>) -> Option<Match> {
+        let (engines, mut cx) = self.split(&program.nfa, input.haystack);
+        engines.pike_vm.begin(input.start, input.is_anchored());
+        match engines.run_pike_vm(&mut cx, usize::MAX) {
+            Outcome::Match(found) => Some(found),
+            _ => None,
+        }
     }
 
     /// The engines, and the context in which they step the NFA.

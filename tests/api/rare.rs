@@ -199,6 +199,12 @@ fn matches_among_many_false_candidates() {
         r"\w+\s+Jun\s+\w",
         r"[a-zé]{2,}\.\w+ ",
         r"(?:\d\d|[üπ]\w*)\W{2}\b\w+_|y+: \.",
+        // Most candidates of these lack what must precede their needle.
+        r"(?m)^[^J]?\n",
+        r"[a-z]\w*?: ",
+        r"[a-zé]{3}\W{0,2}\.",
+        r"(?:\d{3}|y: |\n\n)[A-Z]*\.",
+        r"[ïy]\b:\B",
     ] {
         let regex = Regex::new(pattern).unwrap();
         assert_as_regex(&regex, &text);
@@ -217,6 +223,31 @@ fn a_line_terminator_outside_ascii() {
         let expected: Vec<_> = theirs.unwrap().find_iter(text).map(|it| it.range()).collect();
         assert_eq!(ours.find_iter(text).map(|it| it.range()).collect::<Vec<_>>(), expected);
         assert!(!expected.is_empty(), "{pattern}");
+    }
+    // In a string it is a part of a character, here the first of `é`.
+    let regex = RegexBuilder::new(r"(?m)\w$").line_terminator(0xC3).build().unwrap();
+    assert_eq!(regex.find_iter("abéc d").map(|it| it.as_str()).collect::<Vec<_>>(), ["b", "d"]);
+}
+
+#[test]
+fn a_stream_of_literals_outlasts_near_misses() {
+    let word = "ab".repeat(20) + "c";
+    let text = ("ab".repeat(3000) + "c" + &"plain words ".repeat(3000)).repeat(6);
+    let regex = bytes::Regex::new(&format!("{word}|{word}d|x{word}y|b{word}z")).unwrap();
+    let ends = regex.find_reader(text.as_bytes()).map(|it| it.unwrap().end());
+    assert_eq!(ends.collect::<Vec<_>>(), [0, 1, 2, 3, 4, 5].map(|it| 6001 + it * 42_001));
+}
+
+#[test]
+fn is_match_follows_matches_that_move_to_the_start_of_lines() {
+    let regex = Regex::new(r"(?:alpha|beta|gamma)\w*:\d").unwrap();
+    let filler = "plain words pass by, ".repeat(4);
+    for (before, after) in [(&*filler, ""), ("", &*filler), (&*filler, "")] {
+        for number in 0..20_000 {
+            let is_true = number % 50 > 0;
+            let line = format!("{before}beta:{}{after}", if is_true { '1' } else { 'x' });
+            assert_eq!(regex.is_match(line.as_str()), is_true, "{line}");
+        }
     }
 }
 

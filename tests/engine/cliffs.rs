@@ -84,6 +84,20 @@ fn a_needle_that_lacks_what_must_precede_it_starts_no_search() {
 }
 
 #[test]
+fn what_precedes_a_needle_is_read_only_until_it_fails() {
+    let line = "1! 2! 3! 4! 5! 6! ".repeat(4) + &"plain words ".repeat(20) + "key=value\n";
+    let text = line.repeat(4000) + "so 7 key=1";
+    for pattern in [r"[a-z ]*\d\s*[a-z]+=", r"([a-z ]*)\b\d\s*([a-z]+)=.*"] {
+        let (count, work) = count(pattern, text.as_bytes());
+        assert!(count == 1 && work.steps < text.len() as u64 / 6, "{pattern}: {work:?}");
+        let regex = Regex::new(pattern).unwrap();
+        let matches = text.lines().filter_map(|line| regex.find(line.as_bytes()));
+        assert_eq!(matches.map(|it| it.start()).collect::<Vec<_>>(), [0]);
+        assert!(regex.work().steps < text.len() as u64 / 6, "{pattern}: {:?}", regex.work());
+    }
+}
+
+#[test]
 fn a_needle_that_leads_far_in_vain_gives_way_to_another() {
     let text = ("Quiz ".to_owned() + &"plain words ".repeat(200) + "\n" + &"more ".repeat(500))
         .repeat(400);

@@ -22,6 +22,7 @@
 //! | `tagged` | A search for groups |
 //! | `batch` | Many matches in one run |
 //! | `pairs`, `snapshot` | A copy of a warm cache, for searches without scratch memory |
+//! | `reverse_table` | The first states of a backward DFA, built ahead of time |
 //!
 //! Each imports only from those above it.
 
@@ -38,6 +39,7 @@ mod memory;
 mod one_pass;
 mod pairs;
 mod refute;
+mod reverse_table;
 mod search;
 mod snapshot;
 mod starts;
@@ -50,6 +52,7 @@ pub(crate) use self::batch::{Batch, Batched};
 pub(crate) use self::determinize::{Determinizer, StepInput};
 pub(crate) use self::fast_path::{Ending, FastPath};
 pub(crate) use self::lazy::{Dfa, DfaConfig};
+pub(crate) use self::reverse_table::ReverseTable;
 pub(crate) use self::search::{DfaSearch, Stop};
 pub(crate) use self::snapshot::Snapshot;
 pub(crate) use self::state::{Flags, Mode, State};

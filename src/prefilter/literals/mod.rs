@@ -8,18 +8,22 @@
 //! 3. [`select`] tries each start, and keeps the needles that the [`cost`] model likes best.
 //! 4. The items before that start become a [`prefix_bound`].
 //!
-//! [`lone_byte`] has further choices, for texts on which those needles turn out to be common.
+//! [`lone_byte`] has further choices, for texts on which those needles turn out to be common. [`lead`]
+//! makes a pattern of the items before the needles.
 
 mod concat;
 mod cost;
 mod expansion;
 mod grow;
+mod lead;
 mod lone_byte;
 mod prefix_bound;
 mod select;
 
+use self::concat::Item;
 use self::cost::ScannerUse;
 use self::expansion::Utf8Expander;
+pub(crate) use self::lead::LeadPattern;
 pub(super) use self::prefix_bound::{BackwardScan, PrefixBound};
 use super::needle::{Needle, SetTable};
 use crate::nfa::PropertyTable;
@@ -43,6 +47,8 @@ pub(super) struct Literals {
     /// A needle starts at least so many bytes into its match, in the shortest form too, if `behind`
     /// is zero.
     pub(super) min_offset: usize,
+    /// Where they start in the concatenation that they were last placed in, if all do so at one item.
+    pub(super) place: Option<Place>,
     /// Whether the needles start with the last byte of the item before theirs.
     has_lead_in: bool,
     /// How far before the start of a match its needle can start, because of a look-behind.
@@ -53,6 +59,13 @@ pub(super) struct Literals {
     cost: f32,
     /// How many items of the concatenation the needles were made from.
     item_count: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    item: usize,
+    /// How many bytes of the needles stand before that item.
+    lead_in: usize,
 }
 
 /// Which needles of a pattern are wanted.
@@ -90,6 +103,7 @@ impl Literals {
             shortest_bounds: prefix_bounds.clone(),
             prefix_bounds,
             min_offset: 0,
+            place: None,
             has_lead_in: false,
             behind: 0,
             exact,
@@ -126,14 +140,7 @@ pub(super) fn extract(
     extractor.choice = choice;
     let scanner_use = ScannerUse::Exclusive.among(roots.len());
     let each = roots.iter().enumerate().map(|(index, &root)| {
-        let mut literals = match choice {
-            Choice::Best | Choice::Longest | Choice::Prefix | Choice::Steadier => {
-                extractor.best(root, scanner_use, 0)?
-            }
-            Choice::Second => extractor.second_best(root, scanner_use)?,
-            Choice::FirstByte => extractor.first_byte(root)?,
-            Choice::NextByte | Choice::RarestByte => extractor.inner_byte(root, choice)?,
-        };
+        let mut literals = extractor.chosen(root, scanner_use)?;
         literals.needles.iter_mut().for_each(|needle| needle.pattern = PatternId::new(index));
         Some(literals)
     });
@@ -164,6 +171,8 @@ pub(super) struct Extractor<'t> {
     /// Whether the concatenation that is being flattened matches less than its items do.
     has_opened_atomic: bool,
     choice: Choice,
+    /// If they are wanted, the items of the whole pattern among which needles were last placed.
+    located_in: Option<Vec<Item>>,
 }
 
 impl<'t> Extractor<'t> {
@@ -177,6 +186,19 @@ impl<'t> Extractor<'t> {
             fuel,
             has_opened_atomic: false,
             choice: Choice::Best,
+            located_in: None,
+        }
+    }
+
+    /// The needles of its [`Choice`] for a whole pattern.
+    fn chosen(&mut self, root: NodeId, scanner_use: ScannerUse) -> Option<Literals> {
+        match self.choice {
+            Choice::Best | Choice::Longest | Choice::Prefix | Choice::Steadier => {
+                self.best(root, scanner_use, 0)
+            }
+            Choice::Second => self.second_best(root, scanner_use),
+            Choice::FirstByte => self.first_byte(root),
+            Choice::NextByte | Choice::RarestByte => self.inner_byte(root, self.choice),
         }
     }
 

@@ -53,6 +53,10 @@ impl Segment {
 pub(in crate::prefilter) struct PrefixBound(Vec<Segment>);
 
 impl PrefixBound {
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Adds a segment further from the needle. It is merged with the last one if both have a
     /// maximum, or if they have the same bytes.
     pub(super) fn push(&mut self, segment: Segment) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::concat::{Concat, Item};
 use super::cost::{self, ScannerUse};
-use super::{Choice, Extractor, Literals};
+use super::{Choice, Extractor, Literals, Place, PrefixBound};
 use crate::prefilter::needle::MAX_LEN;
 use crate::syntax::tree::{Node, NodeId, Side};
 
@@ -156,6 +156,7 @@ impl Extractor<'_> {
         concat: &Concat,
         depth: u32,
     ) -> Literals {
+        let starts_item = literals.prefix_bounds.iter().all(PrefixBound::is_empty);
         let optional =
             if depth == 0 && concat.is_plain { self.optional_start(concat) } else { [0..0, 0..0] };
         for (index, &item) in concat.items[..at].iter().enumerate().rev() {
@@ -173,6 +174,11 @@ impl Extractor<'_> {
         let lead_in = usize::from(std::mem::take(&mut literals.has_lead_in));
         literals.min_offset = literals.min_offset.saturating_add(before.saturating_sub(lead_in));
         literals.behind += concat.behind;
+        literals.place =
+            (starts_item && literals.behind == 0).then_some(Place { item: at, lead_in });
+        if let Some(items) = self.located_in.as_mut().filter(|_| depth == 0) {
+            items.clone_from(&concat.items);
+        }
         literals
     }
 }

@@ -15,16 +15,20 @@ pub(crate) fn find_either(isa: Isa, [low, high]: [u8; 2], haystack: &[u8]) -> Op
     }
 }
 
-/// Writes the positions of either byte to `found` until it is full, and returns those.
-#[inline(always)]
-pub(in crate::prefilter) fn find_all_either<'f>(
-    isa: Isa,
-    bytes: [u8; 2],
-    haystack: &[u8],
-    found: &'f mut [usize],
-) -> &'f [usize] {
-    let count = isa.run(AllOf { bytes, found }, haystack);
-    &found[..count]
+/// Finds many positions of either of two bytes in one scan.
+#[derive(Clone, Copy)]
+pub(crate) struct BatchScanner {
+    pub(in crate::prefilter) isa: Isa,
+    pub(in crate::prefilter) bytes: [u8; 2],
+}
+
+impl BatchScanner {
+    /// Writes the first positions to `found` until it is full, and returns those.
+    #[inline(always)]
+    pub(crate) fn find<'f>(self, haystack: &[u8], found: &'f mut [usize]) -> &'f [usize] {
+        let count = self.isa.run(AllOf { bytes: self.bytes, found }, haystack);
+        &found[..count]
+    }
 }
 
 /// By `memchr`. Fewer than three bytes repeat their last.

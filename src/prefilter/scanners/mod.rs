@@ -37,7 +37,7 @@ use std::fmt;
 use aho_corasick::{AhoCorasick, MatchKind, packed};
 use memchr::memmem;
 
-pub(super) use self::few_bytes::find_all_either;
+pub(crate) use self::few_bytes::BatchScanner;
 pub(crate) use self::few_bytes::find_either;
 pub(super) use self::filtered_trie::FilteredTrie;
 pub(crate) use self::in_set::find_in_set;

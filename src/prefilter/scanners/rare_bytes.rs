@@ -34,7 +34,7 @@ const LONE_PATIENCE: Patience = Patience::new(1, 512);
 const NEAR: usize = 1024;
 const FAR: usize = 32 * NEAR;
 /// A first sample that has failed gets another try where no needle is this near.
-const WARY: usize = 4 * NEAR;
+const RETRY_AFTER: usize = 4 * NEAR;
 /// Shuffles cost as much as a false positive in this many bytes, so they wait for that.
 const SHUFFLE_PATIENCE: Patience = Patience::new(4, 192);
 /// A false positive is looked at for no more bytes that fail.
@@ -57,7 +57,7 @@ pub(in crate::prefilter) struct RareBytes {
     /// one, since later texts are likely to be alike.
     learnt: OnceLock<Box<Sample>>,
     /// Whether the first sample has let too much through, so that scans pass over it. One that finds
-    /// nothing within [`WARY`] clears this.
+    /// nothing within [`RETRY_AFTER`] clears this.
     has_failed: AtomicBool,
     lone: Option<Lone>,
     /// Whether the two rarest bytes need no shuffles.
@@ -134,20 +134,24 @@ impl RareBytes {
         haystack: &[u8],
     ) -> Option<Candidate> {
         match self.has_failed.load(Relaxed) {
-            false => self.find_afresh(isa, needles, haystack),
-            true => self.find_warily(isa, needles, haystack),
+            false => self.find_by_first_sample(isa, needles, haystack),
+            true => self.find_by_second_sample(isa, needles, haystack),
         }
     }
 
-    /// Passes over the first sample.
     #[inline(never)]
-    fn find_warily(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
+    fn find_by_second_sample(
+        &self,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
         let scan = |window: &[u8]| self.find_by_kernels(self.second_sample(), isa, needles, window);
-        if let Break(near) = needles.scan_stretch(haystack, WARY, scan) {
+        if let Break(near) = needles.scan_stretch(haystack, RETRY_AFTER, scan) {
             return near;
         }
         self.has_failed.store(false, Relaxed);
-        Some(self.find_afresh(isa, needles, &haystack[WARY..])?.moved(WARY))
+        Some(self.find_by_first_sample(isa, needles, &haystack[RETRY_AFTER..])?.moved(RETRY_AFTER))
     }
 
     fn second_sample(&self) -> &Sample {
@@ -155,15 +159,24 @@ impl RareBytes {
     }
 
     #[inline(always)]
-    fn find_afresh(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
-        match self.lone {
-            Some(ref lone) if haystack.len() > 2 * lone.wait.max(blocks::SHORT) => {
-                self.find_far(lone, isa, needles, haystack)
-            }
-            _ => self.find_by_kernels(&self.sample, isa, needles, haystack),
+    fn find_by_first_sample(
+        &self,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
+        let scan = |window: &[u8]| self.find_by_kernels(&self.sample, isa, needles, window);
+        let is_long = |lone: &&Lone| haystack.len() > 2 * lone.wait.max(blocks::SHORT);
+        let Some(lone) = self.lone.as_ref().filter(is_long) else { return scan(haystack) };
+        if lone.wait > 0
+            && let Break(near) = needles.scan_stretch(haystack, lone.wait, scan)
+        {
+            return near;
         }
+        self.find_far(lone, isa, needles, haystack)
     }
 
+    /// Goes on after the first stretch, by the lone byte and the kernels in turn.
     #[inline(never)]
     fn find_far(
         &self,
@@ -174,16 +187,8 @@ impl RareBytes {
     ) -> Option<Candidate> {
         let (mut at, mut stretch) = (0, lone.wait);
         loop {
-            let rest = &haystack[at..];
-            let sample =
-                if self.has_failed.load(Relaxed) { self.second_sample() } else { &self.sample };
-            let scan = |window: &[u8]| self.find_by_kernels(sample, isa, needles, window);
-            if stretch > 0
-                && let Break(near) = needles.scan_stretch(rest, stretch, scan)
-            {
-                return Some(near?.moved(at));
-            }
-            let far = self.find_by_one(lone, isa, needles, &rest[stretch..])?.moved(at + stretch);
+            let from = at + stretch;
+            let far = self.find_by_one(lone, isa, needles, &haystack[from..])?.moved(from);
             if far.needle().is_some() {
                 return Some(far);
             }
@@ -191,6 +196,12 @@ impl RareBytes {
             let has_paid = far.at - at > 4 * NEAR + stretch;
             (at, stretch) =
                 (far.at, if has_paid { lone.wait.max(NEAR) } else { 4 * stretch.max(NEAR / 4) });
+            let sample =
+                if self.has_failed.load(Relaxed) { self.second_sample() } else { &self.sample };
+            let scan = |window: &[u8]| self.find_by_kernels(sample, isa, needles, window);
+            if let Break(near) = needles.scan_stretch(&haystack[at..], stretch, scan) {
+                return Some(near?.moved(at));
+            }
         }
     }
 

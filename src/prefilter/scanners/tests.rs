@@ -322,7 +322,7 @@ fn a_needle_is_found_on_both_sides_of_the_end_of_a_stretch() {
             for isa in Isa::available() {
                 let scanner = Scanner::choose(needles, sets, *min_len, isa);
                 assert_eq!(scanner.find(isa, &table, &haystack), expected, "{word}, {isa:?}");
-                // Near misses make the next scan wary.
+                // Near misses make the next scan pass over its first sample.
                 scanner.find(isa, &table, (word[..2].to_owned() + "~~").repeat(20).as_bytes());
                 assert_eq!(scanner.find(isa, &table, &haystack), expected, "{word}, {isa:?}");
             }
@@ -337,7 +337,8 @@ fn all_of_two_bytes_are_found_as_far_as_there_is_room() {
         let haystack: Vec<_> = (0..len).map(|_| rng.u8(..2 + len as u8 % 50)).collect();
         let expected: Vec<_> = (0..len).filter(|&at| haystack[at] < 2).take(20).collect();
         for isa in Isa::available() {
-            assert_eq!(find_all_either(isa, [0, 1], &haystack, &mut [0; 20]), expected, "{isa:?}");
+            let scanner = BatchScanner { isa, bytes: [0, 1] };
+            assert_eq!(scanner.find(&haystack, &mut [0; 20]), expected, "{isa:?}");
         }
     }
 }

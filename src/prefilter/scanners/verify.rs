@@ -126,7 +126,7 @@ pub(in crate::prefilter) fn word_at(haystack: &[u8], at: usize) -> u64 {
 }
 
 /// The bits that all members of eight sets agree on, and their values.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct MaskedWord {
     mask: u64,
     value: u64,
@@ -241,6 +241,17 @@ impl NeedleTable {
         self.entries.len()
     }
 
+    /// Whether both have the same needles in the same order, however their sets are numbered.
+    pub(in crate::prefilter) fn has_needles_of(&self, other: &Self) -> bool {
+        let outline = |it: &Entry| (it.len, it.head, it.set_tests.clone());
+        let [tests, others] = [self, other].map(|all| {
+            all.set_tests.iter().map(move |&(offset, set)| (offset, all.sets[set.index()]))
+        });
+        self.entries.iter().map(outline).eq(other.entries.iter().map(outline))
+            && self.tails == other.tails
+            && tests.eq(others)
+    }
+
     #[inline(always)]
     pub(in crate::prefilter) fn len_and_pattern(&self, id: NeedleId) -> (usize, PatternId) {
         let entry = &self.entries[id.index()];
@@ -277,11 +288,10 @@ impl NeedleTable {
             return false;
         };
         match rest.first_chunk() {
-            Some(text) => {
-                entry.head_matches(text)
-                    && (entry.is_all_head
-                        || entry.tail.is_empty() && self.passes_set_tests(entry, text))
-            }
+            Some(text) if !entry.head_matches(text) => false,
+            Some(_) if entry.is_all_head => true,
+            Some(text) if entry.tail.is_empty() => self.passes_set_tests(entry, text),
+            Some(_) => self.has_tail(entry, rest),
             None => {
                 entry.is_all_head
                     && entry.len as usize <= rest.len().min(8)

@@ -1,0 +1,87 @@
+//! The first states of a backward DFA, built ahead of time so that all threads can read them.
+
+use super::determinize::{Determinizer, StepInput};
+use super::state::{Flags, Mode, State};
+use crate::engine::context::SearchContext;
+use crate::engine::input::{IfUndecided, MatchKind};
+use crate::nfa::{Alphabet, SubNfaId};
+
+/// States are built breadth first, until there are so many, or so many transitions.
+const MAX_STATES: usize = 64;
+const MAX_TRANSITIONS: usize = 2048;
+
+/// The number of a state, or an outcome.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Entry(u8);
+
+impl Entry {
+    const DEAD: Self = Self(u8::MAX);
+    /// A match, a query, or a state that was not built.
+    const MAYBE: Self = Self(u8::MAX - 1);
+}
+
+pub(crate) struct ReverseTable {
+    /// Rows with an entry for each symbol. The first has the start states, by the symbol after the
+    /// end of a match. Then comes one for each state.
+    entries: Box<[Entry]>,
+}
+
+impl ReverseTable {
+    /// The haystack of `cx` does not matter.
+    pub(crate) fn new(cx: &mut SearchContext<'_>) -> Self {
+        let (nfa, sub_nfa) = (cx.nfa, SubNfaId::MAIN);
+        let determinizer = Determinizer { sub_nfa, kind: MatchKind::LeftmostFirst };
+        let most = MAX_STATES.min(MAX_TRANSITIONS / nfa.alphabet.len());
+        let entry_of = |states: &mut Vec<State>, state: &State| {
+            let index = states.iter().position(|it| it == state).unwrap_or(states.len());
+            if index == most {
+                return Entry::MAYBE;
+            } else if index == states.len() {
+                states.push(state.clone());
+            }
+            Entry(index as u8)
+        };
+        let (mut states, mut entries, mut next) = (Vec::new(), Vec::new(), State::default());
+        for symbol in nfa.alphabet.symbols() {
+            let context = nfa.alphabet.context(symbol) & Mode::Starts.context_mask(nfa, sub_nfa);
+            determinizer.start(nfa, Mode::Starts, context, &mut next);
+            entries.push(entry_of(&mut states, &next));
+        }
+        while let Some(state) = states.get(entries.len() / nfa.alphabet.len() - 1).cloned() {
+            for symbol in nfa.alphabet.symbols() {
+                let input = StepInput { symbol, at: 0, if_undecided: IfUndecided::Wait };
+                let is_certain = determinizer.next(cx, &state, input, &mut next).is_ok()
+                    && cx.buffers.answers.is_empty();
+                next.normalise();
+                entries.push(if !is_certain || next.flags.has(Flags::MATCH) {
+                    Entry::MAYBE
+                } else if next.is_dead() {
+                    Entry::DEAD
+                } else {
+                    entry_of(&mut states, &next)
+                });
+            }
+        }
+        Self { entries: entries.into() }
+    }
+
+    /// Whether the text from `floor` on shows that no match ends at `end`, and how many bytes it read.
+    #[inline(always)]
+    pub(crate) fn rules_out(
+        &self,
+        alphabet: &Alphabet,
+        haystack: &[u8],
+        (floor, end): (usize, usize),
+    ) -> (bool, usize) {
+        let (mut entry, mut at) = (self.entries[alphabet.after(haystack, end).0.index()], end);
+        while usize::from(entry.0) < MAX_STATES && at >= floor {
+            let (symbol, width) = alphabet.before(haystack, at);
+            entry = self.entries[(1 + usize::from(entry.0)) * alphabet.len() + symbol.index()];
+            if width == 0 {
+                break;
+            }
+            at -= width;
+        }
+        (entry == Entry::DEAD, end - at)
+    }
+}

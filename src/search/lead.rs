@@ -1,0 +1,121 @@
+//! Drops the candidates of an inner needle that lack what must precede it, its *lead*.
+//!
+//! Without this, a search reads back to the earliest start that a candidate allows, and then forward
+//! again. The backward DFA of the lead alone mostly dies within a few bytes.
+
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use super::options::Options;
+use super::snapshots;
+use super::strategy::Strategy;
+use crate::engine::dfa::ReverseTable;
+use crate::engine::{Account, End, Haystack, SearchContext, StepBuffers};
+use crate::lookaround::{LookAroundCache, LookAroundConfig};
+use crate::nfa::{Alphabet, Nfa, PropertyTable, utf8};
+use crate::prefilter::{Candidate, LeadPattern, Prefilter};
+use crate::syntax::tree::Unit;
+
+/// It reads back no more bytes past where the scan for a candidate began, which keeps the time linear.
+const LOOK_BACK: usize = 16;
+/// The most bytes of a character.
+const MAX_CHAR_LEN: usize = 4;
+/// A sampled candidate that is dropped adds `GAIN` to the score, and one that is kept takes off one. So
+/// the check stays in use while it drops a third of them.
+const GAIN: u8 = 2;
+const ENOUGH: u8 = 4;
+const MOST: u8 = 16;
+
+pub(super) struct Lead {
+    table: ReverseTable,
+    alphabet: Alphabet,
+    /// See [`LeadPattern::overlap`].
+    overlap: usize,
+    /// All threads share it, and may lose each other's samples.
+    score: AtomicU8,
+}
+
+/// The outcome of [`Lead::sift`].
+#[derive(Clone, Copy)]
+pub(super) struct Sifted {
+    /// The first candidate that is left.
+    pub(super) candidate: Option<Candidate>,
+    /// How many were dropped before it, and the bytes that were read back from them all.
+    pub(super) dropped: usize,
+    pub(super) read: usize,
+}
+
+impl Lead {
+    pub(super) fn new(
+        pattern: LeadPattern,
+        options: &Options,
+        strategy: &Strategy,
+    ) -> Option<Self> {
+        let LeadPattern { tree, overlap } = pattern;
+        let nfa = Nfa::new(&tree, &PropertyTable::new(&tree), options.for_nfa()).ok()?;
+        let config = LookAroundConfig {
+            dfa: strategy.dfa,
+            account: Account::new(0, nfa.sub_nfas.len()),
+            groups: strategy.groups,
+            eager_tables: false,
+        };
+        let mut oracle = LookAroundCache::new(&nfa, config);
+        oracle.begin(false);
+        let table = ReverseTable::new(&mut SearchContext {
+            nfa: &nfa,
+            haystack: Haystack::closed(&[]),
+            oracle: &mut oracle,
+            buffers: &mut StepBuffers::default(),
+        });
+        Some(Self { table, alphabet: nfa.alphabet, overlap, score: AtomicU8::new(MOST) })
+    }
+
+    /// Drops up to `most` candidates, beginning with the one that a scan from `from` has found.
+    #[inline(never)]
+    pub(super) fn sift(
+        &self,
+        prefilter: &Prefilter,
+        haystack: Haystack<'_>,
+        (mut from, first): (usize, Candidate),
+        most: usize,
+    ) -> Sifted {
+        let mut sifted = Sifted { candidate: Some(first), dropped: 0, read: 0 };
+        let (score, is_sampled) = (self.score.load(Relaxed), snapshots::is_sampled());
+        if score < ENOUGH && !is_sampled {
+            return sifted;
+        }
+        // An unchecked candidate tells its caller that the scan has become costly.
+        while let Some(found) = sifted.candidate.filter(|it| it.needle().is_some())
+            && sifted.dropped < most
+        {
+            let (is_false, read) = self.rules_out(haystack, from, found.at + self.overlap);
+            sifted.read += read;
+            if !is_false {
+                break;
+            }
+            from = found.at + 1;
+            sifted.candidate = prefilter.find(haystack.bytes, from);
+            sifted.dropped += 1;
+        }
+        if is_sampled {
+            let new = if sifted.dropped > 0 { MOST.min(score + GAIN) } else { score.max(1) - 1 };
+            if new != score {
+                self.score.store(new, Relaxed);
+            }
+        }
+        sifted
+    }
+
+    #[inline(always)]
+    fn rules_out(&self, haystack: Haystack<'_>, from: usize, end: usize) -> (bool, usize) {
+        let bytes = haystack.bytes;
+        // The whole pattern may read bytes where its lead reads characters.
+        let is_unsure = haystack.end == End::Open && end + MAX_CHAR_LEN > bytes.len()
+            || self.alphabet.unit() == Unit::Char && utf8::round_up(bytes, end) != end;
+        match is_unsure {
+            true => (false, 0),
+            false => {
+                self.table.rules_out(&self.alphabet, bytes, (from.saturating_sub(LOOK_BACK), end))
+            }
+        }
+    }
+}
