@@ -15,7 +15,8 @@ use crate::nfa::{Alphabet, Nfa, PropertyTable, utf8};
 use crate::prefilter::{Candidate, LeadPattern, Prefilter};
 use crate::syntax::tree::Unit;
 
-/// It reads back no more bytes past where the scan for a candidate began, which keeps the time linear.
+/// It reads back about so many bytes at most. Over a longer way an ordinary search, which can skip, is
+/// often the faster.
 const LOOK_BACK: usize = 16;
 /// The most bytes of a character.
 const MAX_CHAR_LEN: usize = 4;
@@ -69,13 +70,13 @@ impl Lead {
         Some(Self { table, alphabet: nfa.alphabet, overlap, score: AtomicU8::new(MOST) })
     }
 
-    /// Drops up to `most` candidates, beginning with the one that a scan from `from` has found.
+    /// Drops up to `most` candidates, beginning with `first`.
     #[inline(never)]
     pub(super) fn sift(
         &self,
         prefilter: &Prefilter,
         haystack: Haystack<'_>,
-        (mut from, first): (usize, Candidate),
+        first: Candidate,
         most: usize,
     ) -> Sifted {
         let mut sifted = Sifted { candidate: Some(first), dropped: 0, read: 0 };
@@ -87,13 +88,12 @@ impl Lead {
         while let Some(found) = sifted.candidate.filter(|it| it.needle().is_some())
             && sifted.dropped < most
         {
-            let (is_false, read) = self.rules_out(haystack, from, found.at + self.overlap);
+            let (is_false, read) = self.rules_out(haystack, found.at + self.overlap);
             sifted.read += read;
             if !is_false {
                 break;
             }
-            from = found.at + 1;
-            sifted.candidate = prefilter.find(haystack.bytes, from);
+            sifted.candidate = prefilter.find(haystack.bytes, found.at + 1);
             sifted.dropped += 1;
         }
         if is_sampled {
@@ -106,16 +106,15 @@ impl Lead {
     }
 
     #[inline(always)]
-    fn rules_out(&self, haystack: Haystack<'_>, from: usize, end: usize) -> (bool, usize) {
+    fn rules_out(&self, haystack: Haystack<'_>, end: usize) -> (bool, usize) {
         let bytes = haystack.bytes;
         // The whole pattern may read bytes where its lead reads characters.
         let is_unsure = haystack.end == End::Open && end + MAX_CHAR_LEN > bytes.len()
             || self.alphabet.unit() == Unit::Char && utf8::round_up(bytes, end) != end;
-        match is_unsure {
-            true => (false, 0),
-            false => {
-                self.table.rules_out(&self.alphabet, bytes, (from.saturating_sub(LOOK_BACK), end))
-            }
+        if is_unsure {
+            (false, 0)
+        } else {
+            self.table.rules_out(&self.alphabet, bytes, end, LOOK_BACK)
         }
     }
 }

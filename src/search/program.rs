@@ -219,7 +219,7 @@ impl Program {
             && let Some(leads) = self.leads.get()
             && let Some(Some(lead)) = leads[prefilter.choice as usize].get()
         {
-            return lead.sift(prefilter, haystack, (from, first), most);
+            return lead.sift(prefilter, haystack, first, most);
         }
         Sifted { candidate, dropped: 0, read: 0 }
     }

@@ -10,14 +10,14 @@ use crate::nfa::{Alphabet, SubNfaId};
 const MAX_STATES: usize = 64;
 const MAX_TRANSITIONS: usize = 2048;
 
-/// The number of a state, or an outcome.
+/// Where the row of a state starts, or an outcome.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Entry(u8);
+struct Entry(u16);
 
 impl Entry {
-    const DEAD: Self = Self(u8::MAX);
+    const DEAD: Self = Self(u16::MAX);
     /// A match, a query, or a state that was not built.
-    const MAYBE: Self = Self(u8::MAX - 1);
+    const MAYBE: Self = Self(u16::MAX - 1);
 }
 
 pub(crate) struct ReverseTable {
@@ -39,7 +39,7 @@ impl ReverseTable {
             } else if index == states.len() {
                 states.push(state.clone());
             }
-            Entry(index as u8)
+            Entry(((1 + index) * nfa.alphabet.len()) as u16)
         };
         let (mut states, mut entries, mut next) = (Vec::new(), Vec::new(), State::default());
         for symbol in nfa.alphabet.symbols() {
@@ -65,18 +65,19 @@ impl ReverseTable {
         Self { entries: entries.into() }
     }
 
-    /// Whether the text from `floor` on shows that no match ends at `end`, and how many bytes it read.
+    /// Whether the `len` bytes before `end` show that no match ends there, and how many it read.
     #[inline(always)]
     pub(crate) fn rules_out(
         &self,
         alphabet: &Alphabet,
         haystack: &[u8],
-        (floor, end): (usize, usize),
+        end: usize,
+        len: usize,
     ) -> (bool, usize) {
         let (mut entry, mut at) = (self.entries[alphabet.after(haystack, end).0.index()], end);
-        while usize::from(entry.0) < MAX_STATES && at >= floor {
+        while entry.0 < Entry::MAYBE.0 && end - at < len {
             let (symbol, width) = alphabet.before(haystack, at);
-            entry = self.entries[(1 + usize::from(entry.0)) * alphabet.len() + symbol.index()];
+            entry = self.entries[usize::from(entry.0) + symbol.index()];
             if width == 0 {
                 break;
             }
