@@ -84,6 +84,16 @@ impl PrefixFactoring {
     }
 }
 
+/// A word that a list has several times ends in the same state each time, and only the first counts.
+pub(super) fn without_repeated_ends<'t>(
+    branches: impl Iterator<Item = Branch<'t>>,
+) -> Vec<Branch<'t>> {
+    let mut last_end = None;
+    branches
+        .filter(|it| !it.items.is_empty() || last_end.replace(it.next) != Some(it.next))
+        .collect()
+}
+
 /// Whether two classes might read the same text.
 fn overlap(a: &Class, b: &Class) -> bool {
     if a.unit != b.unit && !a.is_ascii() && !b.is_ascii() {

@@ -48,6 +48,16 @@ fn word_lists_need_no_automaton() {
 }
 
 #[test]
+fn a_word_that_a_list_repeats_adds_no_states() {
+    let states = |copies| {
+        let list = vec!["tab|table|desk"; copies].join("|");
+        let explained = Regex::new(&format!(r"(?:{list})\s+\w")).unwrap().explain().to_string();
+        explained.lines().find(|line| line.starts_with("NFA")).unwrap().to_owned()
+    };
+    assert_eq!(states(1000), states(2));
+}
+
+#[test]
 fn a_long_list_of_near_matches_keeps_off_the_dfa() {
     let line = |number: usize| format!("{} {number:05}", "abc".repeat(15));
     let list: Vec<_> = (0..3000).map(|number| line(2 * number)[number % 9..].to_owned()).collect();

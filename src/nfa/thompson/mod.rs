@@ -16,7 +16,7 @@ use self::repeats::Repeat;
 use super::classes::Classes;
 use super::fan::{self, Fan};
 use super::lengths::Lengths;
-use super::prefixes::{Branch, PrefixFactoring};
+use super::prefixes::{Branch, PrefixFactoring, without_repeated_ends};
 use super::state::FanId;
 use super::{
     Assertion, Context, LookAround, LookAroundGroups, Nfa, NfaOptions, Properties, PropertyTable,
@@ -408,7 +408,7 @@ impl<'t> Builder<'t> {
                     members.iter().map(|&branch| Branch { items: &branch.items[1..], ..branch });
                 let after = self.blank()?;
                 self.link(members[0].items[0], entry, after);
-                self.tasks.push(Task::Choice { branches: tails.collect(), at: after });
+                self.tasks.push(Task::Choice { branches: without_repeated_ends(tails), at: after });
             }
         }
         self.factoring = factoring;

@@ -24,6 +24,8 @@ const SHORT_WIDTH: usize = 4;
 const MAX_WIDTH: usize = 8;
 /// Grams are this much shorter than long needles, which leaves room for a stride of three.
 const STRIDE_ROOM: usize = 2;
+/// For so few long needles a gram of one byte less is rare enough, and the stride is four.
+const FEW_NEEDLES: usize = 100;
 /// A longer stride would multiply the grams and save few lookups.
 const MAX_STRIDE: usize = 8;
 /// A needle with wide sets has many grams. The width is cut until there are no more than
@@ -195,7 +197,8 @@ impl<'a> FoldedNeedles<'a> {
         if min_len < MIN_WIDTH {
             return None;
         }
-        let widest = (min_len - STRIDE_ROOM).clamp(SHORT_WIDTH, MAX_WIDTH);
+        let is_few = self.needles.len() <= FEW_NEEDLES && min_len >= MAX_WIDTH;
+        let widest = (min_len - STRIDE_ROOM - usize::from(is_few)).clamp(SHORT_WIDTH, MAX_WIDTH);
         let max_grams = SPARE_GRAMS + GRAMS_PER_NEEDLE * self.needles.len();
         let width = (MIN_WIDTH..=widest).rfind(|&width| self.count(width, 1) <= max_grams)?;
         let stride = (2..=(min_len + 1 - width).min(MAX_STRIDE))

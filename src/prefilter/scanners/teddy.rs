@@ -29,7 +29,7 @@ const BUCKETS: usize = 2 * BANK;
 pub(super) const MAX_NEEDLES: usize = 96;
 const _: () = assert!(MAX_NEEDLES_IN_ONE_BANK <= 64 && MAX_NEEDLES <= 128);
 /// With more needles than this, the second bank saves more false positives than its shuffles cost.
-const MAX_NEEDLES_IN_ONE_BANK: usize = 28;
+const MAX_NEEDLES_IN_ONE_BANK: usize = 32;
 /// The tables of four offsets take eight vector registers, which is half of what x86-64 has.
 const MAX_MASKS: usize = 4;
 /// Offsets beyond this are not considered, so that short haystacks stay cheap.
