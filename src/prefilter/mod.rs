@@ -22,7 +22,9 @@ pub(crate) use self::index::{NeedleIndex, RuleId, RuleNeedles};
 use self::literals::{BackwardScan, PrefixBound};
 pub(crate) use self::literals::{Choice, LeadPattern};
 use self::needle::Needle;
-pub(crate) use self::scanners::{BatchScanner, Candidate, DFA_COST, find_either, find_in_set};
+pub(crate) use self::scanners::{
+    BatchScanner, Candidate, DFA_COST, count_misses, find_either, find_in_set,
+};
 use self::scanners::{NeedleTable, Patience, Scanner};
 pub(crate) use self::start_bound::StartBound;
 use crate::nfa::PropertyTable;
@@ -75,6 +77,8 @@ pub(crate) struct Prefilter {
     pub(crate) has_lead: bool,
     /// Whether the needles are the matches.
     pub(crate) exact: bool,
+    /// Whether a text that has a needle has a match.
+    pub(crate) proves_match: bool,
     /// Whether it is expected to pay even on a haystack of a few bytes.
     pub(crate) is_fast: bool,
     /// What scanning a byte costs, what going from the scanner to the DFA and back does, and the same
@@ -100,8 +104,11 @@ impl Prefilter {
         let (mut literals, mut sets) = literals::extract(tree, properties, roots, choice)?;
         let needles = &mut literals.needles;
         if !literals.exact {
-            needles.iter_mut().for_each(|needle| needle.trim(&sets));
-            needle::mend_lone_sets(needles, &mut sets);
+            // These two may widen the needles, which then prove nothing.
+            if !literals.proves_match {
+                needles.iter_mut().for_each(|needle| needle.trim(&sets));
+                needle::mend_lone_sets(needles, &mut sets);
+            }
             // A needle is redundant if another is a prefix of it.
             needles.sort_unstable_by(|a, b| a.sets.cmp(&b.sets));
             needles.dedup_by(|later, earlier| later.sets.starts_with(&earlier.sets));
@@ -159,6 +166,7 @@ impl Prefilter {
             min_len,
             max_len,
             exact: literals.exact,
+            proves_match: literals.proves_match,
             probability,
             is_fast: !has_common_words && (literals.exact || probability < FAST_PROBABILITY),
         })
@@ -182,6 +190,13 @@ impl Prefilter {
     #[inline(always)]
     pub(crate) fn cost_of_no_candidate(&self) -> usize {
         self.call_cost / 2
+    }
+
+    /// What the misses cost that a scan has put up with. Exact needles have few other choices, and are
+    /// charged only when they give up.
+    #[inline(always)]
+    pub(crate) fn cost_of_passing_misses(&self, count: usize) -> usize {
+        if self.exact { 0 } else { count.min(1 << 16) * (MISS_COST / 2) }
     }
 
     /// What verifying has cost in a scan that stopped at an unchecked candidate after `len` bytes.

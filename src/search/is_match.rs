@@ -46,7 +46,7 @@ impl Searcher {
 
     #[inline(always)]
     fn is_match_by_needles(&self, strategy: &Strategy, best: &Prefilter, bytes: &[u8]) -> bool {
-        match best.exact && strategy.screen.may_be_best() {
+        match best.proves_match && strategy.screen.may_be_best() {
             true => self.has_literal(strategy, best, bytes),
             false => self.is_match_filtered(strategy, bytes),
         }

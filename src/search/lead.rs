@@ -70,6 +70,13 @@ impl Lead {
         Some(Self { table, alphabet: nfa.alphabet, overlap, score: AtomicU8::new(MOST) })
     }
 
+    /// Whether the next candidate is checked, and if so whether that is sampled.
+    #[inline(always)]
+    pub(super) fn next_check(&self) -> Option<bool> {
+        let is_sampled = snapshots::is_sampled();
+        (is_sampled || self.score.load(Relaxed) >= ENOUGH).then_some(is_sampled)
+    }
+
     /// Drops up to `most` candidates, beginning with `first`.
     #[inline(never)]
     pub(super) fn sift(
@@ -78,12 +85,9 @@ impl Lead {
         haystack: Haystack<'_>,
         first: Candidate,
         most: usize,
+        is_sampled: bool,
     ) -> Sifted {
         let mut sifted = Sifted { candidate: Some(first), dropped: 0, read: 0 };
-        let (score, is_sampled) = (self.score.load(Relaxed), snapshots::is_sampled());
-        if score < ENOUGH && !is_sampled {
-            return sifted;
-        }
         // An unchecked candidate tells its caller that the scan has become costly.
         while let Some(found) = sifted.candidate.filter(|it| it.needle().is_some())
             && sifted.dropped < most
@@ -97,6 +101,7 @@ impl Lead {
             sifted.dropped += 1;
         }
         if is_sampled {
+            let score = self.score.load(Relaxed);
             let new = if sifted.dropped > 0 { MOST.min(score + GAIN) } else { score.max(1) - 1 };
             if new != score {
                 self.score.store(new, Relaxed);

@@ -14,7 +14,7 @@ use super::program::Program;
 use super::strategy::Method;
 use crate::budget::{Backoff, Budget};
 use crate::engine::{Account, End, Input, Match};
-use crate::prefilter::{Candidate, Choice, DFA_COST, Prefilter};
+use crate::prefilter::{Candidate, Choice, DFA_COST, Prefilter, count_misses};
 use crate::syntax::tree::{Look, Node, Pattern, Tree};
 
 /// What candidates may cost more than the runner-up would: some dozens in a row that skip nothing.
@@ -180,7 +180,9 @@ impl PrefilterState {
         let mut candidate = match first {
             None => {
                 let from = at.saturating_sub(prefilter.behind);
-                let sifted = program.sift(prefilter, haystack, from, MAX_DROPS);
+                let (sifted, misses) =
+                    count_misses(|| program.sift(prefilter, haystack, from, MAX_DROPS));
+                cost += prefilter.cost_of_passing_misses(misses);
                 if sifted.read > 0 {
                     cost += prefilter.cost_of(sifted.dropped, 0) + self.note_read_back(sifted.read);
                 }

@@ -218,8 +218,9 @@ impl Program {
         if let Some(first) = candidate
             && let Some(leads) = self.leads.get()
             && let Some(Some(lead)) = leads[prefilter.choice as usize].get()
+            && let Some(is_sampled) = lead.next_check()
         {
-            return lead.sift(prefilter, haystack, first, most);
+            return lead.sift(prefilter, haystack, first, most, is_sampled);
         }
         Sifted { candidate, dropped: 0, read: 0 }
     }

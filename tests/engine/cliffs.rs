@@ -211,6 +211,21 @@ fn is_match_does_not_read_back_over_an_optional_start() {
 }
 
 #[test]
+fn is_match_needs_no_automaton_for_optional_ends() {
+    let text = "plain words ".repeat(300) + "Root: " + &"a".repeat(39);
+    for pattern in ["Root.*", r".*(?i:ROOT): \w*", r"\s{0,9}(?::\d*)+"] {
+        let regex = Regex::new(pattern).unwrap();
+        assert!(regex.is_match(text.as_bytes()) && !regex.is_match(&text.as_bytes()[..3603]));
+        assert_eq!(regex.work().steps, 0, "{pattern}");
+    }
+    for pattern in ["a{40}b?", "Ro*+o.*", "Root.+?\n?z", r"Roo\b.*", "R[^o]", r"(?:Roo\d*){2}"] {
+        assert!(!Regex::new(pattern).unwrap().is_match(text.as_bytes()), "{pattern}");
+    }
+    // The bytes of `р` and `Р` also make up `Ѡ`.
+    assert!(!Regex::new("(?i)рост.*").unwrap().is_match("Ѡост".repeat(20).as_bytes()));
+}
+
+#[test]
 fn a_prefix_of_so_many_characters_is_as_many_bytes_of_ascii() {
     let (matches, work) = count("(?s)a.{0,100}needle", ("b".repeat(2000) + "needle").as_bytes());
     assert!(matches == 0 && work.steps < 250, "{work:?}");

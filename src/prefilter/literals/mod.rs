@@ -9,9 +9,10 @@
 //! 4. The items before that start become a [`prefix_bound`].
 //!
 //! [`lone_byte`] has further choices, for texts on which those needles turn out to be common. [`lead`]
-//! makes a pattern of the items before the needles.
+//! makes a pattern of the items before the needles, and [`core`] tells whether they prove a match.
 
 mod concat;
+mod core;
 mod cost;
 mod expansion;
 mod grow;
@@ -55,6 +56,8 @@ pub(super) struct Literals {
     pub(super) behind: usize,
     /// Whether the needles are the matches.
     pub(super) exact: bool,
+    /// Whether a text that has a needle has a match. It is set last, for whole patterns.
+    pub(super) proves_match: bool,
     /// In the unit of the [`cost`] model.
     cost: f32,
     /// How many items of the concatenation the needles were made from.
@@ -107,6 +110,7 @@ impl Literals {
             has_lead_in: false,
             behind: 0,
             exact,
+            proves_match: false,
             cost,
             item_count,
         }
@@ -144,7 +148,10 @@ pub(super) fn extract(
         literals.needles.iter_mut().for_each(|needle| needle.pattern = PatternId::new(index));
         Some(literals)
     });
-    let literals = Literals::union(each)?;
+    let mut literals = Literals::union(each)?;
+    literals.proves_match = literals.exact
+        || choice == Choice::Best
+            && matches!(*roots, [root] if extractor.proves_match(root, &literals.needles));
     Some((literals, extractor.into_sets()))
 }
 

@@ -48,7 +48,7 @@ use self::shift_or::ShiftOr;
 use self::substrings::Substrings;
 use self::teddy::Teddy;
 pub(super) use self::trie::Trie;
-pub(crate) use self::verify::Candidate;
+pub(crate) use self::verify::{Candidate, count_misses};
 pub(super) use self::verify::{NeedleId, NeedleTable, Patience, word_at};
 use super::byteset::ByteSet;
 use super::needle::{MAX_LEN, Needle, SetTable};

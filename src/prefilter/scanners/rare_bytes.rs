@@ -165,9 +165,11 @@ impl RareBytes {
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
-        let scan = |window: &[u8]| self.find_by_kernels(&self.sample, isa, needles, window);
         let is_long = |lone: &&Lone| haystack.len() > 2 * lone.wait.max(blocks::SHORT);
-        let Some(lone) = self.lone.as_ref().filter(is_long) else { return scan(haystack) };
+        let Some(lone) = self.lone.as_ref().filter(is_long) else {
+            return self.find_by_kernels(&self.sample, isa, needles, haystack);
+        };
+        let scan = |window: &[u8]| self.find_by_kernels(&self.sample, isa, needles, window);
         if lone.wait > 0
             && let Break(near) = needles.scan_stretch(haystack, lone.wait, scan)
         {

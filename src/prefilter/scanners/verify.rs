@@ -4,6 +4,7 @@
 //! of its sets share. Sets that those bits do not decide are then tested one by one. Failed checks
 //! are on a budget, which keeps the cost of a scan linear however many needles pass together.
 
+use std::cell::Cell;
 use std::num::NonZeroUsize;
 use std::ops::{ControlFlow, Range};
 
@@ -337,6 +338,19 @@ impl NeedleTable {
     }
 }
 
+thread_local! {
+    /// See [`count_misses`]. A scan's result has no room for this, if it is to fit two registers.
+    static MISSES: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Runs some scans, and tells how many positions they verified in vain.
+#[inline(always)]
+pub(crate) fn count_misses<T>(scan: impl FnOnce() -> T) -> (T, usize) {
+    let misses = || MISSES.try_with(Cell::get).unwrap_or_default();
+    let (before, found) = (misses(), scan());
+    (found, misses().wrapping_sub(before))
+}
+
 /// Checks the positions of one scan, and keeps count of the work wasted.
 pub(super) struct Verifier<'a> {
     needles: &'a NeedleTable,
@@ -380,6 +394,7 @@ impl<'a> Verifier<'a> {
     #[inline(always)]
     pub(super) fn miss(&mut self, at: usize, cost: usize) -> Option<Candidate> {
         self.misses += cost;
+        let _ = MISSES.try_with(|all| all.set(all.get().wrapping_add(cost)));
         self.patience.is_spent(self.misses, at).then(|| Candidate::unchecked(at))
     }
 }
