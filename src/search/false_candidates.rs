@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use super::prefilter_state::MAX_DROPS;
+use super::lead::Accounting;
 use super::program::Program;
 use super::scratch::Engines;
 use crate::engine::{End, Haystack};
@@ -86,7 +86,12 @@ fn skip_some<const STARTS_MATCHES: bool>(
             let found = if STARTS_MATCHES {
                 prefilter.find(bytes, scan_from)
             } else {
-                let sifted = program.sift(prefilter, Haystack { bytes, end }, scan_from, MAX_DROPS);
+                let sifted = program.sift(
+                    prefilter,
+                    Haystack { bytes, end },
+                    scan_from,
+                    Accounting::Counted,
+                );
                 (calls, read_back) = (calls + sifted.dropped, read_back + sifted.read);
                 sifted.candidate
             };
@@ -114,10 +119,10 @@ fn skip_some<const STARTS_MATCHES: bool>(
                 continue;
             }
             start = program.align(bytes, start);
-            // An empty lead lets the compiler leave out the code for one.
-            let lead = start..if STARTS_MATCHES { 0 } else { candidate.at };
+            // An empty approach lets the compiler leave out the code for one.
+            let approach = start..if STARTS_MATCHES { 0 } else { candidate.at };
             state.due = start.max(candidate.at) + 1;
-            let Some(idle) = dfa.idle_again(&program.nfa, bytes, lead) else {
+            let Some(idle) = dfa.idle_again(&program.nfa, bytes, approach) else {
                 break ControlFlow::Break(Some(start));
             };
             state.note_idle(idle);

@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 /// In bytes.
 pub(super) const LEN: usize = 24;
+/// The head is not tried with a larger cache, whose DFA would go on growing.
+pub(super) const MAX_CACHE_BYTES: usize = 512 << 10;
 
 /// A sampled match in the head adds one to the score. One elsewhere takes off `MISS`, and so does a
 /// sampled try that fails.

@@ -4,12 +4,13 @@
 //! checks to the DFA's inner loop, in which the code for other patterns is left out.
 
 use super::leftmost::{self, Resume};
+use super::program::LONG_HAYSTACK;
 use super::quick::Quick;
 use super::rules::Stop;
 use super::scratch::Engines;
 use super::strategy::{Method, Strategy};
 use super::{Searcher, decided, head, snapshots};
-use crate::engine::dfa::{Flags, Mode, Snapshot};
+use crate::engine::dfa::{Flags, Mode};
 use crate::engine::{Anchor, Haystack, Input};
 use crate::prefilter::{Candidate, Choice, Prefilter};
 
@@ -54,8 +55,9 @@ impl Searcher {
 
     #[inline(never)]
     fn is_match_head_first(&self, strategy: &Strategy, best: &Prefilter, bytes: &[u8]) -> bool {
-        let snapshot = self.program.snapshots.latest();
-        if snapshot.is_some_and(|it| it.matches_before(&self.program.nfa, bytes, head::LEN)) {
+        let (nfa, snapshot) = (&self.program.nfa, self.program.snapshots.latest());
+        let known = snapshot.and_then(|it| it.matches_before(nfa, bytes, head::LEN));
+        if known.unwrap_or_else(|| self.head_has_match(bytes)) {
             return true;
         } else if snapshots::is_sampled() {
             strategy.head.note(false);
@@ -72,25 +74,26 @@ impl Searcher {
         has_match
     }
 
-    /// Notes whether the head has a match. The DFA that this warms goes into the next snapshot.
+    /// Notes whether the head has a match.
     #[cold]
     fn sample_head(&self, strategy: &Strategy, bytes: &[u8]) {
-        let (nfa, head) = (&self.program.nfa, &bytes[..bytes.len().min(head::LEN)]);
+        let head = &bytes[..bytes.len().min(head::LEN)];
         let may_pay = |best: &Prefilter| !best.is_one_literal() && best.find(head, 0).is_some();
-        let has_match = strategy.prefilter.as_deref().is_some_and(may_pay) && {
-            let (scratch, haystack) = (&mut self.workspace().scratch, Haystack::closed(bytes));
-            let (Engines { dfa, search, .. }, mut cx) = scratch.split(nfa, haystack);
-            Snapshot::can_hold(dfa, nfa) && {
-                search.begin(dfa, nfa, haystack, Mode::Leftmost, 0);
-                search.forward(dfa, &mut cx, head.len(), Flags::MATCH);
-                search.flags().has(Flags::MATCH)
-            }
-        };
-        let was_tried = strategy.head.is_tried();
-        strategy.head.note(has_match);
-        // The first snapshot may be older than these samples. No other comes while it gives answers.
-        if !was_tried && strategy.head.is_tried() && self.program.snapshots.has_just_one() {
-            self.workspace().take_snapshot(&self.program);
+        let may_pay = strategy.prefilter.as_deref().is_some_and(may_pay);
+        strategy.head.note(may_pay && self.head_has_match(bytes));
+    }
+
+    /// Whether the DFA finds a match in the head, if its cache is small. What this adds to the cache goes
+    /// into the next snapshot.
+    #[inline(never)]
+    fn head_has_match(&self, bytes: &[u8]) -> bool {
+        let (nfa, haystack) = (&self.program.nfa, Haystack::closed(bytes));
+        let scratch = &mut self.workspace().scratch;
+        let (Engines { dfa, search, .. }, mut cx) = scratch.split(nfa, haystack);
+        !dfa.has_been_cleared && dfa.cache_bytes() <= head::MAX_CACHE_BYTES && {
+            search.begin(dfa, nfa, haystack, Mode::Leftmost, 0);
+            search.forward(dfa, &mut cx, bytes.len().min(head::LEN), Flags::MATCH);
+            search.flags().has(Flags::MATCH)
         }
     }
 
@@ -162,7 +165,23 @@ impl Searcher {
         {
             return self.is_match_by_dfa::<false>(strategy, bytes);
         }
-        self.is_match_with_prefilter(strategy, bytes, None)
+        let early = strategy.early.is_tried().then(|| self.is_match_early(strategy, bytes));
+        early.flatten().unwrap_or_else(|| self.is_match_with_prefilter(strategy, bytes, None))
+    }
+
+    /// Treats a long haystack as a short one, since the last few had a match near their start.
+    #[inline(never)]
+    fn is_match_early(&self, strategy: &Strategy, bytes: &[u8]) -> Option<bool> {
+        let (program, input) = (&self.program, earliest(bytes, 0, Anchor::None));
+        let (screen, _) = program.screen(strategy, earliest(&[], 0, Anchor::None))?;
+        let snapshot = program.snapshot(strategy, input, true)?;
+        let first = program.candidate(screen, bytes, 0);
+        let quick = |first| Quick { program, strategy, snapshot, screen: Some((screen, first)) };
+        let answer = first.map_or(Some(false), |first| quick(first).is_match(input));
+        if answer != Some(true) {
+            strategy.early.note(false);
+        }
+        answer
     }
 
     #[inline(never)]
@@ -200,6 +219,9 @@ impl Searcher {
             let input = earliest(bytes, 0, Anchor::None);
             leftmost::is_match(program, strategy, strategy.prefilter_for(input), scratch, input)
         };
+        if bytes.len() >= LONG_HAYSTACK {
+            strategy.early.note(has_match && scratch.engines.prefilter.due < LONG_HAYSTACK);
+        }
         self.sampled(strategy, bytes, has_match)
     }
 

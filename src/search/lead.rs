@@ -6,7 +6,6 @@
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use super::options::Options;
-use super::snapshots;
 use super::strategy::Strategy;
 use crate::engine::dfa::ReverseTable;
 use crate::engine::{Account, End, Haystack, SearchContext, StepBuffers};
@@ -18,8 +17,9 @@ use crate::syntax::tree::Unit;
 /// It reads back about so many bytes at most. Over a longer way an ordinary search, which can skip, is
 /// often the faster.
 const LOOK_BACK: usize = 16;
-/// The most bytes of a character.
-const MAX_CHAR_LEN: usize = 4;
+/// After so many have been dropped in a row, the next is left to the search, which looks at their cost.
+const MAX_DROPS: usize = 64;
+const MAX_UNCOUNTED_DROPS: usize = 8;
 /// A sampled candidate that is dropped adds `GAIN` to the score, and one that is kept takes off one. So
 /// the check stays in use while it drops a third of them.
 const GAIN: u8 = 2;
@@ -33,6 +33,14 @@ pub(super) struct Lead {
     overlap: usize,
     /// All threads share it, and may lose each other's samples.
     score: AtomicU8,
+}
+
+/// Whether a search keeps count of what its candidates cost.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Accounting {
+    Counted,
+    /// It has no scratch memory. A sampled candidate is kept then, so that its screen is measured again.
+    Uncounted,
 }
 
 /// The outcome of [`Lead::sift`].
@@ -70,24 +78,24 @@ impl Lead {
         Some(Self { table, alphabet: nfa.alphabet, overlap, score: AtomicU8::new(MOST) })
     }
 
-    /// Whether the next candidate is checked, and if so whether that is sampled.
+    /// Whether it has lately dropped enough. If not, only a sample of the candidates is checked.
     #[inline(always)]
-    pub(super) fn next_check(&self) -> Option<bool> {
-        let is_sampled = snapshots::is_sampled();
-        (is_sampled || self.score.load(Relaxed) >= ENOUGH).then_some(is_sampled)
+    pub(super) fn pays(&self) -> bool {
+        self.score.load(Relaxed) >= ENOUGH
     }
 
-    /// Drops up to `most` candidates, beginning with `first`.
+    /// Drops false candidates, beginning with `first`.
     #[inline(never)]
     pub(super) fn sift(
         &self,
         prefilter: &Prefilter,
         haystack: Haystack<'_>,
         first: Candidate,
-        most: usize,
+        accounting: Accounting,
         is_sampled: bool,
     ) -> Sifted {
         let mut sifted = Sifted { candidate: Some(first), dropped: 0, read: 0 };
+        let most = if accounting == Accounting::Counted { MAX_DROPS } else { MAX_UNCOUNTED_DROPS };
         // An unchecked candidate tells its caller that the scan has become costly.
         while let Some(found) = sifted.candidate.filter(|it| it.needle().is_some())
             && sifted.dropped < most
@@ -106,6 +114,9 @@ impl Lead {
             if new != score {
                 self.score.store(new, Relaxed);
             }
+            if accounting == Accounting::Uncounted {
+                sifted.candidate = Some(first);
+            }
         }
         sifted
     }
@@ -114,7 +125,7 @@ impl Lead {
     fn rules_out(&self, haystack: Haystack<'_>, end: usize) -> (bool, usize) {
         let bytes = haystack.bytes;
         // The whole pattern may read bytes where its lead reads characters.
-        let is_unsure = haystack.end == End::Open && end + MAX_CHAR_LEN > bytes.len()
+        let is_unsure = haystack.end == End::Open && end + utf8::MAX_WIDTH > bytes.len()
             || self.alphabet.unit() == Unit::Char && utf8::round_up(bytes, end) != end;
         if is_unsure {
             (false, 0)

@@ -10,6 +10,7 @@
 
 use std::sync::Arc;
 
+use super::lead::Accounting;
 use super::program::Program;
 use super::strategy::Method;
 use crate::budget::{Backoff, Budget};
@@ -57,8 +58,6 @@ const FIRST_BACKOFF_STEP: usize = 256;
 const LEAD_AFTER: u32 = 1 << 15;
 /// A candidate of the screen counts for several, since few of them get here.
 const SCREENED_WEIGHT: u32 = 8;
-/// After a lead has dropped so many candidates in a row, their cost is looked at.
-pub(super) const MAX_DROPS: usize = 64;
 
 /// Where the prefilter leads.
 pub(super) enum Skip {
@@ -180,8 +179,10 @@ impl PrefilterState {
         let mut candidate = match first {
             None => {
                 let from = at.saturating_sub(prefilter.behind);
-                let (sifted, misses) =
-                    count_misses(|| program.sift(prefilter, haystack, from, MAX_DROPS));
+                let (sifted, misses) = count_misses(
+                    #[inline(always)]
+                    || program.sift(prefilter, haystack, from, Accounting::Counted),
+                );
                 cost += prefilter.cost_of_passing_misses(misses);
                 if sifted.read > 0 {
                     cost += prefilter.cost_of(sifted.dropped, 0) + self.note_read_back(sifted.read);

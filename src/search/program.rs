@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::fixed_groups::FixedGroups;
-use super::lead::{Lead, Sifted};
+use super::lead::{Accounting, Lead, Sifted};
 use super::options::{Engine, Options, Tuning};
 use super::snapshots::{self, Snapshots};
 use super::strategy::{self, Method, Strategy};
@@ -21,13 +21,11 @@ use crate::syntax::tree::{Tree, Unit};
 const LARGE_TREE: usize = 256;
 const SHORT_HAYSTACK: usize = 256;
 /// On a longer haystack, the right choice of needles matters more than the cost of scratch memory.
-const LONG_HAYSTACK: usize = 2048;
+pub(super) const LONG_HAYSTACK: usize = 2048;
 /// A larger pattern is a long list of alternatives, which has but one good choice of needles.
 const MAX_STATES_FOR_CHOICES: usize = 10_000;
 /// The [`Lead`] of a larger pattern may take longer to build than it saves.
 const MAX_STATES_FOR_LEAD: usize = 2000;
-/// A search without scratch memory drops no more candidates, since nothing counts their cost.
-const MAX_UNCOUNTED_DROPS: usize = 8;
 
 /// Something for each [`Choice`] of needles, which is built when it is first needed, if it can be.
 type ByChoice<T> = OnceLock<Box<[OnceLock<Option<Box<T>>>; Choice::ALL.len()]>>;
@@ -205,22 +203,30 @@ impl Program {
         });
     }
 
-    /// [`Prefilter::find`], but where a [`Lead`] has been built, it drops up to `most` false candidates.
+    /// [`Prefilter::find`], but where a [`Lead`] has been built, it drops false candidates.
     #[inline(always)]
     pub(super) fn sift(
         &self,
         prefilter: &Prefilter,
         haystack: Haystack<'_>,
         from: usize,
-        most: usize,
+        accounting: Accounting,
     ) -> Sifted {
         let candidate = prefilter.find(haystack.bytes, from);
         if let Some(first) = candidate
             && let Some(leads) = self.leads.get()
             && let Some(Some(lead)) = leads[prefilter.choice as usize].get()
-            && let Some(is_sampled) = lead.next_check()
+            && let is_sampled = snapshots::is_sampled()
+            && (is_sampled || lead.pays())
         {
-            return lead.sift(prefilter, haystack, first, most, is_sampled);
+            // A snapshot must not answer for the candidate that is kept to measure the screen.
+            if is_sampled
+                && accounting == Accounting::Uncounted
+                && self.snapshots.latest().is_some()
+            {
+                snapshots::sample_next();
+            }
+            return lead.sift(prefilter, haystack, first, accounting, is_sampled);
         }
         Sifted { candidate, dropped: 0, read: 0 }
     }
@@ -233,7 +239,7 @@ impl Program {
         bytes: &[u8],
         from: usize,
     ) -> Option<Candidate> {
-        self.sift(screen, Haystack::closed(bytes), from, MAX_UNCOUNTED_DROPS).candidate
+        self.sift(screen, Haystack::closed(bytes), from, Accounting::Uncounted).candidate
     }
 
     pub(super) fn start_bound(&self) -> &StartBound {

@@ -29,10 +29,6 @@ impl Snapshots {
         self.all[usize::from(self.latest.load(Relaxed)) % MAX_SNAPSHOTS].get().map(Box::as_ref)
     }
 
-    pub(super) fn has_just_one(&self) -> bool {
-        self.all[0].get().is_some() && self.all[1].get().is_none()
-    }
-
     /// Whether the first thread of a search was mostly the one that matched.
     #[inline(always)]
     pub(super) fn guesses_starts(&self) -> bool {
@@ -51,10 +47,19 @@ impl Snapshots {
     }
 }
 
+thread_local! {
+    /// The calls of [`is_sampled`] before the next that is true.
+    static LEFT: Cell<u8> = const { Cell::new(0) };
+}
+
+/// Passes a sample on to the next call of [`is_sampled`].
+pub(super) fn sample_next() {
+    LEFT.set(0);
+}
+
 /// True once in [`SAMPLED`] calls of this thread.
 #[inline(always)]
 pub(super) fn is_sampled() -> bool {
-    thread_local!(static LEFT: Cell<u8> = const { Cell::new(0) });
     // `with` and `set` are not always inlined, and a call would cost as much as the rest.
     LEFT.try_with(|left| left.replace(left.get().checked_sub(1).unwrap_or(SAMPLED - 1))) == Ok(0)
 }

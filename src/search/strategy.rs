@@ -61,6 +61,8 @@ pub(super) struct Strategy {
     pub(super) prefilter: Option<Box<Prefilter>>,
     pub(super) screen: Screen,
     pub(super) head: HeadScore,
+    /// The same for a match near the start of a long haystack.
+    pub(super) early: HeadScore,
     /// For each look-ahead that an anchored pattern must pass, what it needs to find; the rarest
     /// first.
     pub(super) required: Vec<Prefilter>,
@@ -149,6 +151,7 @@ impl Strategy {
             prefilter,
             screen,
             head: HeadScore::new(tuning.eager_guards),
+            early: HeadScore::new(tuning.eager_guards),
             required,
             edge_bytes,
             line_end: ends_line.then_some(nfa.line_terminator),

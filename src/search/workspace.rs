@@ -52,7 +52,7 @@ impl Workspace {
     }
 
     #[cold]
-    pub(super) fn take_snapshot(&mut self, program: &Program) {
+    fn take_snapshot(&mut self, program: &Program) {
         let next = self.until_snapshot.1.saturating_mul(snapshots::GROWTH);
         self.until_snapshot = (next, next);
         let Engines { dfa, guesses, .. } = &self.scratch.engines;

@@ -77,6 +77,14 @@ fn needles_at_the_start_stand_in_for_a_common_word_that_recurs() {
 }
 
 #[test]
+fn longer_needles_stand_in_for_a_common_word() {
+    let text = "72c9d26c16bc49c1b6338a89b6d73c32828c566e  file-4889.tar\n".repeat(40_000);
+    let (count, work) =
+        count(r"file(?:name)?file(?:[a-z](?:\d*x|y|\bz\w*)*\W{0,9})?", text.as_bytes());
+    assert!(count == 0 && work.steps < 20_000, "{work:?}");
+}
+
+#[test]
 fn a_needle_that_keeps_firing_gives_way_to_another() {
     let log = "Jun  6 06:15:09 web-01 sshd[5272]: Mozilla/5.0.1 (X11; Linux 4.19.2) opened\n"
         .repeat(4000);

@@ -27,7 +27,7 @@ pub(crate) struct ReverseTable {
 }
 
 impl ReverseTable {
-    /// The haystack of `cx` does not matter.
+    /// The haystack of `cx` does not matter, since no transition is kept that has asked a query of it.
     pub(crate) fn new(cx: &mut SearchContext<'_>) -> Self {
         let (nfa, sub_nfa) = (cx.nfa, SubNfaId::MAIN);
         let determinizer = Determinizer { sub_nfa, kind: MatchKind::LeftmostFirst };

@@ -60,7 +60,7 @@ impl Store for &Snapshot {
 }
 
 impl Snapshot {
-    pub(crate) fn can_hold(dfa: &Dfa, nfa: &Nfa) -> bool {
+    fn can_hold(dfa: &Dfa, nfa: &Nfa) -> bool {
         let max = if nfa.has_wide_alternation() { MAX_BYTES_OF_LIST } else { MAX_BYTES };
         !dfa.has_been_cleared && dfa.graph().used_bytes() <= max
     }
@@ -93,10 +93,15 @@ impl Snapshot {
         pairs.is_match(haystack)
     }
 
-    /// Whether it sees a match before it has read `len` bytes.
+    /// Whether it sees a match before it has read `len` bytes. `None` if it lacks a transition.
     #[inline(always)]
-    pub(crate) fn matches_before(mut self: &Self, nfa: &Nfa, bytes: &[u8], len: usize) -> bool {
-        let Some(start) = self.start(nfa, bytes, Mode::Leftmost, 0) else { return false };
+    pub(crate) fn matches_before(
+        mut self: &Self,
+        nfa: &Nfa,
+        bytes: &[u8],
+        len: usize,
+    ) -> Option<bool> {
+        let start = self.start(nfa, bytes, Mode::Leftmost, 0)?;
         let (mut from, stop) = ((start, 0), len.min(bytes.len()));
         loop {
             let end = self.graph.table.run::<true>(
@@ -107,12 +112,11 @@ impl Snapshot {
                 Flags::MATCH,
                 &mut (),
             );
-            let Some((transition, width)) = end.refused.filter(|it| it.0.is_resolved()) else {
-                return false;
-            };
+            let Some((transition, width)) = end.refused else { return Some(false) };
+            transition.is_resolved().then_some(())?;
             let has_matched = transition.next().flags().has(Flags::MATCH);
             if has_matched || transition.is_dead() {
-                return has_matched;
+                return Some(has_matched);
             }
             let at = end.at + width;
             from = (

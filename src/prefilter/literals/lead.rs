@@ -14,8 +14,9 @@ pub(crate) struct LeadPattern {
 }
 
 impl LeadPattern {
-    /// For the needles of a choice, which it extracts again. `None` unless they all start at one place of
-    /// a single pattern, and what precedes that can stand alone.
+    /// For the needles of a choice, which it extracts again: that depends on nothing but the tree and the
+    /// choice. `None` unless they all start at one place of a single pattern, and what precedes that can
+    /// stand alone.
     pub(crate) fn new(tree: &Tree, choice: Choice) -> Option<Self> {
         let [pattern] = &tree.patterns[..] else { return None };
         let properties = PropertyTable::new(tree);

@@ -87,6 +87,9 @@ impl Extractor<'_> {
             }
             measured = at;
             for mut literals in options.into_iter().flatten() {
+                if self.choice == Choice::Longest {
+                    literals.cost += cost::of_doubt(&literals.needles, &self.expander.sets);
+                }
                 literals.cost = cost::with_prefix(literals.cost, prefix_len);
                 if best.as_ref().is_none_or(|(best, _)| price(&literals) < price(best)) {
                     best = Some((literals, at));

@@ -343,7 +343,7 @@ thread_local! {
     static MISSES: Cell<usize> = const { Cell::new(0) };
 }
 
-/// Runs some scans, and tells how many positions they verified in vain.
+/// Runs some scans, and tells how many of their checks were in vain.
 #[inline(always)]
 pub(crate) fn count_misses<T>(scan: impl FnOnce() -> T) -> (T, usize) {
     let misses = || MISSES.try_with(Cell::get).unwrap_or_default();
@@ -394,7 +394,7 @@ impl<'a> Verifier<'a> {
     #[inline(always)]
     pub(super) fn miss(&mut self, at: usize, cost: usize) -> Option<Candidate> {
         self.misses += cost;
-        let _ = MISSES.try_with(|all| all.set(all.get().wrapping_add(cost)));
+        let _ = MISSES.try_with(|all| all.set(all.get().wrapping_add(1)));
         self.patience.is_spent(self.misses, at).then(|| Candidate::unchecked(at))
     }
 }
