@@ -215,6 +215,18 @@ fn matches_among_many_false_candidates() {
 }
 
 #[test]
+fn words_that_start_with_spaces_are_found_in_indented_text() {
+    let line = |indent| " ".repeat(indent) + ["pub fn", "x", "// y", "\t"][indent % 4] + "\n";
+    let text: String = (0..400).map(|number| line(number % 23)).collect();
+    for spaces in [1, 4, 14, 15, 16, 17] {
+        for others in ["x|zebra", "  //|q|fn", "[ x]{3}\n|zebra", "     |yes"] {
+            let pattern = format!("{}pub|{others}", " ".repeat(spaces));
+            assert_as_regex(&Regex::new(&pattern).unwrap(), &text);
+        }
+    }
+}
+
+#[test]
 fn a_line_terminator_outside_ascii() {
     let text = b"\xC3\xA9a\xFF\xC3\xA9b\xC3\xA9c\xFFd";
     for (pattern, terminator) in [(r"(?m)^\w+$", 0xFF), (r"(?m)^\w", 0xA9), (r"(?m)\w$", 0xC3)] {

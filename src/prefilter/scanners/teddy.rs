@@ -12,14 +12,15 @@
 //! needles have one rare byte, a long scan skips ahead to that.
 
 use std::fmt;
+use std::num::NonZeroU8;
 use std::ops::ControlFlow::Break;
 
 use super::few_bytes::find_either;
-use super::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
+use super::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier, word_at};
 use crate::prefilter::byteset::{ByteBits, ByteSet};
 use crate::prefilter::frequencies;
 use crate::prefilter::needle::{Needle, SetId, SetTable};
-use crate::simd::blocks::{self, Kernel, Positions};
+use crate::simd::blocks::{self, Kernel, Passed, Positions};
 use crate::simd::{Isa, Scan, Vector};
 
 /// A lane has a bit for each bucket of one *bank*.
@@ -45,6 +46,8 @@ const SHORT_HAYSTACK: usize = 320;
 /// A byte that all needles share is sought alone if it is rarer than this, and no needle is so near.
 const SHARED_PROBABILITY: f32 = 1.0 / 100.0;
 const NEAR: usize = 1024;
+/// Runs of spaces are looked for within a block of 64 bytes, so a longer one would seldom be seen.
+const MAX_SPACES: u8 = 32;
 /// Neighbouring bytes are correlated, as in `th`, so one next to a tested offset is taken to be
 /// this many times as likely.
 const NEIGHBOUR_PENALTY: f32 = 1.5;
@@ -129,6 +132,9 @@ pub(in crate::prefilter) struct Teddy {
     needle_masks: [NeedleMasks; MAX_MASKS],
     /// The first bytes of the needles that may end before an offset.
     short_starts: ByteBits,
+    /// No needle starts with so many spaces, though a run of them passes the masks. Indented text would
+    /// otherwise be verified at every byte.
+    too_many_spaces: Option<NonZeroU8>,
     /// A rare byte that every needle has.
     shared: Option<u8>,
     pub(super) has_two_banks: bool,
@@ -161,6 +167,7 @@ impl Teddy {
             ByteBits::new(&short.fold(ByteSet::EMPTY, |all, it| all.union(sets[it.sets[0]])));
         Self {
             short_starts,
+            too_many_spaces: too_many_spaces(&masks[..first_try], needles, sets),
             shared: shared_byte(needles, sets),
             masks,
             first_try,
@@ -256,6 +263,19 @@ impl Teddy {
         Verifier::new(needles, haystack, patience)
     }
 
+    /// Leaves out the positions that start with more spaces than any needle does.
+    #[inline(always)]
+    fn outside_indentation(&self, haystack: &[u8], passed: Passed) -> Passed {
+        match self.too_many_spaces {
+            // A run of spaces lets neighbouring positions pass.
+            Some(len) if passed.bits & passed.bits >> 1 != 0 => Passed {
+                bits: passed.bits & !runs_of_spaces(&haystack[passed.start..], len),
+                ..passed
+            },
+            _ => passed,
+        }
+    }
+
     /// Verifies the needles that survive all the masks at a position.
     #[inline(always)]
     fn verify<const BANKS: usize>(
@@ -290,6 +310,36 @@ impl fmt::Display for Teddy {
         let offsets: Vec<_> = self.masks.iter().map(|masks| masks.offset).collect();
         write!(f, "in buckets, by the bytes at offsets {offsets:?}")
     }
+}
+
+fn too_many_spaces(
+    masks: &[NibbleMasks],
+    needles: &[Needle],
+    sets: &SetTable,
+) -> Option<NonZeroU8> {
+    let [low, high] = [b' ' & 0xF, b' ' >> 4].map(usize::from);
+    let survivors = |bank: usize| {
+        masks.iter().fold(u8::MAX, |all, it| all & it.low[bank][low] & it.high[bank][high])
+    };
+    (survivors(0) | survivors(1) != 0).then_some(())?;
+    let first_other =
+        |needle: &Needle| needle.sets.iter().position(|&set| !sets[set].contains(b' '));
+    let last = needles.iter().try_fold(0, |last, it| Some(first_other(it)?.max(last)))?;
+    NonZeroU8::new(u8::try_from(last + 1).ok().filter(|&it| it <= MAX_SPACES)?)
+}
+
+/// A bit for each of the first positions at which `len` spaces start, as far as 64 bytes tell.
+#[inline(never)]
+fn runs_of_spaces(text: &[u8], len: NonZeroU8) -> u64 {
+    const LOW: u64 = u64::from_le_bytes([0x7F; 8]);
+    // Gathers the top bit of each byte in the top byte.
+    const GATHER: u64 = 0x0002_0408_1020_4081;
+    let spaces = (0..text.len().min(64)).step_by(8).fold(0, |bits, at| {
+        let others = word_at(text, at) ^ u64::from_le_bytes([b' '; 8]);
+        let zeros = !(((others & LOW) + LOW) | others | LOW);
+        bits | zeros.wrapping_mul(GATHER) >> 56 << at
+    });
+    (1..len.get()).fold(spaces, |runs, shift| runs & spaces >> shift)
 }
 
 fn shared_byte(needles: &[Needle], sets: &SetTable) -> Option<u8> {
@@ -373,10 +423,19 @@ impl<const N: usize, const BANKS: usize> Scan for TeddyScan<'_, N, BANKS> {
         }
         let mut verifier = teddy.verifier(N, needles, haystack);
         // This handles no vectors, and forcing it inline makes the scan slower.
-        let verify = |at| teddy.verify::<BANKS>(&mut verifier, at, 1);
+        let mut verify = |at| teddy.verify::<BANKS>(&mut verifier, at, 1);
         let span = kernel.0.iter().fold(teddy.min_len, |span, test| span.max(test.0 + 1));
         // SAFETY: every offset is less than the span.
-        let found = unsafe { blocks::find(cpu, &kernel, haystack, span, verify) };
+        let found = unsafe {
+            blocks::find_block(
+                cpu,
+                &kernel,
+                haystack,
+                span,
+                #[inline(always)]
+                |passed| teddy.outside_indentation(haystack, passed).find_map(&mut verify),
+            )
+        };
         if found.is_some() || span == teddy.min_len {
             return found;
         }
