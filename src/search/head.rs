@@ -10,17 +10,17 @@ pub(super) const LEN: usize = 24;
 /// The head is not tried with a larger cache, whose DFA would go on growing.
 pub(super) const MAX_CACHE_BYTES: usize = 512 << 10;
 
-/// A sampled match in the head adds one to the score. One elsewhere takes off `MISS`, and so does a
+/// A sampled match in reach of a shortcut adds one to its score. One elsewhere takes off `MISS`, and so does a
 /// sampled try that fails.
 const MISS: u8 = 3;
 const ENOUGH: u8 = 8;
 const MOST: u8 = 16;
 
-/// All threads share it, and may lose each other's samples.
+/// Whether a shortcut for early matches has lately paid. All threads share it, and may lose each other's samples.
 #[derive(Debug)]
-pub(super) struct HeadScore(AtomicU8);
+pub(super) struct Score(AtomicU8);
 
-impl HeadScore {
+impl Score {
     pub(super) fn new(is_tried: bool) -> Self {
         Self(AtomicU8::new(if is_tried { MOST } else { 0 }))
     }

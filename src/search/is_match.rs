@@ -48,7 +48,7 @@ impl Searcher {
     #[inline(always)]
     fn is_match_by_needles(&self, strategy: &Strategy, best: &Prefilter, bytes: &[u8]) -> bool {
         match best.proves_match && strategy.screen.may_be_best() {
-            true => self.has_literal(strategy, best, bytes),
+            true => self.has_needle(strategy, best, bytes),
             false => self.is_match_filtered(strategy, bytes),
         }
     }
@@ -97,11 +97,16 @@ impl Searcher {
         }
     }
 
+    /// For needles that [prove a match](Prefilter::proves_match).
     #[inline(never)]
-    fn has_literal(&self, strategy: &Strategy, needles: &Prefilter, bytes: &[u8]) -> bool {
+    fn has_needle(&self, strategy: &Strategy, needles: &Prefilter, bytes: &[u8]) -> bool {
         let Some(found) = needles.find(bytes, 0) else { return false };
-        let has_match =
-            found.needle().is_some() || self.find(bytes, found.at, Anchor::None).is_some();
+        let has_match = match found.needle() {
+            Some(_) => true,
+            // The needles find a whole match sooner than the DFA finds the earliest end of one.
+            None if needles.exact => self.find(bytes, found.at, Anchor::None).is_some(),
+            None => self.is_match_in_general(bytes, found.at, Anchor::None),
+        };
         self.sampled(strategy, bytes, has_match)
     }
 
@@ -165,21 +170,22 @@ impl Searcher {
         {
             return self.is_match_by_dfa::<false>(strategy, bytes);
         }
-        let early = strategy.early.is_tried().then(|| self.is_match_early(strategy, bytes));
+        let early =
+            strategy.near_start.is_tried().then(|| self.is_match_near_start(strategy, bytes));
         early.flatten().unwrap_or_else(|| self.is_match_with_prefilter(strategy, bytes, None))
     }
 
-    /// Treats a long haystack as a short one, since the last few had a match near their start.
+    /// Treats a long haystack as a short one, since the last few had a match at a needle near their start.
     #[inline(never)]
-    fn is_match_early(&self, strategy: &Strategy, bytes: &[u8]) -> Option<bool> {
+    fn is_match_near_start(&self, strategy: &Strategy, bytes: &[u8]) -> Option<bool> {
         let (program, input) = (&self.program, earliest(bytes, 0, Anchor::None));
-        let (screen, _) = program.screen(strategy, earliest(&[], 0, Anchor::None))?;
+        let (screen, _) = program.screen_for_any_length(strategy)?;
         let snapshot = program.snapshot(strategy, input, true)?;
         let first = program.candidate(screen, bytes, 0);
         let quick = |first| Quick { program, strategy, snapshot, screen: Some((screen, first)) };
         let answer = first.map_or(Some(false), |first| quick(first).is_match(input));
-        if answer != Some(true) {
-            strategy.early.note(false);
+        if answer != Some(true) || first.is_some_and(|it| it.at >= LONG_HAYSTACK) {
+            strategy.near_start.note(false);
         }
         answer
     }
@@ -220,7 +226,7 @@ impl Searcher {
             leftmost::is_match(program, strategy, strategy.prefilter_for(input), scratch, input)
         };
         if bytes.len() >= LONG_HAYSTACK {
-            strategy.early.note(has_match && scratch.engines.prefilter.due < LONG_HAYSTACK);
+            strategy.near_start.note(has_match && scratch.engines.prefilter.due < LONG_HAYSTACK);
         }
         self.sampled(strategy, bytes, has_match)
     }

@@ -134,12 +134,21 @@ impl Program {
         strategy: &'p Strategy,
         input: Input<'_>,
     ) -> Option<(&'p Prefilter, Choice)> {
-        let choice = strategy.screen.get().filter(|_| !input.is_anchored())?;
+        let screen = self.screen_for_any_length(strategy).filter(|_| !input.is_anchored())?;
+        (input.haystack.len() < LONG_HAYSTACK || screen.0.exact).then_some(screen)
+    }
+
+    #[inline(always)]
+    pub(super) fn screen_for_any_length<'p>(
+        &'p self,
+        strategy: &'p Strategy,
+    ) -> Option<(&'p Prefilter, Choice)> {
+        let choice = strategy.screen.get()?;
         let prefilter = match choice {
             Choice::Best => strategy.prefilter.as_deref(),
             other => self.other_prefilter(other),
         }?;
-        (input.haystack.len() < LONG_HAYSTACK || prefilter.exact).then_some((prefilter, choice))
+        Some((prefilter, choice))
     }
 
     /// The snapshot for a search, if there is one and the search needs no prefilter but its screen.

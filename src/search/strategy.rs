@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use super::head::HeadScore;
+use super::head::Score;
 use super::options::{Engine, Options};
 use super::screen::Screen;
 use super::split::Split;
@@ -60,9 +60,10 @@ pub(super) struct Strategy {
     /// Skips the text where no match can start.
     pub(super) prefilter: Option<Box<Prefilter>>,
     pub(super) screen: Screen,
-    pub(super) head: HeadScore,
-    /// The same for a match near the start of a long haystack.
-    pub(super) early: HeadScore,
+    /// Whether haystacks mostly have a match in their [head](super::head).
+    pub(super) head: Score,
+    /// Whether long ones mostly have one at a needle near their start.
+    pub(super) near_start: Score,
     /// For each look-ahead that an anchored pattern must pass, what it needs to find; the rarest
     /// first.
     pub(super) required: Vec<Prefilter>,
@@ -150,8 +151,8 @@ impl Strategy {
             split,
             prefilter,
             screen,
-            head: HeadScore::new(tuning.eager_guards),
-            early: HeadScore::new(tuning.eager_guards),
+            head: Score::new(tuning.eager_guards),
+            near_start: Score::new(tuning.eager_guards),
             required,
             edge_bytes,
             line_end: ends_line.then_some(nfa.line_terminator),

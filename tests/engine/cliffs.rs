@@ -223,7 +223,8 @@ fn is_match_needs_no_automaton_for_optional_ends() {
     let text = "plain words ".repeat(300) + "Root: " + &"a".repeat(39);
     for pattern in ["Root.*", r".*(?i:ROOT): \w*", r"\s{0,9}(?::\d*)+"] {
         let regex = Regex::new(pattern).unwrap();
-        assert!(regex.is_match(text.as_bytes()) && !regex.is_match(&text.as_bytes()[..3603]));
+        // The first search builds the prefilter.
+        assert!(!regex.is_match(&text.as_bytes()[..3603]) && regex.is_match(text.as_bytes()));
         assert_eq!(regex.work().steps, 0, "{pattern}");
     }
     for pattern in ["a{40}b?", "Ro*+o.*", "Root.+?\n?z", r"Roo\b.*", "R[^o]", r"(?:Roo\d*){2}"] {
@@ -231,6 +232,15 @@ fn is_match_needs_no_automaton_for_optional_ends() {
     }
     // The bytes of `р` and `Р` also make up `Ѡ`.
     assert!(!Regex::new("(?i)рост.*").unwrap().is_match("Ѡост".repeat(20).as_bytes()));
+}
+
+#[test]
+fn is_match_reads_no_optional_end_after_near_misses() {
+    let text =
+        "123-456x 12-4567 123 4567 ".repeat(500) + "555-1234" + &"plain words ".repeat(50_000);
+    let regex = Regex::new(r"[0-9]{3}-[0-9]{4}[a-z ]*").unwrap();
+    assert!((0..3).all(|_| regex.is_match(text.as_bytes())));
+    assert!(regex.work().steps < 50_000, "{:?}", regex.work());
 }
 
 #[test]

@@ -33,7 +33,7 @@ impl Extractor<'_> {
             };
             core.extend(sequence.iter());
         }
-        // The rest of a long repeat may have required copies too.
+        // The rest of a long repeat may have required copies too, and then the core is too short.
         (concat.is_plain && core.len() == self.properties[root].min_len as usize).then_some(core)
     }
 }
