@@ -228,7 +228,7 @@ fn is_match_needs_no_automaton_for_optional_ends() {
         assert!(!regex.is_match(&text.as_bytes()[..3603]) && regex.is_match(text.as_bytes()));
         assert_eq!(Some(regex.work().steps), steps, "{pattern}");
     }
-    for pattern in ["a{40}b?", "Ro*+o.*", "Root.+?\n?z", r"Roo\b.*", "R[^o]", r"(?:Roo\d*){2}"] {
+    for pattern in ["a{40}b?", "R(?>o*)o.*", "Root.+?\n?z", r"Roo\b.*", "R[^o]", r"(?:Roo\d*){2}"] {
         assert!(!Regex::new(pattern).unwrap().is_match(text.as_bytes()), "{pattern}");
     }
     // The bytes of `р` and `Р` also make up `Ѡ`.
