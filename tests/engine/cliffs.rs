@@ -85,6 +85,13 @@ fn longer_needles_stand_in_for_a_common_word() {
 }
 
 #[test]
+fn a_needle_begins_with_the_end_of_a_repeated_group() {
+    let text = "a=1 b=2 c=3 eth0: link up\n".repeat(100) + "a=b=eth0:";
+    let (count, work) = count(r"(?:\w=)+eth0:", text.as_bytes());
+    assert!(count == 1 && work.steps < 50, "{work:?}");
+}
+
+#[test]
 fn a_needle_that_keeps_firing_gives_way_to_another() {
     let log = "Jun  6 06:15:09 web-01 sshd[5272]: Mozilla/5.0.1 (X11; Linux 4.19.2) opened\n"
         .repeat(4000);

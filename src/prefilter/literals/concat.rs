@@ -125,11 +125,15 @@ impl Extractor<'_> {
 
     /// The set of the last byte of some items, where that is easy to tell.
     pub(super) fn last_byte(&mut self, items: &[Item]) -> Option<SetId> {
-        let node = match *items {
-            [.., Item::Node(copy), Item::Rest { sub, .. }] if copy == sub => sub,
-            [.., Item::Node(node)] => node,
-            _ => return None,
-        };
+        let (Item::Node(mut node) | Item::Rest { sub: mut node, .. }) = *items.last()?;
+        // The rest of a repeat follows a whole copy, so either way the text ends as a copy does.
+        loop {
+            node = match self.tree[node] {
+                Node::Group { sub, .. } | Node::Repeat { sub, min: 1.., .. } => sub,
+                Node::Concat(ref subs) => *subs.last()?,
+                _ => break,
+            };
+        }
         let Node::Class(class) = self.tree[node] else { return None };
         Some(self.expander.expand(class).last)
     }

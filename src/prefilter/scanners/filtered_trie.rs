@@ -10,6 +10,7 @@
 use std::ops::ControlFlow;
 
 use super::bloom::{self, Bloom, CASE_BITS, cross_product};
+use super::misses::note_miss;
 use super::shift_or::ShiftOr;
 use super::trie::Trie;
 use super::verify::{Candidate, NeedleId, NeedleTable, word_at};
@@ -105,7 +106,10 @@ impl FilteredTrie {
                 #[inline(always)]
                 |at| match self.bloom.passes(hash(word_at(haystack, at))) {
                     true => visit(at),
-                    false => ControlFlow::Continue(()),
+                    false => {
+                        note_miss();
+                        ControlFlow::Continue(())
+                    }
                 },
             );
         }
@@ -162,6 +166,7 @@ impl Scan for FirstNeedle<'_> {
             #[inline(always)]
             |at| {
                 if !scanner.trie.may_start(&haystack[at..]) {
+                    note_miss();
                     return ControlFlow::Continue(());
                 }
                 let (list, steps) = scanner.trie.walk(&haystack[at..]);
@@ -178,7 +183,10 @@ impl Scan for FirstNeedle<'_> {
                     None if wasted.exceeds(free_steps + at) => {
                         ControlFlow::Break(Candidate::unchecked(at))
                     }
-                    None => ControlFlow::Continue(()),
+                    None => {
+                        note_miss();
+                        ControlFlow::Continue(())
+                    }
                 }
             },
         );

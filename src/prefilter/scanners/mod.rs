@@ -12,12 +12,13 @@
 //! | Up to some dozens, without vectors of our own | [`substrings`] |
 //!
 //! The last five test only a part of each needle, and leave the rest to [`verify`]. Their parts are
-//! [`rarest`], [`sample`], [`bloom`], [`trie`] and [`spread`].
+//! [`rarest`], [`sample`], [`bloom`], [`trie`] and [`spread`], and [`misses`] counts their work in vain.
 
 mod bloom;
 mod few_bytes;
 mod filtered_trie;
 mod in_set;
+mod misses;
 mod qgram;
 mod rare_bytes;
 mod rarest;
@@ -41,6 +42,7 @@ pub(crate) use self::few_bytes::BatchScanner;
 pub(crate) use self::few_bytes::find_either;
 pub(super) use self::filtered_trie::FilteredTrie;
 pub(crate) use self::in_set::find_in_set;
+pub(crate) use self::misses::count_misses;
 use self::qgram::QGramFilter;
 use self::rare_bytes::RareBytes;
 use self::run::Run;
@@ -48,7 +50,7 @@ use self::shift_or::ShiftOr;
 use self::substrings::Substrings;
 use self::teddy::Teddy;
 pub(super) use self::trie::Trie;
-pub(crate) use self::verify::{Candidate, count_misses};
+pub(crate) use self::verify::Candidate;
 pub(super) use self::verify::{NeedleId, NeedleTable, Patience, word_at};
 use super::byteset::ByteSet;
 use super::needle::{MAX_LEN, Needle, SetTable};

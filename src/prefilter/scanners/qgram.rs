@@ -10,6 +10,7 @@
 use std::fmt;
 
 use super::bloom::{self, Bloom, CASE_BITS, cross_product};
+use super::misses::note_miss;
 use super::trie::Trie;
 use super::verify::{Candidate, NeedleId, NeedleTable, Verifier, word_at};
 use crate::prefilter::needle::{Needle, SetTable};
@@ -123,6 +124,7 @@ impl QGramFilter {
             if let found @ Some(_) = self.verify(&mut verifier, at) {
                 return found;
             }
+            note_miss();
             at += stride;
         }
     }

@@ -4,10 +4,10 @@
 //! of its sets share. Sets that those bits do not decide are then tested one by one. Failed checks
 //! are on a budget, which keeps the cost of a scan linear however many needles pass together.
 
-use std::cell::Cell;
 use std::num::NonZeroUsize;
 use std::ops::{ControlFlow, Range};
 
+use super::misses::note_miss;
 use crate::prefilter::byteset::{ByteBits, ByteSet};
 use crate::prefilter::needle::{Needle, SetId, SetTable};
 use crate::syntax::tree::PatternId;
@@ -338,19 +338,6 @@ impl NeedleTable {
     }
 }
 
-thread_local! {
-    /// See [`count_misses`]. A scan's result has no room for this, if it is to fit two registers.
-    static MISSES: Cell<usize> = const { Cell::new(0) };
-}
-
-/// Runs some scans, and tells how many of their checks were in vain.
-#[inline(always)]
-pub(crate) fn count_misses<T>(scan: impl FnOnce() -> T) -> (T, usize) {
-    let misses = || MISSES.try_with(Cell::get).unwrap_or_default();
-    let (before, found) = (misses(), scan());
-    (found, misses().wrapping_sub(before))
-}
-
 /// Checks the positions of one scan, and keeps count of the work wasted.
 pub(super) struct Verifier<'a> {
     needles: &'a NeedleTable,
@@ -383,18 +370,24 @@ impl<'a> Verifier<'a> {
             if self.needles.occurs_at(id, self.haystack, at) {
                 return Some(Candidate::new(at, id));
             }
-            if let unchecked @ Some(_) = self.miss(at, self.needles.cost_of_miss(id)) {
+            if let unchecked @ Some(_) = self.spend(at, self.needles.cost_of_miss(id)) {
                 return unchecked;
             }
         }
+        note_miss();
         None
     }
 
     /// Counts work in vain, and gives an unchecked candidate once the budget is spent.
     #[inline(always)]
     pub(super) fn miss(&mut self, at: usize, cost: usize) -> Option<Candidate> {
+        note_miss();
+        self.spend(at, cost)
+    }
+
+    #[inline(always)]
+    fn spend(&mut self, at: usize, cost: usize) -> Option<Candidate> {
         self.misses += cost;
-        let _ = MISSES.try_with(|all| all.set(all.get().wrapping_add(1)));
         self.patience.is_spent(self.misses, at).then(|| Candidate::unchecked(at))
     }
 }
