@@ -351,9 +351,11 @@ fn go_on(
 /// Begins a search that has long had threads again where the oldest of them started, if that is near.
 #[cold]
 fn back_to_prefilter(program: &Program, scratch: &mut Scratch, haystack: Haystack<'_>) -> Resume {
-    let Engines { search, prefilter, .. } = &scratch.engines;
-    let near = search.at() - (search.at() - prefilter.due) / 4;
-    if search.accept().is_some() {
+    let Engines { dfa, search, prefilter, .. } = &mut scratch.engines;
+    let way_back = (search.at() - prefilter.due) / 4;
+    let near = search.at() - way_back;
+    // Reading back without the cache may cost a hundred times what the prefilter could spare.
+    if search.accept().is_some() || dfa.waits_out_backoff(Mode::Starts, way_back) {
         return Resume::Paused;
     }
     let backward = &mut DfaSearch::default();

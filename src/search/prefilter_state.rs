@@ -30,8 +30,9 @@ const SHORT_RUN: usize = 32;
 /// A needle that is a match also spares starting the DFA, which costs as much as this many bytes.
 const EXACT_MATCH_GAIN: usize = 6;
 /// The DFA of a pattern that starts lines skips from each to the next, and is this much faster. With
-/// an unbounded repeat it reads more of each.
+/// an unbounded repeat it reads more of each, and with matches of a few bytes hardly any.
 const LINE_SKIPPING: usize = 3;
+const SHORT_MATCH: u32 = 8;
 /// A DFA that has had to clear its cache is taken to be this many times slower.
 const THRASHING: usize = 8;
 /// So is that of a long list whose words keep nearly matching: it hardly ever meets a state twice.
@@ -122,6 +123,7 @@ impl PrefilterState {
             screen_after: if program.options.tuning.eager_guards { 0 } else { TRIAL },
             costs: Default::default(),
             dfa_cost: match (starts_lines(&program.tree), program.properties.max_len) {
+                (true, Some(..=SHORT_MATCH)) => DFA_COST / (2 * LINE_SKIPPING),
                 (true, Some(_)) => DFA_COST / LINE_SKIPPING,
                 (true, None) => DFA_COST / (LINE_SKIPPING - 1),
                 (false, _) => DFA_COST,
@@ -399,7 +401,7 @@ impl PrefilterState {
         let was = self.choice;
         // After needles that start a line, the DFA reads as much of that line as it would alone.
         if best.starts_matches && self.dfa_cost < DFA_COST {
-            self.dfa_cost = DFA_COST / LINE_SKIPPING;
+            self.dfa_cost = self.dfa_cost.min(DFA_COST / LINE_SKIPPING);
         }
         let has_others = self.reviews >= REVIEWS_BEFORE_OTHERS;
         let prefilter = |choice| match choice {

@@ -256,6 +256,13 @@ impl Dfa {
         self.backoffs[mode as usize].is_active()
     }
 
+    /// Whether `mode` has backed off. If so, a search of so many bytes is left out, and counts towards its end.
+    pub(crate) fn waits_out_backoff(&mut self, mode: Mode, bytes: usize) -> bool {
+        let has_backed_off = self.has_backed_off(mode);
+        self.backoffs[mode as usize].elapse(bytes);
+        has_backed_off
+    }
+
     /// Notes that a search in `mode` read some bytes without the cache. Even none counts as one
     /// towards the end of a backoff, or searches of empty haystacks would never end it.
     pub(crate) fn note_uncached(&mut self, mode: Mode, bytes: usize) {
