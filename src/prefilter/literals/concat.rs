@@ -22,6 +22,7 @@ pub(super) enum Item {
     },
 }
 
+#[derive(Clone)]
 pub(super) struct Concat {
     pub(super) items: Vec<Item>,
     /// The greatest length of a look-behind whose items stand first, or zero.

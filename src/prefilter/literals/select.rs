@@ -46,9 +46,17 @@ impl Extractor<'_> {
         let mut concat = self.concat(node, 0);
         let (best, at) = self.cheapest_start(&concat, 0..concat.items.len(), scanner_use, 0)?;
         concat.exact = false;
-        let later = at + best.item_count.max(1)..concat.items.len();
-        let [before, after] =
-            [0..at, later].map(|starts| self.cheapest_start(&concat, starts, scanner_use, 0));
+        let (mut earlier, mut later) = (concat.clone(), at + best.item_count.max(1));
+        if scanner_use == ScannerUse::Exclusive {
+            // They stand in where the best are common, so they must not be made of the same text. The
+            // best may have taken the first byte of the class at which they end.
+            earlier.items.truncate(at);
+            let is_class = |item: &Item| matches!(*item, Item::Node(node) if matches!(self.tree[node], Node::Class(_)));
+            let next = concat.items.get(later).copied().filter(is_class);
+            later += usize::from(next.is_some_and(|it| !self.is_simple(it)));
+        }
+        let before = self.cheapest_start(&earlier, 0..at, scanner_use, 0);
+        let after = self.cheapest_start(&concat, later..concat.items.len(), scanner_use, 0);
         let second =
             before.into_iter().chain(after).min_by(|a, b| a.0.cost.total_cmp(&b.0.cost))?;
         Some(self.locate(second, &concat, 0))

@@ -210,7 +210,7 @@ impl Scanner {
                 (if rare_bytes.has_rare_lone() { 4 } else { 12 }, 20)
             }
             Self::RareBytes(_) | Self::Memmem(_) => (6, 14),
-            Self::InSet(_) => (8, 12),
+            Self::InSet(set) => (if set.has_ascii() { 8 } else { 5 }, 12),
             Self::Run(_) => (12, 12),
             Self::Teddy(teddy) => (8 + 4 * teddy.lookups(), 22),
             Self::Packed(_) => (16, 22),
