@@ -290,6 +290,17 @@ fn starts_of_a_long_word_list_are_found_without_its_reverse() {
 }
 
 #[test]
+fn a_search_with_many_threads_stops_reading_back_once_that_thrashes() {
+    let mut text = random_text("ax", 3000);
+    text[400..403].copy_from_slice(b"api");
+    text[99] = b'x';
+    text.extend(b"a".iter().chain(&[b'x'; 300]).chain(b"api"));
+    let regex = RegexBuilder::new("[a-e](?s:.){300}api").dfa_size_limit(1 << 20).build().unwrap();
+    assert!((0..100).all(|_| regex.is_match(&text)));
+    assert_eq!(regex.work().evictions, 1, "{:?}", regex.work());
+}
+
+#[test]
 fn a_search_that_is_never_idle_gets_back_to_its_prefilter() {
     let filler = "plain words pass by, ".repeat(20_000);
     let text = format!("password=x {filler}password=1 {filler}password=y {filler}");
