@@ -168,3 +168,17 @@ fn per_line_equals_searching_each_line() {
         }
     });
 }
+
+#[test]
+fn a_back_reference_changes_no_other_pattern_of_its_set() {
+    let patterns = [r"(([a-z]+)??){2,}_", r"(a)\1"];
+    let spec = Spec {
+        patterns: patterns.map(String::from).into(),
+        options: Options { set: true, ..Options::BYTES },
+    };
+    let case = Case { spec, haystacks: vec![b"ab_".into()], salt: 0 };
+    assert!(crate::support::cuts::streams(&case).unwrap() == Checked::Yes);
+    let (_, groups) =
+        lockstep::RegexSet::new(patterns).unwrap().captures_iter("ab_").next().unwrap();
+    assert_eq!(groups.get(1).unwrap().range(), 0..2);
+}

@@ -211,6 +211,8 @@ pub struct Program {
     /// The slots that hold where an iteration began, and those that back-references depend on.
     pub loop_slots: Vec<usize>,
     pub read_slots: Vec<usize>,
+    /// For each choice, whether its pattern has Perl's loops. Those slots mean nothing to any other.
+    pub perl_choices: Vec<bool>,
     pub features: Features,
     numbers: Vec<usize>,
     behind_depth: usize,
@@ -238,6 +240,7 @@ impl Program {
             let accept = program.push(Instruction::Accept(pattern))?;
             let entry = program.emit(&hir, accept)?;
             program.entries.push(entry);
+            program.perl_choices.resize(program.choices, program.is_perl);
         }
         Ok(program)
     }

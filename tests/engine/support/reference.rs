@@ -294,8 +294,8 @@ impl<'a> Reference<'a> {
 
     /// Whether this walk has not yet made the choice here, in a way that had the same future.
     fn is_new(&mut self, walk: u32, choice: usize, at: usize, slots: &Slots) -> bool {
-        let Program { loop_slots, read_slots, choices, .. } = self.program;
-        if loop_slots.is_empty() && read_slots.is_empty() {
+        let Program { loop_slots, read_slots, choices, perl_choices, .. } = self.program;
+        if !perl_choices[choice] || loop_slots.is_empty() && read_slots.is_empty() {
             return std::mem::replace(&mut self.visited[at * choices + choice], walk) != walk;
         }
         let empty_iterations =
