@@ -20,10 +20,10 @@ pub(crate) use self::byteset::ByteSet;
 pub(crate) use self::factors::Factors;
 pub(crate) use self::index::{NeedleIndex, RuleId, RuleNeedles};
 use self::literals::{BackwardScan, PrefixBound};
-pub(crate) use self::literals::{Choice, LeadPattern};
+pub(crate) use self::literals::{Choice, LeadPattern, Place};
 use self::needle::Needle;
 pub(crate) use self::scanners::{
-    BatchScanner, Candidate, DFA_COST, count_misses, find_either, find_in_set,
+    BatchScanner, Candidate, DFA_COST, MissCounter, find_either, find_in_set,
 };
 use self::scanners::{NeedleTable, Patience, Scanner};
 pub(crate) use self::start_bound::StartBound;
@@ -73,8 +73,8 @@ pub(crate) struct Prefilter {
     pub(crate) max_len: usize,
     /// Whether every match starts with its needle.
     pub(crate) starts_matches: bool,
-    /// Whether all needles start at one later place of the pattern, so that it may have a [`LeadPattern`].
-    pub(crate) has_lead: bool,
+    /// Where all needles start, if that is one later place of the pattern. It may have a [`LeadPattern`] then.
+    pub(crate) place: Option<Place>,
     /// Whether the needles are the matches.
     pub(crate) exact: bool,
     /// Whether a text that has a needle has a match.
@@ -146,7 +146,7 @@ impl Prefilter {
         Some(Self {
             choice,
             starts_matches,
-            has_lead: !starts_matches && literals.place.is_some() && roots.len() == 1,
+            place: literals.place.filter(|_| !starts_matches && roots.len() == 1),
             scan_cost: if matches!(choice, Choice::Second | Choice::Longest | Choice::Prefix) {
                 scan_cost.max(MIN_SECOND_COST)
             } else {
@@ -195,12 +195,12 @@ impl Prefilter {
     /// What the misses cost that a scan has put up with. Exact needles have few other choices, and are
     /// charged only when they give up.
     #[inline(always)]
-    pub(crate) fn cost_of_passing_misses(&self, count: usize) -> usize {
+    pub(crate) fn cost_of_tolerated_misses(&self, count: usize) -> usize {
         if self.exact { 0 } else { count.min(1 << 16) * (MISS_COST / 2) }
     }
 
     /// What verifying has cost in a scan that stopped at an unchecked candidate after `len` bytes.
-    pub(crate) fn cost_of_misses(&self, len: usize) -> usize {
+    pub(crate) fn cost_of_giving_up(&self, len: usize) -> usize {
         let gave_up = self.exact || matches!(self.scanner, Scanner::Trie(_));
         (1 + Patience::COUNTING.misses(len)) * MISS_COST
             + if gave_up { len.min(1 << 20) * 2 * DFA_COST } else { 0 }
@@ -213,7 +213,7 @@ impl Prefilter {
 
     /// Whether the matches are those of a single needle, whose scan takes hardly any time to start.
     pub(crate) fn is_one_literal(&self) -> bool {
-        self.exact && self.needles.count() == 1
+        self.exact && self.needles.count() == 1 && !matches!(self.scanner, Scanner::InSet(_))
     }
 
     /// The first needle that starts at `from` or later.

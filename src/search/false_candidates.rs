@@ -7,7 +7,7 @@ use super::lead::Accounting;
 use super::program::Program;
 use super::scratch::Engines;
 use crate::engine::{End, Haystack};
-use crate::prefilter::{BatchScanner, Prefilter, count_misses};
+use crate::prefilter::{BatchScanner, MissCounter, Prefilter};
 
 /// The cost of the prefilter is looked at after so many calls.
 const CALLS_SETTLED_TOGETHER: usize = 32;
@@ -77,69 +77,61 @@ fn skip_some<const STARTS_MATCHES: bool>(
     bytes: &[u8],
     (mut at, end, earliest): Idle,
 ) -> ControlFlow<Option<usize>, usize> {
-    let (mut calls, mut skipped, mut read_back, mut misses) = (0, 0, 0, 0);
+    let (mut calls, mut skipped, mut read_back, mut giving_up) = (0, 0, 0, 0);
     let unsure = if end == End::Open { prefilter.first_unsure(bytes) } else { usize::MAX };
-    let mut scan_from = at;
-    let (outcome, passing) = count_misses(
-        #[inline(always)]
-        || loop {
-            let found = if STARTS_MATCHES {
-                prefilter.find(bytes, scan_from)
-            } else {
-                let sifted = program.sift(
-                    prefilter,
-                    Haystack { bytes, end },
-                    scan_from,
-                    Accounting::Counted,
-                );
-                (calls, read_back) = (calls + sifted.dropped, read_back + sifted.read);
-                sifted.candidate
-            };
-            let Some(candidate) = found.filter(|it| it.at < unsure) else {
-                skipped += bytes.len() - at;
-                let start = || prefilter.earliest_start(bytes, at, unsure, earliest);
-                break ControlFlow::Break(
-                    (end == End::Open).then(|| program.align(bytes, start())),
-                );
-            };
-            let mut start = candidate.at;
-            if !STARTS_MATCHES {
-                start = prefilter.earliest_start(bytes, at, start, earliest);
-                read_back += candidate.at - start;
-            }
-            (calls, skipped) = (calls + 1, skipped + start - at);
-            if candidate.needle().is_none() {
-                misses = prefilter.cost_of_misses(candidate.at - at);
-            } else if !STARTS_MATCHES
-                && candidate.at - start < prefilter.min_offset
-                && calls < CALLS_SETTLED_TOGETHER
-            {
-                // What must precede the needle is not there, though a later needle's match may start here.
-                (at, scan_from) = (start, candidate.at + 1);
-                continue;
-            }
-            start = program.align(bytes, start);
-            // An empty approach lets the compiler leave out the code for one.
-            let approach = start..if STARTS_MATCHES { 0 } else { candidate.at };
-            state.due = start.max(candidate.at) + 1;
-            let Some(idle) = dfa.idle_again(&program.nfa, bytes, approach) else {
-                break ControlFlow::Break(Some(start));
-            };
-            state.note_idle(idle);
-            (at, scan_from) = (idle, idle);
-            if calls >= CALLS_SETTLED_TOGETHER || misses > 0 {
-                break ControlFlow::Continue(at);
-            }
-        },
-    );
+    let (mut scan_from, misses) = (at, MissCounter::start());
+    let outcome = loop {
+        let found = if STARTS_MATCHES {
+            prefilter.find(bytes, scan_from)
+        } else {
+            let haystack = Haystack { bytes, end };
+            let filtered =
+                program.find_filtered(prefilter, haystack, scan_from, Accounting::Counted);
+            (calls, read_back) = (calls + filtered.dropped, read_back + filtered.read);
+            filtered.candidate
+        };
+        let Some(candidate) = found.filter(|it| it.at < unsure) else {
+            skipped += bytes.len() - at;
+            let start = || prefilter.earliest_start(bytes, at, unsure, earliest);
+            break ControlFlow::Break((end == End::Open).then(|| program.align(bytes, start())));
+        };
+        let mut start = candidate.at;
+        if !STARTS_MATCHES {
+            start = prefilter.earliest_start(bytes, at, start, earliest);
+            read_back += candidate.at - start;
+        }
+        (calls, skipped) = (calls + 1, skipped + start - at);
+        if candidate.needle().is_none() {
+            giving_up = prefilter.cost_of_giving_up(candidate.at - at);
+        } else if !STARTS_MATCHES
+            && candidate.at - start < prefilter.min_offset
+            && calls < CALLS_SETTLED_TOGETHER
+        {
+            // What must precede the needle is not there, though a later needle's match may start here.
+            (at, scan_from) = (start, candidate.at + 1);
+            continue;
+        }
+        start = program.align(bytes, start);
+        // An empty range lets the compiler leave out the code for one.
+        let before_needle = start..if STARTS_MATCHES { 0 } else { candidate.at };
+        state.due = start.max(candidate.at) + 1;
+        let Some(idle) = dfa.idle_again(&program.nfa, bytes, before_needle) else {
+            break ControlFlow::Break(Some(start));
+        };
+        state.note_idle(idle);
+        (at, scan_from) = (idle, idle);
+        if calls >= CALLS_SETTLED_TOGETHER || giving_up > 0 {
+            break ControlFlow::Continue(at);
+        }
+    };
+    let cost = prefilter.cost_of(calls, skipped)
+        + prefilter.cost_of_tolerated_misses(misses.count())
+        + giving_up
+        + state.note_read_back(read_back);
     if !STARTS_MATCHES {
         state.note_inner_candidates(program, prefilter, calls, read_back);
     }
-    state.has_given_up |= misses > 0;
-    let cost = prefilter.cost_of(calls, skipped)
-        + state.note_read_back(read_back)
-        + misses
-        + prefilter.cost_of_passing_misses(passing);
+    state.ledger.has_given_up |= giving_up > 0;
     state.settle(program, best, cost, skipped);
     outcome
 }

@@ -9,7 +9,7 @@ use super::quick::Quick;
 use super::rules::Stop;
 use super::scratch::Engines;
 use super::strategy::{Method, Strategy};
-use super::{Searcher, decided, head, snapshots};
+use super::{Searcher, decided, head, sampling};
 use crate::engine::dfa::{Flags, Mode};
 use crate::engine::{Anchor, Haystack, Input};
 use crate::prefilter::{Candidate, Choice, Prefilter};
@@ -37,7 +37,7 @@ impl Searcher {
             (Method::Reverse, _) => self.is_match_from_end(strategy, bytes),
             (Method::Forward, _) if strategy.rules_out_line(bytes) => false,
             (Method::Forward, None) => self.is_match_by_dfa::<false>(strategy, bytes),
-            (Method::Forward | Method::Literals, Some(best)) => match strategy.head.is_tried() {
+            (Method::Forward | Method::Literals, Some(best)) => match strategy.head.pays() {
                 true => self.is_match_head_first(strategy, best, bytes),
                 false => self.is_match_by_needles(strategy, best, bytes),
             },
@@ -59,7 +59,7 @@ impl Searcher {
         let known = snapshot.and_then(|it| it.matches_before(nfa, bytes, head::LEN));
         if known.unwrap_or_else(|| self.head_has_match(bytes)) {
             return true;
-        } else if snapshots::is_sampled() {
+        } else if sampling::is_sampled() {
             strategy.head.note(false);
         }
         self.is_match_by_needles(strategy, best, bytes)
@@ -68,7 +68,7 @@ impl Searcher {
     /// Passes on an answer for which a prefilter was asked, and samples those that are true.
     #[inline(always)]
     fn sampled(&self, strategy: &Strategy, bytes: &[u8], has_match: bool) -> bool {
-        if has_match && snapshots::is_sampled() {
+        if has_match && sampling::is_sampled() {
             self.sample_head(strategy, bytes);
         }
         has_match
@@ -170,8 +170,7 @@ impl Searcher {
         {
             return self.is_match_by_dfa::<false>(strategy, bytes);
         }
-        let early =
-            strategy.near_start.is_tried().then(|| self.is_match_near_start(strategy, bytes));
+        let early = strategy.near_start.pays().then(|| self.is_match_near_start(strategy, bytes));
         early.flatten().unwrap_or_else(|| self.is_match_with_prefilter(strategy, bytes, None))
     }
 

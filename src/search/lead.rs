@@ -3,9 +3,9 @@
 //! Without this, a search reads back to the earliest start that a candidate allows, and then forward
 //! again. The backward DFA of the lead alone mostly dies within a few bytes.
 
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
-
 use super::options::Options;
+use super::sampling::{self, LenientScore};
+use super::snapshots::Snapshots;
 use super::strategy::Strategy;
 use crate::engine::dfa::ReverseTable;
 use crate::engine::{Account, End, Haystack, SearchContext, StepBuffers};
@@ -20,37 +20,40 @@ const LOOK_BACK: usize = 16;
 /// After so many have been dropped in a row, the next is left to the search, which looks at their cost.
 const MAX_DROPS: usize = 64;
 const MAX_UNCOUNTED_DROPS: usize = 8;
-/// A sampled candidate that is dropped adds `GAIN` to the score, and one that is kept takes off one. So
-/// the check stays in use while it drops a third of them.
-const GAIN: u8 = 2;
-const ENOUGH: u8 = 4;
-const MOST: u8 = 16;
 
 pub(super) struct Lead {
     table: ReverseTable,
     alphabet: Alphabet,
     /// See [`LeadPattern::overlap`].
     overlap: usize,
-    /// All threads share it, and may lose each other's samples.
-    score: AtomicU8,
+    /// While it does not pay, only a sample of the candidates is checked.
+    score: LenientScore,
 }
 
 /// Whether a search keeps count of what its candidates cost.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Accounting {
+#[derive(Clone, Copy)]
+pub(super) enum Accounting<'a> {
     Counted,
-    /// It has no scratch memory. A sampled candidate is kept then, so that its screen is measured again.
-    Uncounted,
+    /// It has no scratch memory, and would go on with one of these. A sampled candidate is kept then, for
+    /// an ordinary search, so that its screen is measured again.
+    Uncounted(&'a Snapshots),
 }
 
-/// The outcome of [`Lead::sift`].
+/// The outcome of [`Lead::filter`].
 #[derive(Clone, Copy)]
-pub(super) struct Sifted {
+pub(super) struct Filtered {
     /// The first candidate that is left.
     pub(super) candidate: Option<Candidate>,
     /// How many were dropped before it, and the bytes that were read back from them all.
     pub(super) dropped: usize,
     pub(super) read: usize,
+}
+
+impl Filtered {
+    #[inline(always)]
+    pub(super) fn untouched(candidate: Option<Candidate>) -> Self {
+        Self { candidate, dropped: 0, read: 0 }
+    }
 }
 
 impl Lead {
@@ -75,50 +78,57 @@ impl Lead {
             oracle: &mut oracle,
             buffers: &mut StepBuffers::default(),
         });
-        Some(Self { table, alphabet: nfa.alphabet, overlap, score: AtomicU8::new(MOST) })
+        Some(Self { table, alphabet: nfa.alphabet, overlap, score: LenientScore::new(true) })
     }
 
-    /// Whether it has lately dropped enough. If not, only a sample of the candidates is checked.
+    /// Drops false candidates, beginning with `first`, if that pays or this call is sampled.
     #[inline(always)]
-    pub(super) fn pays(&self) -> bool {
-        self.score.load(Relaxed) >= ENOUGH
-    }
-
-    /// Drops false candidates, beginning with `first`.
-    #[inline(never)]
-    pub(super) fn sift(
+    pub(super) fn filter(
         &self,
         prefilter: &Prefilter,
         haystack: Haystack<'_>,
         first: Candidate,
-        accounting: Accounting,
-        is_sampled: bool,
-    ) -> Sifted {
-        let mut sifted = Sifted { candidate: Some(first), dropped: 0, read: 0 };
-        let most = if accounting == Accounting::Counted { MAX_DROPS } else { MAX_UNCOUNTED_DROPS };
+        accounting: Accounting<'_>,
+    ) -> Filtered {
+        let is_sampled = sampling::is_sampled();
+        if !is_sampled && !self.score.pays() {
+            return Filtered::untouched(Some(first));
+        }
+        let is_counted = matches!(accounting, Accounting::Counted);
+        let most = if is_counted { MAX_DROPS } else { MAX_UNCOUNTED_DROPS };
+        let mut filtered = self.drop_false(prefilter, haystack, first, most);
+        if is_sampled {
+            self.score.note(filtered.dropped > 0);
+            if let Accounting::Uncounted(snapshots) = accounting {
+                filtered.candidate = Some(first);
+                snapshots.decline_next();
+            }
+        }
+        filtered
+    }
+
+    #[inline(never)]
+    fn drop_false(
+        &self,
+        prefilter: &Prefilter,
+        haystack: Haystack<'_>,
+        first: Candidate,
+        most: usize,
+    ) -> Filtered {
+        let mut filtered = Filtered::untouched(Some(first));
         // An unchecked candidate tells its caller that the scan has become costly.
-        while let Some(found) = sifted.candidate.filter(|it| it.needle().is_some())
-            && sifted.dropped < most
+        while let Some(found) = filtered.candidate.filter(|it| it.needle().is_some())
+            && filtered.dropped < most
         {
             let (is_false, read) = self.rules_out(haystack, found.at + self.overlap);
-            sifted.read += read;
+            filtered.read += read;
             if !is_false {
                 break;
             }
-            sifted.candidate = prefilter.find(haystack.bytes, found.at + 1);
-            sifted.dropped += 1;
+            filtered.candidate = prefilter.find(haystack.bytes, found.at + 1);
+            filtered.dropped += 1;
         }
-        if is_sampled {
-            let score = self.score.load(Relaxed);
-            let new = if sifted.dropped > 0 { MOST.min(score + GAIN) } else { score.max(1) - 1 };
-            if new != score {
-                self.score.store(new, Relaxed);
-            }
-            if accounting == Accounting::Uncounted {
-                sifted.candidate = Some(first);
-            }
-        }
-        sifted
+        filtered
     }
 
     #[inline(always)]

@@ -159,7 +159,7 @@ fn finish(
 ) -> Result<Option<Match>, NeedsInput> {
     let has_prefilter = strategy.prefilter_for(input).is_some();
     if scratch.engines.dfa.has_been_cleared {
-        scratch.engines.prefilter.note_thrashing();
+        scratch.engines.prefilter.ledger.note_thrashing();
         program.note_thrashing();
     }
     let mut stage = Stage::Next(Resume::Paused);

@@ -2,12 +2,12 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `options`, `work`, `pool` | Settings, counters, and scratch memory for many threads |
+//! | `options`, `work`, `sampling`, `pool` | Settings, counters, scores, and scratch memory for many threads |
 //! | `head`, `screen`, `split`, `strategy`, `snapshots` | The choice of engines for a pattern |
 //! | `fixed_groups` | Groups that follow from the span of a match |
 //! | `lead` | A check of what precedes a candidate |
 //! | `program` | A compiled pattern with its strategy |
-//! | `prefilter_state`, `guess`, `scratch` | What one search of one automaton may change |
+//! | `ledger`, `prefilter_state`, `guess`, `scratch` | What one search of one automaton may change |
 //! | `false_candidates` | The loop for a prefilter that is often wrong |
 //! | `reverse`, `match_start` | Where a match starts, given its end |
 //! | `leftmost`, `set`, `groups`, `partial` | One kind of question each |
@@ -33,6 +33,7 @@ mod is_match;
 mod iter;
 mod iteration;
 mod lead;
+mod ledger;
 mod leftmost;
 mod match_start;
 mod one_match;
@@ -44,6 +45,7 @@ mod program;
 mod quick;
 mod reverse;
 mod rules;
+mod sampling;
 mod scratch;
 mod screen;
 mod set;

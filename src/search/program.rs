@@ -4,9 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::fixed_groups::FixedGroups;
-use super::lead::{Accounting, Lead, Sifted};
+use super::lead::{Accounting, Filtered, Lead};
 use super::options::{Engine, Options, Tuning};
-use super::snapshots::{self, Snapshots};
+use super::sampling;
+use super::snapshots::Snapshots;
 use super::strategy::{self, Method, Strategy};
 use super::work::Accounts;
 use crate::engine::bitparallel::{self, BitParallel};
@@ -166,7 +167,7 @@ impl Program {
             let is_short = input.haystack.len() - input.start <= SHORT_HAYSTACK;
             is_screened || is_short && strategy.screen.has_backed_off()
         };
-        (strategy.prefilter_for(input).is_none() || is_known() && !snapshots::is_sampled())
+        (strategy.prefilter_for(input).is_none() || is_known() && !sampling::is_sampled())
             .then_some(snapshot)
     }
 
@@ -204,40 +205,31 @@ impl Program {
     }
 
     #[cold]
-    pub(super) fn build_lead(&self, choice: Choice) {
-        self.leads.get_or_init(Box::default)[choice as usize].get_or_init(|| {
-            let is_small = self.nfa.states.len() <= MAX_STATES_FOR_LEAD;
-            let pattern = is_small.then(|| LeadPattern::new(&self.tree, choice))??;
+    pub(super) fn build_lead(&self, prefilter: &Prefilter) {
+        self.leads.get_or_init(Box::default)[prefilter.choice as usize].get_or_init(|| {
+            let place = prefilter.place.filter(|_| self.nfa.states.len() <= MAX_STATES_FOR_LEAD)?;
+            let pattern = LeadPattern::new(&self.tree, place)?;
             Lead::new(pattern, &self.options, &self.plain_strategy).map(Box::new)
         });
     }
 
     /// [`Prefilter::find`], but where a [`Lead`] has been built, it drops false candidates.
     #[inline(always)]
-    pub(super) fn sift(
+    pub(super) fn find_filtered(
         &self,
         prefilter: &Prefilter,
         haystack: Haystack<'_>,
         from: usize,
-        accounting: Accounting,
-    ) -> Sifted {
+        accounting: Accounting<'_>,
+    ) -> Filtered {
         let candidate = prefilter.find(haystack.bytes, from);
         if let Some(first) = candidate
             && let Some(leads) = self.leads.get()
             && let Some(Some(lead)) = leads[prefilter.choice as usize].get()
-            && let is_sampled = snapshots::is_sampled()
-            && (is_sampled || lead.pays())
         {
-            // A snapshot must not answer for the candidate that is kept to measure the screen.
-            if is_sampled
-                && accounting == Accounting::Uncounted
-                && self.snapshots.latest().is_some()
-            {
-                snapshots::sample_next();
-            }
-            return lead.sift(prefilter, haystack, first, accounting, is_sampled);
+            return lead.filter(prefilter, haystack, first, accounting);
         }
-        Sifted { candidate, dropped: 0, read: 0 }
+        Filtered::untouched(candidate)
     }
 
     /// The first candidate of a screen from `from` on, in a closed haystack.
@@ -248,7 +240,8 @@ impl Program {
         bytes: &[u8],
         from: usize,
     ) -> Option<Candidate> {
-        self.sift(screen, Haystack::closed(bytes), from, Accounting::Uncounted).candidate
+        let accounting = Accounting::Uncounted(&self.snapshots);
+        self.find_filtered(screen, Haystack::closed(bytes), from, accounting).candidate
     }
 
     pub(super) fn start_bound(&self) -> &StartBound {

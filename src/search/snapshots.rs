@@ -1,9 +1,9 @@
 //! The [`Snapshot`]s of a program's DFA, and when they are taken and used.
 
-use std::cell::Cell;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
+use super::sampling;
 use crate::engine::dfa::{Dfa, Mode, Snapshot};
 use crate::nfa::Nfa;
 
@@ -13,8 +13,6 @@ const MAX_SNAPSHOTS: usize = 4;
 /// Searches that a snapshot answers do not count, so the next comes only if that one often declines.
 pub(super) const FIRST_AFTER: u64 = 1024;
 pub(super) const GROWTH: u64 = 4;
-/// Of the searches that have a prefilter, one in so many goes the ordinary way, which measures it.
-const SAMPLED: u8 = 37;
 
 #[derive(Default)]
 pub(super) struct Snapshots {
@@ -35,6 +33,13 @@ impl Snapshots {
         self.guesses_starts.load(Relaxed)
     }
 
+    /// Makes the next search of this thread that asks for one a sampled search, which gets none.
+    pub(super) fn decline_next(&self) {
+        if self.latest().is_some() {
+            sampling::sample_next();
+        }
+    }
+
     #[cold]
     pub(super) fn take(&self, dfa: &Dfa, nfa: &Nfa, pairs_mode: Mode, guesses_starts: bool) {
         self.guesses_starts.store(guesses_starts, Relaxed);
@@ -45,21 +50,4 @@ impl Snapshots {
             self.latest.store(free as u8, Relaxed);
         }
     }
-}
-
-thread_local! {
-    /// The calls of [`is_sampled`] before the next that is true.
-    static LEFT: Cell<u8> = const { Cell::new(0) };
-}
-
-/// Passes a sample on to the next call of [`is_sampled`].
-pub(super) fn sample_next() {
-    LEFT.set(0);
-}
-
-/// True once in [`SAMPLED`] calls of this thread.
-#[inline(always)]
-pub(super) fn is_sampled() -> bool {
-    // `with` and `set` are not always inlined, and a call would cost as much as the rest.
-    LEFT.try_with(|left| left.replace(left.get().checked_sub(1).unwrap_or(SAMPLED - 1))) == Ok(0)
 }

@@ -3,8 +3,8 @@
 
 use std::ops::ControlFlow;
 
-use super::head::Score;
 use super::options::{Engine, Options};
+use super::sampling::StrictScore;
 use super::screen::Screen;
 use super::split::Split;
 use crate::engine::captures::GroupEngine;
@@ -61,9 +61,9 @@ pub(super) struct Strategy {
     pub(super) prefilter: Option<Box<Prefilter>>,
     pub(super) screen: Screen,
     /// Whether haystacks mostly have a match in their [head](super::head).
-    pub(super) head: Score,
+    pub(super) head: StrictScore,
     /// Whether long ones mostly have one at a needle near their start.
-    pub(super) near_start: Score,
+    pub(super) near_start: StrictScore,
     /// For each look-ahead that an anchored pattern must pass, what it needs to find; the rarest
     /// first.
     pub(super) required: Vec<Prefilter>,
@@ -151,8 +151,8 @@ impl Strategy {
             split,
             prefilter,
             screen,
-            head: Score::new(tuning.eager_guards),
-            near_start: Score::new(tuning.eager_guards),
+            head: StrictScore::new(tuning.eager_guards),
+            near_start: StrictScore::new(tuning.eager_guards),
             required,
             edge_bytes,
             line_end: ends_line.then_some(nfa.line_terminator),

@@ -242,11 +242,16 @@ fn is_match_needs_no_automaton_for_optional_ends() {
         assert!(!regex.is_match(&text.as_bytes()[..3603]) && regex.is_match(text.as_bytes()));
         assert_eq!(Some(regex.work().steps), steps, "{pattern}");
     }
+    // Only a regex that has been used takes the shortcut.
+    let never_matches = |pattern: &str, text: &str| {
+        let regex = Regex::new(pattern).unwrap();
+        assert!((0..3).all(|_| !regex.is_match(text.as_bytes())), "{pattern}");
+    };
     for pattern in ["a{40}b?", "R(?>o*)o.*", "Root.+?\n?z", r"Roo\b.*", "R[^o]", r"(?:Roo\d*){2}"] {
-        assert!(!Regex::new(pattern).unwrap().is_match(text.as_bytes()), "{pattern}");
+        never_matches(pattern, &text);
     }
     // The bytes of `р` and `Р` also make up `Ѡ`.
-    assert!(!Regex::new("(?i)рост.*").unwrap().is_match("Ѡост".repeat(20).as_bytes()));
+    never_matches("(?i)рост.*", &"Ѡост".repeat(20));
 }
 
 #[test]

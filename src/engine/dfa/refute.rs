@@ -21,22 +21,22 @@ pub(crate) struct Refuted {
 }
 
 impl Dfa {
-    /// Where a leftmost search from the start of `approach` has no thread again, past the end of `approach`, if
+    /// Where a leftmost search from the start of `span` has no thread again, past its end, if
     /// cached transitions take it there soon and without a match.
     #[inline(always)]
     pub(crate) fn idle_again(
         &mut self,
         nfa: &Nfa,
         haystack: &[u8],
-        approach: Range<usize>,
+        span: Range<usize>,
     ) -> Option<usize> {
         let (alphabet, closed) = (&nfa.alphabet, Haystack::closed(haystack));
         let (mut state, mut at) =
-            (self.cached_start(nfa, closed, Mode::Leftmost, approach.start)?, approach.start);
-        let last = haystack.len().min(approach.start.max(approach.end) + fast_path::MAX_OVERRUN);
+            (self.cached_start(nfa, closed, Mode::Leftmost, span.start)?, span.start);
+        let last = haystack.len().min(span.start.max(span.end) + fast_path::MAX_OVERRUN);
         loop {
             let (stop, idle) =
-                if at < approach.end { (approach.end, Flags::NONE) } else { (last, Flags::IDLE) };
+                if at < span.end { (span.end, Flags::NONE) } else { (last, Flags::IDLE) };
             let (table, exits) = (&self.graph().table, idle | Flags::MATCH);
             let end = table.run::<true>(alphabet, haystack, (state, at), stop, exits, &mut state);
             at = end.at;
@@ -46,7 +46,7 @@ impl Dfa {
             let (transition, width) = end.refused.filter(|it| it.0.is_resolved())?;
             (state, at) = (transition.next(), at + width);
             if state.flags().has(idle) {
-                self.note_cached(at - approach.start);
+                self.note_cached(at - span.start);
                 return Some(at);
             } else if state.flags().has(Flags::MATCH) || !transition.is_accelerated() {
                 return None;

@@ -22,7 +22,6 @@ pub(super) enum Item {
     },
 }
 
-#[derive(Clone)]
 pub(super) struct Concat {
     pub(super) items: Vec<Item>,
     /// The greatest length of a look-behind whose items stand first, or zero.
@@ -100,14 +99,18 @@ impl Extractor<'_> {
     /// The items at the start of a whole pattern without which it has matches with the same ends:
     /// optional repeats, and then the optional copies of the next item.
     pub(super) fn optional_start(&self, concat: &Concat) -> [Range<usize>; 2] {
-        let is_optional = |item: &&Item| matches!(**item, Item::Node(node) if matches!(self.tree[node], Node::Repeat { min: 0, .. }));
-        let count = concat.items.iter().take_while(is_optional).count();
+        let count = concat.items.iter().take_while(|&&item| self.is_optional(item)).count();
         let rest = &concat.items[count..];
         let copies = rest.iter().take_while(|&&item| item == rest[0]).count();
         // More copies than are written out may be required.
         let has_more = copies < MAX_LEN
             && matches!(rest[..], [Item::Node(copy), ..] if matches!(rest.get(copies), Some(&Item::Rest { sub, .. }) if sub == copy));
         [0..count, count + copies..count + copies + usize::from(has_more)]
+    }
+
+    /// Whether the item is a repeat that may be left out.
+    pub(super) fn is_optional(&self, item: Item) -> bool {
+        matches!(item, Item::Node(node) if matches!(self.tree[node], Node::Repeat { min: 0, .. }))
     }
 
     /// Whether the item extends a needle in exactly one way.

@@ -15,10 +15,7 @@ impl Extractor<'_> {
     /// Its bytes, if it is one row of sets.
     fn core(&mut self, root: NodeId) -> Option<Vec<SetId>> {
         let concat = self.concat(root, 0);
-        let is_required = |item: &Item| match *item {
-            Item::Node(node) => !matches!(self.tree[node], Node::Repeat { min: 0, .. }),
-            Item::Rest { .. } => false,
-        };
+        let is_required = |&item: &Item| matches!(item, Item::Node(_)) && !self.is_optional(item);
         let (first, last) = (
             concat.items.iter().position(is_required)?,
             concat.items.iter().rposition(is_required)?,

@@ -23,7 +23,7 @@ const PREFIX_BYTE_COST: f32 = 1.0 / 16.0;
 /// Exact needles are this many times cheaper, since no automaton has to confirm them.
 const EXACT_DISCOUNT: f32 = 4.0;
 /// A word that is common in a text can be so many times as likely as its letters suggest.
-const DOUBT: f32 = 10_000.0;
+const COMMON_WORD_FACTOR: f32 = 10_000.0;
 
 /// The scanners for several needles are slower than that for one. They lose ten times this, but a
 /// single needle is the likelier to be more common than its estimate.
@@ -128,11 +128,11 @@ pub(super) fn of_run(set: SetId, len: usize, sets: &SetTable) -> f32 {
 }
 
 /// What the likeliest needle costs more, in a text where others have turned out to be common.
-pub(super) fn of_doubt(needles: &[Needle], sets: &SetTable) -> f32 {
+pub(super) fn if_common(needles: &[Needle], sets: &SetTable) -> f32 {
     let probability = |needle: &Needle| -> f32 {
         needle.sets.iter().map(|&set| cautious_probability(set, sets)).product()
     };
-    DOUBT * needles.iter().map(probability).fold(0.0, f32::max)
+    COMMON_WORD_FACTOR * needles.iter().map(probability).fold(0.0, f32::max)
 }
 
 /// The cost of needles that are expected `prefix_len` bytes after the start of a match.

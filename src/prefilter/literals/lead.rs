@@ -1,8 +1,7 @@
 //! The *lead* of a needle: the part of its pattern that stands before it.
 
 use super::concat::Item;
-use super::cost::ScannerUse;
-use super::{Choice, Extractor, Place};
+use super::{Extractor, Place};
 use crate::nfa::PropertyTable;
 use crate::syntax::tree::{Node, NodeId, Pattern, PatternId, Tree};
 
@@ -14,22 +13,22 @@ pub(crate) struct LeadPattern {
 }
 
 impl LeadPattern {
-    /// For the needles of a choice, which it extracts again: that depends on nothing but the tree and the
-    /// choice. `None` unless they all start at one place of a single pattern, and what precedes that can
-    /// stand alone.
-    pub(crate) fn new(tree: &Tree, choice: Choice) -> Option<Self> {
+    /// For needles at a place of the only pattern. `None` unless what precedes that can stand alone.
+    pub(crate) fn new(tree: &Tree, Place { item, has_lead_in }: Place) -> Option<Self> {
         let [pattern] = &tree.patterns[..] else { return None };
         let properties = PropertyTable::new(tree);
-        let mut extractor =
-            Extractor { choice, located_in: Some(Vec::new()), ..Extractor::new(tree, &properties) };
-        let scanner_use = ScannerUse::Exclusive.among(1);
-        let Place { item, lead_in } = extractor.chosen(pattern.root, scanner_use)?.place?;
-        let tree = of_items(tree, pattern, &extractor.located_in?[..item]);
+        let mut extractor = Extractor::new(tree, &properties);
+        let items = extractor.concat(pattern.root, 0).items;
+        // These are the items that the place refers to, unless either extraction ran out of fuel for
+        // them. The first had one visit less.
+        extractor.spend(0).then_some(())?;
+        let tree = of_items(tree, pattern, &items[..item.into()]);
         let needs_more = |node: &Node| {
             use Node::*;
             matches!(node, Atomic { .. } | BackRef { .. } | KeepOut | Origin { .. })
         };
-        (item > 0 && !tree.nodes.iter().any(needs_more)).then_some(Self { tree, overlap: lead_in })
+        (item > 0 && !tree.nodes.iter().any(needs_more))
+            .then_some(Self { tree, overlap: has_lead_in.into() })
     }
 }
 

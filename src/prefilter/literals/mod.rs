@@ -21,7 +21,6 @@ mod lone_byte;
 mod prefix_bound;
 mod select;
 
-use self::concat::Item;
 use self::cost::ScannerUse;
 use self::expansion::Utf8Expander;
 pub(crate) use self::lead::LeadPattern;
@@ -64,11 +63,12 @@ pub(super) struct Literals {
     item_count: usize,
 }
 
+/// Where needles start in a concatenation.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
-    item: usize,
-    /// How many bytes of the needles stand before that item.
-    lead_in: usize,
+pub(crate) struct Place {
+    item: u16,
+    /// Whether the first byte of the needles stands before that item.
+    has_lead_in: bool,
 }
 
 /// Which needles of a pattern are wanted.
@@ -178,8 +178,6 @@ pub(super) struct Extractor<'t> {
     /// Whether the concatenation that is being flattened matches less than its items do.
     has_opened_atomic: bool,
     choice: Choice,
-    /// If they are wanted, the items of the whole pattern among which needles were last placed.
-    located_in: Option<Vec<Item>>,
 }
 
 impl<'t> Extractor<'t> {
@@ -193,7 +191,6 @@ impl<'t> Extractor<'t> {
             fuel,
             has_opened_atomic: false,
             choice: Choice::Best,
-            located_in: None,
         }
     }
 

@@ -46,16 +46,21 @@ impl Extractor<'_> {
         let mut concat = self.concat(node, 0);
         let (best, at) = self.cheapest_start(&concat, 0..concat.items.len(), scanner_use, 0)?;
         concat.exact = false;
-        let (mut earlier, mut later) = (concat.clone(), at + best.item_count.max(1));
-        if scanner_use == ScannerUse::Exclusive {
-            // They stand in where the best are common, so they must not be made of the same text. The
-            // best may have taken the first byte of the class at which they end.
-            earlier.items.truncate(at);
-            let is_class = |item: &Item| matches!(*item, Item::Node(node) if matches!(self.tree[node], Node::Class(_)));
-            let next = concat.items.get(later).copied().filter(is_class);
-            later += usize::from(next.is_some_and(|it| !self.is_simple(it)));
-        }
-        let before = self.cheapest_start(&earlier, 0..at, scanner_use, 0);
+        let mut later = at + best.item_count.max(1);
+        // They stand in where the best are common, so they must not be made of the same text. A rule's
+        // second needles stand in where many rules have its best, and may overlap those.
+        let before = if scanner_use == ScannerUse::Exclusive {
+            // The best may have taken the first byte of the class at which they end.
+            let ends_in_class = concat.items.get(later).is_some_and(|&item| {
+                matches!(item, Item::Node(node) if matches!(self.tree[node], Node::Class(_)))
+                    && !self.is_simple(item)
+            });
+            later += usize::from(ends_in_class);
+            let earlier = Concat { items: concat.items[..at].to_vec(), ..concat };
+            self.cheapest_start(&earlier, 0..at, scanner_use, 0)
+        } else {
+            self.cheapest_start(&concat, 0..at, scanner_use, 0)
+        };
         let after = self.cheapest_start(&concat, later..concat.items.len(), scanner_use, 0);
         let second =
             before.into_iter().chain(after).min_by(|a, b| a.0.cost.total_cmp(&b.0.cost))?;
@@ -96,7 +101,7 @@ impl Extractor<'_> {
             measured = at;
             for mut literals in options.into_iter().flatten() {
                 if self.choice == Choice::Longest {
-                    literals.cost += cost::of_doubt(&literals.needles, &self.expander.sets);
+                    literals.cost += cost::if_common(&literals.needles, &self.expander.sets);
                 }
                 literals.cost = cost::with_prefix(literals.cost, prefix_len);
                 if best.as_ref().is_none_or(|(best, _)| price(&literals) < price(best)) {
@@ -182,14 +187,12 @@ impl Extractor<'_> {
             Item::Rest { .. } => 0,
         };
         let before = concat.items[..at].iter().map(min_len).fold(0, usize::saturating_add);
-        let lead_in = usize::from(std::mem::take(&mut literals.has_lead_in));
-        literals.min_offset = literals.min_offset.saturating_add(before.saturating_sub(lead_in));
+        let has_lead_in = std::mem::take(&mut literals.has_lead_in);
+        literals.min_offset =
+            literals.min_offset.saturating_add(before.saturating_sub(has_lead_in.into()));
         literals.behind += concat.behind;
-        literals.place =
-            (starts_item && literals.behind == 0).then_some(Place { item: at, lead_in });
-        if let Some(items) = self.located_in.as_mut().filter(|_| depth == 0) {
-            items.clone_from(&concat.items);
-        }
+        let item = u16::try_from(at).ok().filter(|_| starts_item && literals.behind == 0);
+        literals.place = item.map(|item| Place { item, has_lead_in });
         literals
     }
 }

@@ -3,17 +3,47 @@
 
 use std::cell::Cell;
 
-thread_local!(static MISSES: Cell<usize> = const { Cell::new(0) });
+/// One miss in so many is spot-checked. It is a prime, so that scanners which take turns all get theirs.
+const SPOT_CHECKED: usize = 31;
+/// Misses are frequent if there is one in so many scans.
+const SCANS_PER_MISS: usize = 3;
+
+thread_local! {
+    static MISSES: Cell<usize> = const { Cell::new(0) };
+    /// Since the last spot check.
+    static SCANS: Cell<usize> = const { Cell::new(0) };
+}
+
+/// For the scanners that make spot checks.
+#[inline(always)]
+pub(super) fn note_scan() {
+    let _ = SCANS.try_with(|all| all.set(all.get().wrapping_add(1)));
+}
 
 #[inline(always)]
 pub(super) fn note_miss() {
     let _ = MISSES.try_with(|all| all.set(all.get().wrapping_add(1)));
 }
 
-/// Runs some scans, and tells how many misses they had.
+/// Whether the last miss of this thread is one in [`SPOT_CHECKED`], and misses are frequent.
 #[inline(always)]
-pub(crate) fn count_misses<T>(scan: impl FnOnce() -> T) -> (T, usize) {
-    let misses = || MISSES.try_with(Cell::get).unwrap_or_default();
-    let (before, found) = (misses(), scan());
-    (found, misses().wrapping_sub(before))
+pub(super) fn fails_spot_check() -> bool {
+    MISSES.try_with(|all| all.get().is_multiple_of(SPOT_CHECKED)) == Ok(true)
+        && SCANS.try_with(Cell::take).is_ok_and(|scans| scans <= SPOT_CHECKED * SCANS_PER_MISS)
+}
+
+/// Counts the misses of this thread from its start on.
+#[derive(Clone, Copy)]
+pub(crate) struct MissCounter(usize);
+
+impl MissCounter {
+    #[inline(always)]
+    pub(crate) fn start() -> Self {
+        Self(MISSES.try_with(Cell::get).unwrap_or_default())
+    }
+
+    #[inline(always)]
+    pub(crate) fn count(self) -> usize {
+        Self::start().0.wrapping_sub(self.0)
+    }
 }

@@ -12,12 +12,13 @@
 //! | Up to some dozens, without vectors of our own | [`substrings`] |
 //!
 //! The last five test only a part of each needle, and leave the rest to [`verify`]. Their parts are
-//! [`rarest`], [`sample`], [`bloom`], [`trie`] and [`spread`], and [`misses`] counts their work in vain.
+//! [`rarest`], [`sample`], [`learning`], [`bloom`], [`trie`] and [`spread`], and [`misses`] counts their work in vain.
 
 mod bloom;
 mod few_bytes;
 mod filtered_trie;
 mod in_set;
+mod learning;
 mod misses;
 mod qgram;
 mod rare_bytes;
@@ -42,7 +43,7 @@ pub(crate) use self::few_bytes::BatchScanner;
 pub(crate) use self::few_bytes::find_either;
 pub(super) use self::filtered_trie::FilteredTrie;
 pub(crate) use self::in_set::find_in_set;
-pub(crate) use self::misses::count_misses;
+pub(crate) use self::misses::MissCounter;
 use self::qgram::QGramFilter;
 use self::rare_bytes::RareBytes;
 use self::run::Run;
@@ -53,7 +54,7 @@ pub(super) use self::trie::Trie;
 pub(crate) use self::verify::Candidate;
 pub(super) use self::verify::{NeedleId, NeedleTable, Patience, word_at};
 use super::byteset::ByteSet;
-use super::needle::{MAX_LEN, Needle, SetTable};
+use super::needle::{MAX_LEN, Needle, SetTable, have_common_prefix};
 use crate::simd::Isa;
 
 /// What the DFA takes for one byte, in the unit of [`Scanner::costs`].
@@ -134,10 +135,7 @@ impl Scanner {
         match (!has_vectors || needs_runs).then(|| needle.to_bytes(sets)).flatten() {
             Some(bytes) => Self::Memmem(Box::new(memmem::Finder::new(&bytes).into_owned())),
             None if needs_runs && len <= MAX_LEN => Self::Run(Run { set, len }),
-            None => Self::RareBytes(RareBytes::new(
-                sets.union_by_offset(std::slice::from_ref(needle)),
-                1,
-            )),
+            None => Self::RareBytes(RareBytes::new(std::slice::from_ref(needle), sets)),
         }
     }
 
@@ -149,18 +147,9 @@ impl Scanner {
         {
             return Self::Packed(Box::new(searcher));
         }
-        if has_vectors && needles.len() <= MAX_SHARING_NEEDLES && min_len >= 2 {
-            let mut unions = sets.union_by_offset(needles);
-            for (offset, union) in unions.iter_mut().enumerate() {
-                // Digits are rare in most texts, but not in one that is searched for several numbers.
-                let differs = needles.iter().any(|needle| sets[needle.sets[offset]] != *union);
-                if !union.common_bits().exact
-                    || differs && union.iter().any(|it| it.is_ascii_digit())
-                {
-                    *union = ByteSet::ALL;
-                }
-            }
-            let shared = RareBytes::new(unions, needles.len());
+        let are_few_and_long = needles.len() <= MAX_SHARING_NEEDLES && min_len >= 2;
+        if has_vectors && are_few_and_long {
+            let shared = RareBytes::new(needles, sets);
             if shared.is_cheap && shared.pass_rate < MAX_SHARED_PASS_RATE {
                 return Self::RareBytes(shared);
             }
@@ -178,6 +167,10 @@ impl Scanner {
         let other = (cost(QGRAM_OVERHEAD) < teddy.false_positive_rate)
             .then(|| Self::hashing(needles, sets, min_len));
         match other {
+            // What looked like false positives are occurrences of the shortest needle.
+            Some(_) if are_few_and_long && have_common_prefix(needles, min_len) => {
+                Self::RareBytes(RareBytes::new(needles, sets))
+            }
             Some(Self::Trie(trie))
                 if !trie.has_shift_or() && cost(TRIE_OVERHEAD) >= teddy.false_positive_rate =>
             {

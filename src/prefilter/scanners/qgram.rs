@@ -124,7 +124,6 @@ impl QGramFilter {
             if let found @ Some(_) = self.verify(&mut verifier, at) {
                 return found;
             }
-            note_miss();
             at += stride;
         }
     }
@@ -135,6 +134,11 @@ impl QGramFilter {
         let hash = hash(word_at(verifier.haystack, at), self.mask);
         let slot = (hash >> self.index_shift) as usize;
         let grams = &self.grams[self.index[slot] as usize..self.index[slot + 1] as usize];
+        // The verifier counts the other misses.
+        if grams.iter().all(|gram| gram.hash != hash) {
+            note_miss();
+            return None;
+        }
         for gram in grams {
             let found = match (&self.trie, at.wrapping_sub(gram.offset.into())) {
                 _ if gram.hash != hash => None,

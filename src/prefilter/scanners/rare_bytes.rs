@@ -1,21 +1,20 @@
 //! Finds a needle by its rarest bytes. A few needles that have those in common are found together.
 //!
-//! Each further byte makes the scan slower, and which are rare depends on the text. So a scan begins
-//! with as few as may be enough, by typical frequencies. If too much gets through, it tests three.
-//! If that is not enough either, it takes into its [`Sample`] a byte on which a false positive failed.
-//! Over a long way it also tries the rarest byte alone, which is the fastest if the text lacks it.
+//! A scan tests a sample of those bytes, which it [fits to the text](super::learning). Over a long way it
+//! also tries the rarest byte alone, which is the fastest if the text lacks it.
 
 use std::fmt;
 use std::ops::ControlFlow::Break;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::few_bytes::find_either;
+use super::learning::Samples;
+use super::misses::note_scan;
 use super::rarest::{is_digit, rarest, without_shuffles};
-use super::sample::{MAX_TESTED, Sample, Test, TestedByte};
+use super::sample::{Test, TestedByte};
 use super::verify::{Candidate, NeedleTable, Patience, Verifier};
 use crate::prefilter::byteset::ByteSet;
 use crate::prefilter::frequencies;
+use crate::prefilter::needle::{self, Needle, SetTable};
 use crate::simd::{Isa, blocks};
 
 /// Two bytes are worth a try if they pass less often than this.
@@ -35,30 +34,10 @@ const NEAR: usize = 1024;
 const FAR: usize = 32 * NEAR;
 /// A first sample that has failed gets another try where no needle is this near.
 const RETRY_AFTER: usize = 4 * NEAR;
-/// Shuffles cost as much as a false positive in this many bytes, so they wait for that.
-const SHUFFLE_PATIENCE: Patience = Patience::new(4, 192);
-/// A false positive is looked at for no more bytes that fail.
-const MAX_LOOKED_AT: usize = 4;
-/// Making up a new sample costs as much as several false positives.
-const FULL_PATIENCE: Patience = Patience::new(6, 1024);
-/// The first sample gives way sooner, since later scans gain from that too.
-const FIRST_PATIENCE: Patience = Patience::new(2, 1024);
-/// After so many changes of its sample, a scan makes do with what it has.
-const MAX_CHANGES: usize = 3;
 
 #[derive(Debug)]
 pub(in crate::prefilter) struct RareBytes {
-    /// What the needles allow at each offset that they all have.
-    sets: Box<[ByteSet]>,
-    /// What a scan begins with, and the three rarest bytes, with which it goes on.
-    sample: Sample,
-    full_sample: Sample,
-    /// The first sample that was changed to suit a text and then did. It then stands for the full
-    /// one, since later texts are likely to be alike.
-    learnt: OnceLock<Box<Sample>>,
-    /// Whether the first sample has let too much through, so that scans pass over it. One that finds
-    /// nothing within [`RETRY_AFTER`] clears this.
-    has_failed: AtomicBool,
+    samples: Samples,
     lone: Option<Lone>,
     /// Whether the two rarest bytes need no shuffles.
     pub(super) is_cheap: bool,
@@ -76,9 +55,22 @@ struct Lone {
 }
 
 impl RareBytes {
-    /// `sets` has what the needles allow at each of their first offsets, which are at least two.
-    pub(super) fn new(sets: Vec<ByteSet>, needle_count: usize) -> Box<Self> {
-        let (tested, rates) = rarest(&sets);
+    /// For needles of at least two bytes.
+    pub(super) fn new(needles: &[Needle], sets: &SetTable) -> Box<Self> {
+        let unions = sets.union_by_offset(needles);
+        let is_alone = needles.len() == 1;
+        let is_prefix = needle::have_common_prefix(needles, unions.len());
+        let promising = unions.iter().enumerate().map(|(offset, union)| {
+            // Digits are rare in most texts, but not in one that is searched for several numbers.
+            let differs = || needles.iter().any(|needle| sets[needle.sets[offset]] != *union);
+            let is_number = || differs() && union.iter().any(|it| it.is_ascii_digit());
+            if is_prefix || union.common_bits().exact && !is_number() {
+                *union
+            } else {
+                ByteSet::ALL
+            }
+        });
+        let (tested, rates) = rarest(&promising.collect::<Vec<_>>());
         let is_cheap = tested[..2].iter().all(|byte| byte.test() != Test::Shuffles);
         // Shuffles are so much slower than one comparison that any byte is worth a try.
         let lone = match is_cheap {
@@ -105,14 +97,9 @@ impl RareBytes {
         let first = if tries_pair { &tested[..2] } else { &tested };
         let widened: Option<Vec<_>> = first.iter().map(without_shuffles).collect();
         let widened = widened.filter(|_| first.iter().any(|it| it.test() == Test::Shuffles));
-        let (first, decides) =
-            widened.as_deref().map_or((first, needle_count == 1), |it| (it, false));
+        let first = widened.as_deref().map_or((first, is_alone), |it| (it, false));
         Box::new(Self {
-            sample: Sample::new(first, sets.len(), decides, FIRST_PATIENCE),
-            full_sample: Sample::new(&tested, sets.len(), needle_count == 1, FULL_PATIENCE),
-            learnt: OnceLock::new(),
-            has_failed: AtomicBool::new(false),
-            sets: sets.into(),
+            samples: Samples::new(unions, [first, (&tested, is_alone)]),
             lone: lone
                 .and_then(|it| Some(Lone { offset: it.offset, bytes: it.set.one_or_two()?, wait })),
             is_cheap,
@@ -133,7 +120,8 @@ impl RareBytes {
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
-        match self.has_failed.load(Relaxed) {
+        note_scan();
+        match self.samples.first_has_failed() {
             false => self.find_by_first_sample(isa, needles, haystack),
             true => self.find_by_second_sample(isa, needles, haystack),
         }
@@ -146,16 +134,25 @@ impl RareBytes {
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
-        let scan = |window: &[u8]| self.find_by_kernels(self.second_sample(), isa, needles, window);
+        if haystack.len() <= RETRY_AFTER {
+            return self.samples.find_by_second(isa, needles, haystack);
+        }
+        self.find_by_both_samples(isa, needles, haystack)
+    }
+
+    #[inline(never)]
+    fn find_by_both_samples(
+        &self,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
+        let scan = |window: &[u8]| self.samples.find_by_second(isa, needles, window);
         if let Break(near) = needles.scan_stretch(haystack, RETRY_AFTER, scan) {
             return near;
         }
-        self.has_failed.store(false, Relaxed);
+        self.samples.try_first_again();
         Some(self.find_by_first_sample(isa, needles, &haystack[RETRY_AFTER..])?.moved(RETRY_AFTER))
-    }
-
-    fn second_sample(&self) -> &Sample {
-        self.learnt.get().map_or(&self.full_sample, |it| it)
     }
 
     #[inline(always)]
@@ -167,9 +164,9 @@ impl RareBytes {
     ) -> Option<Candidate> {
         let is_long = |lone: &&Lone| haystack.len() > 2 * lone.wait.max(blocks::SHORT);
         let Some(lone) = self.lone.as_ref().filter(is_long) else {
-            return self.find_by_kernels(&self.sample, isa, needles, haystack);
+            return self.samples.find_by_first(isa, needles, haystack);
         };
-        let scan = |window: &[u8]| self.find_by_kernels(&self.sample, isa, needles, window);
+        let scan = |window: &[u8]| self.samples.find_by_first(isa, needles, window);
         if lone.wait > 0
             && let Break(near) = needles.scan_stretch(haystack, lone.wait, scan)
         {
@@ -198,9 +195,10 @@ impl RareBytes {
             let has_paid = far.at - at > 4 * NEAR + stretch;
             (at, stretch) =
                 (far.at, if has_paid { lone.wait.max(NEAR) } else { 4 * stretch.max(NEAR / 4) });
-            let sample =
-                if self.has_failed.load(Relaxed) { self.second_sample() } else { &self.sample };
-            let scan = |window: &[u8]| self.find_by_kernels(sample, isa, needles, window);
+            let scan = |window: &[u8]| match self.samples.first_has_failed() {
+                false => self.samples.find_by_first(isa, needles, window),
+                true => self.samples.find_by_second(isa, needles, window),
+            };
             if let Break(near) = needles.scan_stretch(&haystack[at..], stretch, scan) {
                 return Some(near?.moved(at));
             }
@@ -224,80 +222,10 @@ impl RareBytes {
             at += 1;
         }
     }
-
-    #[inline(always)]
-    fn find_by_kernels(
-        &self,
-        sample: &Sample,
-        isa: Isa,
-        needles: &NeedleTable,
-        haystack: &[u8],
-    ) -> Option<Candidate> {
-        let found = sample.find(isa, needles, haystack)?;
-        found.or_scan_on(haystack, |rest| self.find_by_other_samples(sample, isa, needles, rest))
-    }
-
-    /// The text starts with a false positive of the sample that has `failed`.
-    #[inline(never)]
-    fn find_by_other_samples(
-        &self,
-        failed: &Sample,
-        isa: Isa,
-        needles: &NeedleTable,
-        text: &[u8],
-    ) -> Option<Candidate> {
-        if !self.has_failed.load(Relaxed) {
-            self.has_failed.store(true, Relaxed);
-        }
-        let (mut first, mut at) = (failed.bytes(), 0);
-        let second = self.second_sample();
-        if !failed.is_like(second) {
-            let found = second.find(isa, needles, text)?;
-            if found.needle().is_some() {
-                return Some(found);
-            }
-            (first, at) = (second.bytes(), found.at);
-        }
-        let (mut bytes, mut count) = ([first[0], first[1], first[first.len() - 1]], first.len());
-        let sample = |bytes: &[_], patience| {
-            Sample::new(bytes, self.sets.len(), needles.count() == 1, patience)
-        };
-        // The bytes that have gone the longest way on their patience, and that way.
-        let mut steadiest = (bytes, count, 0);
-        for change in 0..MAX_CHANGES {
-            // Several needles may all fail where the union of their sets does not.
-            let Some(byte) = self.failing_byte(&text[at..]) else { break };
-            let has_shuffles = byte.test() == Test::Shuffles;
-            let mut patience = SHUFFLE_PATIENCE;
-            if !has_shuffles || change > 0 {
-                (bytes, count, patience) =
-                    ([bytes[0], byte, bytes[1]], MAX_TESTED, Patience::LITTLE);
-            }
-            let found = sample(&bytes[..count], patience).find(isa, needles, &text[at..]);
-            let Some(miss) = found.filter(|it| it.needle().is_none()) else {
-                if !has_shuffles {
-                    self.learnt.get_or_init(|| Box::new(sample(&bytes[..count], FULL_PATIENCE)));
-                }
-                return Some(found?.moved(at));
-            };
-            steadiest = std::cmp::max_by_key(steadiest, (bytes, count, miss.at), |it| it.2);
-            at += miss.at;
-        }
-        let (bytes, count, _) = steadiest;
-        Some(sample(&bytes[..count], needles.patience).find(isa, needles, &text[at..])?.moved(at))
-    }
-
-    /// A byte that tells the start of the text from the needles, and is cheap to test if one is.
-    fn failing_byte(&self, text: &[u8]) -> Option<TestedByte> {
-        let pairs = self.sets.iter().zip(text).enumerate();
-        let failed = pairs.filter(|(_, (set, byte))| !set.contains(**byte)).take(MAX_LOOKED_AT);
-        let failed = failed.map(|(offset, (&set, _))| TestedByte::new(offset, set));
-        failed.min_by_key(|byte| byte.test() == Test::Shuffles)
-    }
 }
 
 impl fmt::Display for RareBytes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "by {}", self.sample)
+        write!(f, "by {}", self.samples)
     }
 }

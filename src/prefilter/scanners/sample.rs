@@ -31,12 +31,19 @@ pub(super) enum Test {
 pub(super) struct TestedByte {
     pub(super) offset: usize,
     pub(super) set: ByteSet,
+    /// Unless a sample needs shuffles, they are tested instead of the set.
     bits: CommonBits,
 }
 
 impl TestedByte {
     pub(super) fn new(offset: usize, set: ByteSet) -> Self {
         Self { offset, set, bits: set.common_bits() }
+    }
+
+    /// The same without shuffles, if the bits that the set has in common tell it from `byte`.
+    pub(super) fn widened_short_of(self, byte: u8) -> Option<Self> {
+        let bits = CommonBits { exact: true, ..self.bits };
+        (byte & bits.mask != bits.value).then_some(Self { bits, ..self })
     }
 
     pub(super) fn test(&self) -> Test {
@@ -52,10 +59,10 @@ impl TestedByte {
 pub(super) struct Sample {
     /// The first `count` of them. Every offset is less than `span`.
     bytes: [TestedByte; MAX_TESTED],
-    count: usize,
+    count: u8,
     test: Test,
     /// The first that needs shuffles.
-    shuffled: usize,
+    shuffled: u8,
     span: usize,
     /// Whether they are the whole of the only needle.
     is_whole: bool,
@@ -78,9 +85,9 @@ impl Sample {
             _ => bytes.iter().map(TestedByte::test).fold(Test::Equality, Test::max),
         };
         Self {
-            shuffled: bytes.iter().position(needs_shuffles).unwrap_or_default(),
+            shuffled: bytes.iter().position(needs_shuffles).unwrap_or_default() as u8,
             bytes: std::array::from_fn(|index| bytes[index.min(bytes.len() - 1)]),
-            count: bytes.len(),
+            count: bytes.len() as u8,
             test,
             span,
             is_whole: may_be_whole && bytes.len() == span,
@@ -88,13 +95,15 @@ impl Sample {
         }
     }
 
-    pub(super) fn is_like(&self, other: &Self) -> bool {
-        let place_and_set = |byte: &TestedByte| (byte.offset, byte.set);
-        self.bytes().iter().map(place_and_set).eq(other.bytes().iter().map(place_and_set))
+    /// Whether it tests just these bytes, in any order.
+    pub(super) fn has(&self, bytes: &[TestedByte]) -> bool {
+        let key = |byte: &TestedByte| (byte.offset, byte.set, byte.bits.exact);
+        let is_tested = |byte| self.bytes().iter().any(|it| key(it) == key(byte));
+        bytes.len() == self.bytes().len() && bytes.iter().all(is_tested)
     }
 
     pub(super) fn bytes(&self) -> &[TestedByte] {
-        &self.bytes[..self.count]
+        &self.bytes[..self.count.into()]
     }
 
     #[inline(always)]
@@ -143,13 +152,16 @@ impl Sample {
         start: usize,
         bits: u64,
     ) -> Option<Candidate> {
-        let (mut verifier, mut passed) =
-            (Verifier::new(needles, haystack, self.patience), Passed { start, bits });
         let count = if IS_ALONE { 1 } else { needles.count() };
+        let mut verifier = Verifier::new(needles, haystack, self.patience.for_needles(count));
+        let mut passed = Passed { start, bits };
         while passed.bits != 0 {
             if let found @ Some(_) = passed.find_map(
                 #[inline(always)]
-                |at| verifier.verify(at, (0..count).map(NeedleId::new)),
+                |at| {
+                    let found = verifier.verify(at, (0..count).map(NeedleId::new));
+                    found.or_else(|| self.patience.spot_check(at))
+                },
             ) {
                 return found;
             }
@@ -220,10 +232,10 @@ impl<const N: usize, const TEST: u8> Scan for SampleScan<'_, N, TEST> {
             if TEST == Test::Shuffles as u8 {
                 blocks::find_block(cpu, &SetsKernel::<V, N>::new(cpu, tested), haystack, span, Some)
             } else if TEST == Test::OneShuffle as u8 {
-                let (at, set) = (sample.shuffled, &tested[sample.shuffled..]);
+                let at = usize::from(sample.shuffled);
                 let others = [tested[(at + 1) % N], tested[(at + N - 1) % N]];
                 let kernel = Both(
-                    SetsKernel::<V, 1>::new(cpu, set),
+                    SetsKernel::<V, 1>::new(cpu, &tested[at..]),
                     BitsKernel::<V, 2>::new(cpu, &others, false),
                 );
                 blocks::find_block(cpu, &kernel, haystack, span, Some)

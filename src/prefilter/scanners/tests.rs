@@ -129,7 +129,7 @@ fn rare_bytes_agrees_at_every_length_and_offset() {
     ];
     for needle in needles {
         let fixture = Fixture::new(&[needle]);
-        let scanner = RareBytes::new(fixture.sets.union_by_offset(&fixture.needles), 1);
+        let scanner = RareBytes::new(&fixture.needles, &fixture.sets);
         fixture.compare_scanner(&Scanner::RareBytes(scanner));
     }
 }
@@ -299,6 +299,71 @@ fn a_needle_is_found_whatever_texts_came_before() {
             }
         }
     }
+}
+
+/// The misses of a scanner in each of some rounds over the lines, none of which has a needle.
+fn misses_by_round(words: &[&str], lines: &[String], rounds: usize) -> Vec<usize> {
+    let Fixture { needles, sets, .. } = &Fixture::of_words(words);
+    let (table, scanner) = (NeedleTable::new(needles, sets, true), RareBytes::new(needles, sets));
+    let isa = Isa::detect(usize::MAX);
+    let round = |_| {
+        let misses = MissCounter::start();
+        assert!(lines.iter().all(|line| scanner.find(isa, &table, line.as_bytes()).is_none()));
+        misses.count()
+    };
+    (0..rounds).map(round).collect()
+}
+
+#[test]
+fn one_miss_in_each_line_changes_the_bytes_that_are_tested() {
+    let lines = |text: &str| (0..500).map(|line| format!("{line} {text} ends")).collect::<Vec<_>>();
+    for (words, near_miss) in [
+        (&["the Queen of Zanzibar"][..], "one Queen of Zanzibar"),
+        (&["ghu_token", "ghs_token"], "ght_token"),
+    ] {
+        let misses = misses_by_round(words, &lines(near_miss), 100);
+        assert!(misses[0] > 0 && misses[1] == 0, "{words:?}: {misses:?}");
+        // Scans start over now and then.
+        assert!((1..2000).contains(&misses[2..].iter().sum::<usize>()), "{words:?}: {misses:?}");
+    }
+}
+
+#[test]
+fn a_miss_in_few_lines_changes_nothing() {
+    let line =
+        |number| if number % 10 == 0 { "one Queen of Zanzibar" } else { "plain words, and more" };
+    let lines: Vec<_> = (0..1000).map(|number| line(number).to_owned()).collect();
+    assert_eq!(misses_by_round(&["the Queen of Zanzibar"], &lines, 5), [100; 5]);
+}
+
+/// Each text fails at another byte, so there are more samples to learn than are kept.
+#[test]
+fn a_needle_is_found_after_many_samples_were_learnt() {
+    let word = "The quick brown fox jumps over the lazy dog";
+    let Fixture { needles, sets, .. } = &Fixture::of_words(&[word]);
+    let (table, scanner) = (NeedleTable::new(needles, sets, true), RareBytes::new(needles, sets));
+    for (changed, isa) in (0..word.len()).flat_map(|at| Isa::available().map(move |isa| (at, isa)))
+    {
+        let text = format!("{}~{} {word}", &word[..changed], &word[changed + 1..]);
+        for _ in 0..9000 {
+            let found = scanner.find(isa, &table, text.as_bytes());
+            assert_eq!(
+                found,
+                Some(Candidate::of_only_needle(word.len() + 1)),
+                "{changed}, {isa:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_common_needle_with_optional_ends_is_found_by_its_bytes() {
+    let (vowels, digits) = (&b"aeiou"[..], &b"0123456789abcdef"[..]);
+    let fixture = Fixture::new(&[vec![vowels, vowels, digits], vec![vowels, vowels]]);
+    let Fixture { needles, sets, min_len } = &fixture;
+    let scanner = Scanner::for_many(needles, sets, *min_len, Isa::detect(usize::MAX));
+    assert!(matches!(scanner, Scanner::RareBytes(_)));
+    fixture.compare_scanner(&scanner);
 }
 
 /// A long scan goes in stretches. The first needles repeat their rarest bytes, so that the scanner loses

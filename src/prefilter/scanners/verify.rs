@@ -7,7 +7,7 @@
 use std::num::NonZeroUsize;
 use std::ops::{ControlFlow, Range};
 
-use super::misses::note_miss;
+use super::misses::{fails_spot_check, note_miss};
 use crate::prefilter::byteset::{ByteBits, ByteSet};
 use crate::prefilter::needle::{Needle, SetId, SetTable};
 use crate::syntax::tree::PatternId;
@@ -18,7 +18,8 @@ use crate::syntax::tree::PatternId;
 pub(in crate::prefilter) struct Patience {
     free_misses: u32,
     max_misses: u32,
-    bytes_per_miss: usize,
+    bytes_per_miss: u32,
+    has_spot_checks: bool,
 }
 
 impl Patience {
@@ -33,8 +34,26 @@ impl Patience {
     /// positions.
     pub(super) const LITTLE: Self = Self::new(4, 1024);
 
-    pub(super) const fn new(free_misses: u32, bytes_per_miss: usize) -> Self {
-        Self { free_misses, max_misses: u32::MAX, bytes_per_miss }
+    pub(super) const fn new(free_misses: u32, bytes_per_miss: u32) -> Self {
+        Self { free_misses, max_misses: u32::MAX, bytes_per_miss, has_spot_checks: false }
+    }
+
+    /// For a scan that tries so many needles at each position. Getting there is most of the cost.
+    #[inline(always)]
+    pub(super) fn for_needles(self, count: usize) -> Self {
+        Self { free_misses: self.free_misses * count as u32, ..self }
+    }
+
+    /// The free misses of many short scans add up. So now and then one of them is not put up with.
+    pub(super) const fn with_spot_checks(self) -> Self {
+        Self { has_spot_checks: true, ..self }
+    }
+
+    /// An unchecked candidate, if the miss that was just noted is such a one.
+    #[inline(always)]
+    pub(super) fn spot_check(self, at: usize) -> Option<Candidate> {
+        (self.has_spot_checks && at < self.bytes_per_miss as usize && fails_spot_check())
+            .then(|| Candidate::unchecked(at))
     }
 
     /// Whether there were more misses than [`misses`](Self::misses) allows, without a division.
@@ -42,13 +61,14 @@ impl Patience {
     fn is_spent(self, misses: usize, bytes: usize) -> bool {
         let extra = misses.saturating_sub(self.free_misses as usize);
         extra > 0
-            && (extra.saturating_mul(self.bytes_per_miss) > bytes
+            && (extra.saturating_mul(self.bytes_per_miss as usize) > bytes
                 || misses > self.max_misses as usize)
     }
 
     /// The misses that it allows in so many bytes.
     pub(in crate::prefilter) fn misses(self, bytes: usize) -> usize {
-        (self.free_misses as usize + bytes / self.bytes_per_miss).min(self.max_misses as usize)
+        (self.free_misses as usize + bytes / self.bytes_per_miss as usize)
+            .min(self.max_misses as usize)
     }
 }
 
@@ -282,17 +302,14 @@ impl NeedleTable {
         }
     }
 
-    /// Whether a quick look tells that the needle [occurs](Self::occurs_at).
+    /// [`occurs_at`](Self::occurs_at) with no bounds checks that panic. Near the end it may miss a needle.
     #[inline(always)]
     pub(super) fn is_plainly_at(&self, id: NeedleId, haystack: &[u8], at: usize) -> bool {
         let (Some(entry), Some(rest)) = (self.entries.get(id.index()), haystack.get(at..)) else {
             return false;
         };
         match rest.first_chunk() {
-            Some(text) if !entry.head_matches(text) => false,
-            Some(_) if entry.is_all_head => true,
-            Some(text) if entry.tail.is_empty() => self.passes_set_tests(entry, text),
-            Some(_) => self.has_tail(entry, rest),
+            Some(head) => self.starts_long_text(entry, head, rest),
             None => {
                 entry.is_all_head
                     && entry.len as usize <= rest.len().min(8)
@@ -305,12 +322,20 @@ impl NeedleTable {
     pub(in crate::prefilter) fn occurs_at(&self, id: NeedleId, haystack: &[u8], at: usize) -> bool {
         let entry = &self.entries[id.index()];
         match haystack[at..].first_chunk() {
-            Some(text) if !entry.head_matches(text) => false,
-            Some(_) if entry.is_all_head => true,
-            Some(_) if entry.tail.is_empty() => self.passes_set_tests(entry, &haystack[at..]),
-            Some(_) => self.has_tail(entry, &haystack[at..]),
+            Some(head) => self.starts_long_text(entry, head, &haystack[at..]),
             None => self.starts_short_text(entry, &haystack[at..]),
         }
+    }
+
+    /// For a text that starts with a whole `head`.
+    #[inline(always)]
+    fn starts_long_text(&self, entry: &Entry, head: &[u8; 16], rest: &[u8]) -> bool {
+        entry.head_matches(head)
+            && (entry.is_all_head
+                || match entry.tail.is_empty() {
+                    true => self.passes_set_tests(entry, head),
+                    false => self.has_tail(entry, rest),
+                })
     }
 
     #[inline]

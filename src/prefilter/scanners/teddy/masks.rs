@@ -1,0 +1,133 @@
+//! Deals the needles into buckets, and builds the tables of the offsets that tell them best from a text.
+
+use crate::prefilter::byteset::ByteSet;
+use crate::prefilter::frequencies;
+use crate::prefilter::needle::{Needle, SetTable};
+use crate::prefilter::scanners::verify::NeedleId;
+
+/// A lane has a bit for each bucket of one *bank*.
+pub(super) const BANK: usize = 8;
+pub(super) const BUCKETS: usize = 2 * BANK;
+/// The tables of four offsets take eight vector registers, which is half of what x86-64 has.
+pub(super) const MAX_MASKS: usize = 4;
+/// Neighbouring bytes are correlated, as in `th`, so one next to a tested offset is taken to be
+/// this many times as likely.
+const NEIGHBOUR_PENALTY: f32 = 1.5;
+
+/// The needles of each bucket.
+pub(super) type Buckets = [Vec<NeedleId>; BUCKETS];
+/// For each bucket, the probability that it survives at a position.
+pub(super) type PassRates = [f32; BUCKETS];
+
+/// The buckets that allow each nibble of the byte at one offset, with a bit for each bucket of
+/// each bank.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct NibbleMasks {
+    pub(super) offset: usize,
+    pub(super) low: [[u8; 16]; 2],
+    pub(super) high: [[u8; 16]; 2],
+}
+
+impl NibbleMasks {
+    pub(super) fn new(
+        offset: usize,
+        buckets: &Buckets,
+        needles: &[Needle],
+        sets: &SetTable,
+    ) -> (Self, PassRates) {
+        let mut masks = Self { offset, low: [[0; 16]; 2], high: [[0; 16]; 2] };
+        let rates = std::array::from_fn(|bucket| {
+            if buckets[bucket].is_empty() {
+                return 0.0;
+            }
+            let each = buckets[bucket].iter().map(|id| needles[id.index()].sets.get(offset));
+            let each = each.map(|set| set.map_or(ByteSet::ALL, |&set| sets[set]));
+            let allowed = each.fold(ByteSet::EMPTY, ByteSet::union).nibble_closure();
+            let [low, high] = allowed.nibbles();
+            each_bit(low, |nibble| masks.low[bucket / BANK][nibble] |= 1 << (bucket % BANK));
+            each_bit(high, |nibble| masks.high[bucket / BANK][nibble] |= 1 << (bucket % BANK));
+            frequencies::of_set(&allowed)
+        });
+        (masks, rates)
+    }
+}
+
+fn each_bit(mut bits: u16, mut visit: impl FnMut(usize)) {
+    while bits != 0 {
+        visit(bits.trailing_zeros() as usize);
+        bits &= bits - 1;
+    }
+}
+
+/// The same with a bit for each needle, in as many words as there are banks.
+#[derive(Debug)]
+pub(super) struct NeedleMasks {
+    pub(super) offset: usize,
+    pub(super) low: [[u64; 2]; 16],
+    pub(super) high: [[u64; 2]; 16],
+}
+
+impl NeedleMasks {
+    pub(super) fn new(offset: usize, needles: &[Needle], nibbles: &[[u16; 2]]) -> Self {
+        let mut masks = Self { offset, low: [[0; 2]; 16], high: [[0; 2]; 16] };
+        for (index, needle) in needles.iter().enumerate() {
+            let [low, high] =
+                needle.sets.get(offset).map_or([u16::MAX; 2], |set| nibbles[set.index()]);
+            each_bit(low, |nibble| masks.low[nibble][index / 64] |= 1 << (index % 64));
+            each_bit(high, |nibble| masks.high[nibble][index / 64] |= 1 << (index % 64));
+        }
+        masks
+    }
+}
+
+/// A bucket passes any mixture of its needles' nibbles, so needles that start alike share one. So do
+/// the short ones, as far as each length needs.
+pub(super) fn fill_buckets(needles: &[Needle], sets: &SetTable, count: usize) -> Buckets {
+    let mut order: Vec<_> = (0..needles.len()).map(NeedleId::new).collect();
+    let least: Vec<_> = sets.all().iter().map(|set| set.iter().min()).collect();
+    order.sort_by_cached_key(|id| {
+        let needle = &needles[id.index()];
+        let start: [_; MAX_MASKS] = std::array::from_fn(|at| least[needle.sets.get(at)?.index()]);
+        (needle.len().min(MAX_MASKS), start, &needle.sets)
+    });
+    let mut buckets = Buckets::default();
+    let same_len = |a: &NeedleId, b: &NeedleId| {
+        needles[a.index()].len().min(MAX_MASKS) == needles[b.index()].len().min(MAX_MASKS)
+    };
+    let (mut next, mut groups_left, mut needles_left) =
+        (0, order.chunk_by(same_len).count(), order.len());
+    for group in order.chunk_by(same_len) {
+        groups_left -= 1;
+        let free = count - next;
+        let share = (free * group.len()).div_ceil(needles_left).min(free - groups_left);
+        for (rank, &id) in group.iter().enumerate() {
+            buckets[next + rank * share / group.len()].push(id);
+        }
+        (next, needles_left) = (next + share, needles_left - group.len());
+    }
+    buckets
+}
+
+/// Greedily takes the offset that leaves the fewest false positives, and returns their rate after
+/// each too.
+pub(super) fn choose_masks(
+    mut options: Vec<(NibbleMasks, PassRates)>,
+) -> (Vec<NibbleMasks>, Vec<f32>) {
+    let (mut chosen, mut totals, mut passing) =
+        (Vec::<NibbleMasks>::new(), Vec::new(), [1.0; BUCKETS]);
+    while chosen.len() < MAX_MASKS {
+        let passing_with = |(masks, rates): &(NibbleMasks, PassRates)| -> PassRates {
+            let near = chosen.iter().any(|other| other.offset.abs_diff(masks.offset) == 1);
+            let penalty = if near { NEIGHBOUR_PENALTY } else { 1.0 };
+            std::array::from_fn(|bucket| passing[bucket] * (rates[bucket] * penalty).min(1.0))
+        };
+        let total = |index: &usize| passing_with(&options[*index]).iter().sum::<f32>();
+        let Some(best) = (0..options.len()).min_by(|a, b| total(a).total_cmp(&total(b))) else {
+            break;
+        };
+        passing = passing_with(&options[best]);
+        totals.push(passing.iter().sum());
+        chosen.push(options.swap_remove(best).0);
+    }
+    (chosen, totals)
+}

@@ -1,0 +1,176 @@
+//! Teddy, from Hyperscan: finds any of up to some dozens of needles at once.
+//!
+//! The needles are dealt into eight buckets, or sixteen. For each of a few offsets, two tables give the
+//! buckets that allow the low nibble of the byte there and those that allow its high nibble. A
+//! position passes if some bucket survives them all, as the bucket of a needle that occurs there
+//! always does. A vector costs one load and two shuffles for each offset. At a position that passes,
+//! the same test is made with a bit for each needle, and those that survive it are verified.
+//!
+//! The original tests the first bytes. Here the offsets are those at which the needles are rarest,
+//! so a script whose characters share their first byte is scanned as well as ASCII. A needle that
+//! ends before an offset allows any byte there, so a short one weakens only its own bucket. If all
+//! needles have one rare byte, a long scan skips ahead to that.
+
+mod masks;
+mod scan;
+mod spaces;
+
+use std::fmt;
+use std::num::NonZeroU8;
+use std::ops::ControlFlow::Break;
+
+use self::masks::{BANK, BUCKETS, MAX_MASKS, NeedleMasks, NibbleMasks, choose_masks, fill_buckets};
+use self::spaces::too_many_spaces;
+use super::few_bytes::find_either;
+use super::verify::{Candidate, NeedleTable};
+use crate::prefilter::byteset::{ByteBits, ByteSet};
+use crate::prefilter::needle::{Needle, SetId, SetTable};
+use crate::simd::Isa;
+
+/// With more needles than this, the buckets let too much through.
+pub(super) const MAX_NEEDLES: usize = 96;
+const _: () = assert!(MAX_NEEDLES_IN_ONE_BANK <= 64 && MAX_NEEDLES <= 128);
+/// With more needles than this, the second bank saves more false positives than its shuffles cost.
+const MAX_NEEDLES_IN_ONE_BANK: usize = 32;
+/// Offsets beyond this are not considered, so that short haystacks stay cheap.
+const MAX_OFFSET: usize = 16;
+/// The first try tests a further offset while false positives are likelier than this. At this rate they cost
+/// about as much as its shuffles would.
+const TARGET_FALSE_POSITIVE_RATE: f32 = 1.0 / 2500.0;
+/// The same for vectors of 128 bits, whose shuffles cost more for each byte.
+const NARROW_TARGET: f32 = 1.0 / 800.0;
+/// In a shorter haystack, a further offset costs less than one false positive, unless it lies past the
+/// end of a needle.
+const SHORT_HAYSTACK: usize = 320;
+/// A byte that all needles share is sought alone if it is rarer than this, and no needle is so near.
+const SHARED_PROBABILITY: f32 = 1.0 / 100.0;
+const NEAR: usize = 1024;
+
+#[derive(Debug)]
+pub(in crate::prefilter) struct Teddy {
+    /// The most selective first.
+    masks: Vec<NibbleMasks>,
+    /// How many of them a scan begins with. If too much gets through, it goes on with all.
+    first_try: usize,
+    /// The same for a short haystack.
+    short_try: usize,
+    /// The length of the shortest needle.
+    min_len: usize,
+    /// For the same offsets. If there are fewer, the last is repeated.
+    needle_masks: [NeedleMasks; MAX_MASKS],
+    /// The first bytes of the needles that may end before an offset.
+    short_starts: ByteBits,
+    /// No needle starts with so many spaces, though a run of them passes the masks. Indented text would
+    /// otherwise be verified at every byte.
+    too_many_spaces: Option<NonZeroU8>,
+    /// A rare byte that every needle has.
+    shared: Option<u8>,
+    pub(super) has_two_banks: bool,
+    /// The estimated probability that a position passes.
+    pub(super) false_positive_rate: f32,
+}
+
+impl Teddy {
+    pub(super) fn new(needles: &[Needle], sets: &SetTable, min_len: usize, isa: Isa) -> Self {
+        let max_len = needles.iter().map(Needle::len).max().unwrap_or(min_len);
+        // Few offsets leave time for a second bank, and need it sooner.
+        let has_two_banks =
+            needles.len() > if max_len <= 2 { BANK } else { MAX_NEEDLES_IN_ONE_BANK };
+        let buckets = fill_buckets(needles, sets, if has_two_banks { BUCKETS } else { BANK });
+        let offsets = 0..min_len.max(max_len.min(MAX_MASKS)).min(MAX_OFFSET);
+        let options = offsets.map(|offset| NibbleMasks::new(offset, &buckets, needles, sets));
+        let (masks, rates) = choose_masks(options.collect());
+        let false_positive_rate = rates[rates.len() - 1];
+        let target = if isa.lanes() > 16 { TARGET_FALSE_POSITIVE_RATE } else { NARROW_TARGET };
+        let is_enough = |&rate: &f32| rate <= false_positive_rate + target;
+        let first_try = 1 + rates.iter().position(is_enough).unwrap_or_default();
+        let inside = masks.iter().take(MAX_MASKS - 1).take_while(|it| it.offset < min_len).count();
+        let short_try = first_try.max(inside);
+        let nibbles: Vec<_> = sets.all().iter().map(ByteSet::nibbles).collect();
+        let needle_masks = std::array::from_fn(|index| {
+            NeedleMasks::new(masks[index.min(masks.len() - 1)].offset, needles, &nibbles)
+        });
+        let short = needles.iter().filter(|needle| needle.len() < MAX_MASKS);
+        let short_starts =
+            ByteBits::new(&short.fold(ByteSet::EMPTY, |all, it| all.union(sets[it.sets[0]])));
+        Self {
+            short_starts,
+            too_many_spaces: too_many_spaces(&masks[..first_try], needles, sets),
+            shared: shared_byte(needles, sets),
+            masks,
+            first_try,
+            short_try,
+            min_len,
+            needle_masks,
+            has_two_banks,
+            false_positive_rate,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn find(
+        &self,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
+        match self.shared {
+            Some(byte) if haystack.len() > 2 * NEAR => self.find_far(byte, isa, needles, haystack),
+            _ => self.find_by_masks(isa, needles, haystack),
+        }
+    }
+
+    /// After each stretch without a needle, skips to the next of the shared byte. The stretches grow
+    /// while that gains little.
+    #[inline(never)]
+    fn find_far(
+        &self,
+        byte: u8,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
+        let (mut at, mut stretch) = (0, NEAR);
+        loop {
+            let rest = &haystack[at..];
+            let scan = |window: &[u8]| self.find_by_masks(isa, needles, window);
+            if let Break(near) = needles.scan_stretch(rest, stretch, scan) {
+                return Some(near?.moved(at));
+            }
+            let gap = find_either(isa, [byte; 2], &rest[stretch..])?;
+            at += stretch + (gap + 1).saturating_sub(needles.max_len);
+            stretch = if gap > NEAR { NEAR / 4 } else { 2 * stretch };
+        }
+    }
+
+    #[inline(always)]
+    fn find_by_masks(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
+        let count = if haystack.len() < SHORT_HAYSTACK { self.short_try } else { self.first_try };
+        let found = self.scan(count, isa, needles, haystack)?;
+        match count < self.masks.len() {
+            true => {
+                found.or_scan_on(haystack, |rest| self.scan(self.masks.len(), isa, needles, rest))
+            }
+            false => Some(found),
+        }
+    }
+
+    /// The most pairs of shuffles that a vector takes.
+    pub(super) fn lookups(&self) -> usize {
+        self.masks.len() << u8::from(self.has_two_banks)
+    }
+}
+
+impl fmt::Display for Teddy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let offsets: Vec<_> = self.masks.iter().map(|masks| masks.offset).collect();
+        write!(f, "in buckets, by the bytes at offsets {offsets:?}")
+    }
+}
+
+fn shared_byte(needles: &[Needle], sets: &SetTable) -> Option<u8> {
+    let is_rare = |&id: &SetId| sets.len_of(id) == 1 && sets.probability(id) < SHARED_PROBABILITY;
+    let is_shared = |id: &SetId| needles.iter().all(|needle| needle.sets.contains(id));
+    let shared = needles[0].sets.iter().copied().take(MAX_OFFSET).filter(is_rare).filter(is_shared);
+    sets[shared.min_by(|&a, &b| sets.probability(a).total_cmp(&sets.probability(b)))?].only()
+}
