@@ -395,7 +395,7 @@ fn fall_back(
 ) -> Result<Option<Match>, Resume> {
     let Engines { dfa, search, prefilter, checkpoints, read_to, .. } = engines;
     let Some(automaton) = program.bit_parallel() else {
-        dfa.has_bit_parallel_fallback = false;
+        dfa.lose_bit_parallel_fallback();
         return Err(Resume::Paused);
     };
     let start = search.restart();

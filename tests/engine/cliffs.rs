@@ -295,6 +295,23 @@ fn starts_of_a_long_word_list_are_found_without_its_reverse() {
 }
 
 #[test]
+fn the_cache_does_not_back_off_for_a_bit_parallel_nfa_that_cannot_be_built() {
+    // These have few enough states for a first guess that they fit it, and too many positions.
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut word = || (0..4).map(|_| random.char('一'..='伀')).collect::<String>();
+    let list: Vec<_> = (0..400).map(|_| word()).collect();
+    let pattern = format!(r"(?:{})\s+\w", list.join("|"));
+    let regex = RegexBuilder::new(&pattern).dfa_size_limit(1 << 19).build().unwrap();
+    let mut new_states = list.iter().map(|word| {
+        let before = regex.work().dfa_states;
+        assert!(regex.is_match(format!("{word} x").as_bytes()));
+        (regex.work().handovers, regex.work().dfa_states - before)
+    });
+    assert!(new_states.any(|(handovers, _)| handovers == 1));
+    assert!(matches!(new_states.next(), Some((1, 1..))), "{:?}", regex.work());
+}
+
+#[test]
 fn a_search_with_many_threads_stops_reading_back_once_that_thrashes() {
     let mut text = random_text("ax", 3000);
     text[400..403].copy_from_slice(b"api");

@@ -252,6 +252,15 @@ impl Dfa {
         self.cache.clear(true);
     }
 
+    /// Notes that the bit-parallel NFA could not be built after all. The backoffs that counted on its speed
+    /// end, since the cache may well be faster than uncached steps.
+    pub(crate) fn lose_bit_parallel_fallback(&mut self) {
+        self.has_bit_parallel_fallback = false;
+        for mode in Mode::ALL.into_iter().filter(|mode| mode.finds_best()) {
+            self.backoffs[mode as usize] = Backoff::default();
+        }
+    }
+
     pub(crate) fn has_backed_off(&self, mode: Mode) -> bool {
         self.backoffs[mode as usize].is_active()
     }
