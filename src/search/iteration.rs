@@ -13,7 +13,7 @@ use super::program::Program;
 use super::scratch::{Engines, Scratch};
 use super::strategy::Method;
 use crate::budget::Budget;
-use crate::engine::dfa::Flags;
+use crate::engine::dfa::{Flags, Mode};
 use crate::engine::pikevm::Outcome;
 use crate::engine::{Anchor, End, Haystack, Input, Match, NeedsInput, Slot};
 use crate::nfa::utf8;
@@ -27,6 +27,8 @@ const REREADS_PER_STATE: usize = 2;
 const MAX_REREADS_OF_HAYSTACK: usize = 512;
 /// When that is used up, each byte of progress still pays for reading this many again.
 const REREADS_PER_BYTE: usize = 8;
+/// While the cache has backed off, a long way that is read again costs so many times more.
+const UNCACHED_REREAD_COST: usize = 16;
 /// What may be read again besides, at first and after each turn of the Pike VM.
 const REREAD_SLACK: usize = 1024;
 
@@ -218,6 +220,10 @@ impl Iteration {
         haystack: Haystack<'_>,
         found: Match,
     ) {
+        if engines.dfa.has_backed_off(Mode::Leftmost) {
+            let far = (engines.read_to - found.end).saturating_sub(REREAD_SLACK);
+            self.rereads.spend(far.saturating_mul(UNCACHED_REREAD_COST));
+        }
         let states = if engines.dfa.has_been_cleared { 0 } else { program.nfa.states.len() };
         let rereads =
             (REREADS_PER_STATE * states).clamp(REREADS_OF_HAYSTACK, MAX_REREADS_OF_HAYSTACK);

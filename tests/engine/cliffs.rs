@@ -312,6 +312,15 @@ fn the_cache_does_not_back_off_for_a_bit_parallel_nfa_that_cannot_be_built() {
 }
 
 #[test]
+fn long_reads_past_matches_end_sooner_without_the_cache() {
+    let text = random_text("ab", 100_000);
+    let regex =
+        RegexBuilder::new("a[ab]{20}b(?:.*a[ab]{20}z)?").dfa_size_limit(1 << 16).build().unwrap();
+    assert!(regex.find_iter(&text).count() > 3000);
+    assert!(regex.work().steps < 15 * text.len() as u64, "{:?}", regex.work());
+}
+
+#[test]
 fn a_search_with_many_threads_stops_reading_back_once_that_thrashes() {
     let mut text = random_text("ax", 3000);
     text[400..403].copy_from_slice(b"api");
