@@ -20,11 +20,14 @@ pub(super) struct CommonBits {
 }
 
 impl CommonBits {
+    pub(super) fn allow(self, byte: u8) -> bool {
+        byte & self.mask == self.value
+    }
+
     /// All the bytes that have them.
     pub(super) fn members(self) -> ByteSet {
         let mut set = ByteSet::EMPTY;
-        let members =
-            (self.value..=self.value | !self.mask).filter(|it| it & self.mask == self.value);
+        let members = (self.value..=self.value | !self.mask).filter(|&it| self.allow(it));
         members.for_each(|byte| set.insert_range(byte, byte));
         set
     }

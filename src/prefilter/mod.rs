@@ -142,11 +142,12 @@ impl Prefilter {
         let starts_matches = prefix_bounds.is_empty() && literals.behind == 0;
         // Short words are far more common than their letters suggest.
         let has_common_words = needles.len() > FEW_WORDS && min_len <= SHORT_WORD && !is_word_list;
+        let is_whole_pattern = matches!(&tree.patterns[..], [only] if roots == [only.root]);
         let (scan_cost, call_cost) = scanner.costs(isa);
         Some(Self {
             choice,
             starts_matches,
-            place: literals.place.filter(|_| !starts_matches && roots.len() == 1),
+            place: literals.place.filter(|_| !starts_matches && is_whole_pattern),
             scan_cost: if matches!(choice, Choice::Second | Choice::Longest | Choice::Prefix) {
                 scan_cost.max(MIN_SECOND_COST)
             } else {

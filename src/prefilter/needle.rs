@@ -86,11 +86,6 @@ pub(super) fn mend_lone_sets(needles: &mut Vec<Needle>, sets: &mut SetTable) {
     needles.extend(lone.nibble_products().into_iter().map(|set| Needle::of_set(sets.intern(set))));
 }
 
-/// Whether the first `len` sets of all the needles are the same.
-pub(super) fn have_common_prefix(needles: &[Needle], len: usize) -> bool {
-    needles.iter().all(|needle| needle.sets[..len] == needles[0].sets[..len])
-}
-
 /// Replaces exact needles by one set, if they are all single bytes of one pattern.
 pub(super) fn merge_single_bytes(needles: &mut Vec<Needle>, sets: &mut SetTable) {
     if needles.len() > 1

@@ -18,7 +18,7 @@ const LINE_SKIPPING: usize = 3;
 const SHORT_MATCH: u32 = 8;
 /// A DFA that has had to clear its cache is taken to be this many times slower.
 const THRASHING: usize = 8;
-/// So is that of a long list whose words keep nearly matching: it hardly ever meets a state twice.
+/// The same factor for the DFA of a long list whose words keep nearly matching: it hardly ever meets a state twice.
 const LONG_LIST: usize = 64;
 /// What the other choices cost is forgotten after so many bytes were skipped. Trying them again
 /// then takes a few percent of the time, at the speed of the fastest scanners.
@@ -111,7 +111,7 @@ impl Ledger {
     }
 
     /// The choice in use must prove itself anew to become the screen.
-    pub(super) fn begin_trial(&mut self) {
+    pub(super) fn postpone_screen(&mut self) {
         self.screen_after = self.skipped + TRIAL;
     }
 

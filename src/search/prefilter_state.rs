@@ -275,7 +275,7 @@ impl PrefilterState {
         program.full_strategy().screen.set(None);
         self.is_screened = false;
         self.screened_left = SCREENED;
-        self.ledger.begin_trial();
+        self.ledger.postpone_screen();
     }
 
     /// Lets the automaton go on alone from `at` for a part of the backoff.

@@ -33,7 +33,7 @@ impl Snapshots {
         self.guesses_starts.load(Relaxed)
     }
 
-    /// Makes the next search of this thread that asks for one a sampled search, which gets none.
+    /// Hands a sample on, if there is a snapshot. The search asks for that next, and gets none when sampled.
     pub(super) fn decline_next(&self) {
         if self.latest().is_some() {
             sampling::sample_next();

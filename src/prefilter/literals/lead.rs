@@ -19,8 +19,8 @@ impl LeadPattern {
         let properties = PropertyTable::new(tree);
         let mut extractor = Extractor::new(tree, &properties);
         let items = extractor.concat(pattern.root, 0).items;
-        // These are the items that the place refers to, unless either extraction ran out of fuel for
-        // them. The first had one visit less.
+        // The place refers to these items, unless flattening ran out of fuel then or now. `best` spends one
+        // visit before it flattens, so it did not if there is fuel for one more.
         extractor.spend(0).then_some(())?;
         let tree = of_items(tree, pattern, &items[..item.into()]);
         let needs_more = |node: &Node| {

@@ -26,12 +26,13 @@ const SHUFFLE_PATIENCE: Patience = Patience::new(4, 192);
 const MAX_LOOKED_AT: usize = 4;
 /// After so many changes of its sample, a scan makes do with what it has.
 const MAX_CHANGES: usize = 3;
-/// No more are kept, since none can be freed while other threads may read it.
-const MAX_LEARNT: usize = 16;
+/// No more are kept, since none can be freed while other threads may read it. Later ones last for one scan.
+const MAX_LEARNT: usize = 64;
 /// A second sample that has been replaced so often stays. Some texts have misses whatever is tested.
 const MAX_REPLACEMENTS: u8 = 8;
-/// Scans start over from the first sample after a thread has scanned so many bytes by second ones, in
-/// case the text has changed. A call counts as `CALL_LEN`. Starting over takes a few percent of that time.
+/// Now and then scans start over from the first sample, in case the text has changed. A thread counts
+/// `CALL_LEN` for each scan by a second sample, and all the bytes of one that began with the first. The
+/// scanner that takes its count past `MEMORY` starts over, which costs a few percent of that time.
 const MEMORY: usize = 1 << 20;
 const CALL_LEN: usize = 128;
 
@@ -121,7 +122,7 @@ impl Samples {
         learnt.map_or(&self.rarest, Box::as_ref)
     }
 
-    /// The text starts with a miss of the sample that has `failed`.
+    /// The text starts where the sample that has `failed` gave up, which is mostly at a miss.
     #[inline(never)]
     fn find_by_new_samples(
         &self,
@@ -134,22 +135,24 @@ impl Samples {
             let sample = Sample::new(bytes, self.sets.len(), false, patience);
             Some(sample.find(isa, needles, &text[at..])?.moved(at))
         };
-        let first = failed.bytes();
-        let (mut bytes, mut count) = ([first[0], first[1], first[first.len() - 1]], first.len());
+        let old = failed.bytes();
+        let (mut bytes, mut count) = ([old[0], old[1], old[old.len() - 1]], old.len());
         // The bytes that have gone the longest way on their patience, and that way.
         let (mut steadiest, mut at) = ((bytes, count, 0), 0);
         for change in 0..MAX_CHANGES {
             // Several needles may all fail where the union of their sets does not.
             let Some(byte) = self.failing_byte(&text[at..]) else { break };
-            let waits = byte.test() == Test::Shuffles && change == 0;
-            if !waits {
+            // Before it takes on shuffles, it gives the old bytes another try, with more patience.
+            let is_retry = byte.test() == Test::Shuffles && change == 0;
+            if !is_retry {
+                // The rarest byte stays, and of the other two the one that came in last.
                 (bytes, count) = ([bytes[0], byte, bytes[1]], MAX_TESTED);
             }
-            let patience = if waits { SHUFFLE_PATIENCE } else { Patience::LITTLE };
+            let patience = if is_retry { SHUFFLE_PATIENCE } else { Patience::LITTLE };
             let found = find(&bytes[..count], patience, at);
             let Some(miss) = found.filter(|it| it.needle().is_none()) else {
-                if !waits {
-                    self.learn(&bytes);
+                if !is_retry {
+                    self.learn(&bytes, &text[at..]);
                 }
                 return found;
             };
@@ -175,16 +178,19 @@ impl Samples {
         first
     }
 
-    /// Makes these bytes the second sample, if there is room for them.
-    fn learn(&self, bytes: &[TestedByte]) {
+    /// Makes these bytes the second sample. If there is no room for them, it takes any other that rejects
+    /// the miss.
+    fn learn(&self, bytes: &[TestedByte], miss: &[u8]) {
         let replacements = self.replacements.load(Relaxed);
         if replacements >= MAX_REPLACEMENTS {
             return;
         }
         self.replacements.store(replacements + 1, Relaxed);
         let sample = || Box::new(Sample::new(bytes, self.sets.len(), false, SECOND_PATIENCE));
-        let mut learnt = self.learnt.get_or_init(Box::default).iter();
-        if let Some(index) = learnt.position(|it| it.get_or_init(sample).has(bytes)) {
+        let all = self.learnt.get_or_init(|| Box::new([const { OnceLock::new() }; MAX_LEARNT]));
+        let learnt = || all.iter().map(|it| it.get_or_init(sample));
+        let same = learnt().position(|it| it.has(bytes));
+        if let Some(index) = same.or_else(|| learnt().position(|it| it.rejects(miss))) {
             self.second.store(index as u8, Relaxed);
         }
     }

@@ -1,5 +1,7 @@
 //! Counts the positions that pass a scanner's filter and have no needle, so that a search can tell what
 //! its prefilter costs. A scan's result has no room for the count, if it is to fit two registers.
+//!
+//! It also makes *spot checks*, by which a scanner learns that its short scans keep having a miss each.
 
 use std::cell::Cell;
 
@@ -25,7 +27,8 @@ pub(super) fn note_miss() {
     let _ = MISSES.try_with(|all| all.set(all.get().wrapping_add(1)));
 }
 
-/// Whether the last miss of this thread is one in [`SPOT_CHECKED`], and misses are frequent.
+/// Whether the last miss of this thread is one in [`SPOT_CHECKED`], and there were few scans since the
+/// check before. It begins their count anew. Misses of other scanners count too, which may bring a needless change.
 #[inline(always)]
 pub(super) fn fails_spot_check() -> bool {
     MISSES.try_with(|all| all.get().is_multiple_of(SPOT_CHECKED)) == Ok(true)

@@ -45,7 +45,7 @@ pub(super) use self::filtered_trie::FilteredTrie;
 pub(crate) use self::in_set::find_in_set;
 pub(crate) use self::misses::MissCounter;
 use self::qgram::QGramFilter;
-use self::rare_bytes::RareBytes;
+use self::rare_bytes::{RareBytes, TestedSets};
 use self::run::Run;
 use self::shift_or::ShiftOr;
 use self::substrings::Substrings;
@@ -54,7 +54,7 @@ pub(super) use self::trie::Trie;
 pub(crate) use self::verify::Candidate;
 pub(super) use self::verify::{NeedleId, NeedleTable, Patience, word_at};
 use super::byteset::ByteSet;
-use super::needle::{MAX_LEN, Needle, SetTable, have_common_prefix};
+use super::needle::{MAX_LEN, Needle, SetTable};
 use crate::simd::Isa;
 
 /// What the DFA takes for one byte, in the unit of [`Scanner::costs`].
@@ -135,7 +135,9 @@ impl Scanner {
         match (!has_vectors || needs_runs).then(|| needle.to_bytes(sets)).flatten() {
             Some(bytes) => Self::Memmem(Box::new(memmem::Finder::new(&bytes).into_owned())),
             None if needs_runs && len <= MAX_LEN => Self::Run(Run { set, len }),
-            None => Self::RareBytes(RareBytes::new(std::slice::from_ref(needle), sets)),
+            None => {
+                Self::RareBytes(RareBytes::new(std::slice::from_ref(needle), sets, TestedSets::Any))
+            }
         }
     }
 
@@ -149,7 +151,7 @@ impl Scanner {
         }
         let are_few_and_long = needles.len() <= MAX_SHARING_NEEDLES && min_len >= 2;
         if has_vectors && are_few_and_long {
-            let shared = RareBytes::new(needles, sets);
+            let shared = RareBytes::new(needles, sets, TestedSets::Cheap);
             if shared.is_cheap && shared.pass_rate < MAX_SHARED_PASS_RATE {
                 return Self::RareBytes(shared);
             }
@@ -167,9 +169,9 @@ impl Scanner {
         let other = (cost(QGRAM_OVERHEAD) < teddy.false_positive_rate)
             .then(|| Self::hashing(needles, sets, min_len));
         match other {
-            // What looked like false positives are occurrences of the shortest needle.
+            // All needles extend the shortest, so what looked like Teddy's false positives are occurrences.
             Some(_) if are_few_and_long && have_common_prefix(needles, min_len) => {
-                Self::RareBytes(RareBytes::new(needles, sets))
+                Self::RareBytes(RareBytes::new(needles, sets, TestedSets::Any))
             }
             Some(Self::Trie(trie))
                 if !trie.has_shift_or() && cost(TRIE_OVERHEAD) >= teddy.false_positive_rate =>
@@ -272,6 +274,11 @@ impl Scanner {
             }
         }
     }
+}
+
+/// Whether the first `len` sets of all the needles are the same.
+fn have_common_prefix(needles: &[Needle], len: usize) -> bool {
+    needles.iter().all(|needle| needle.sets[..len] == needles[0].sets[..len])
 }
 
 /// `None` unless all the needles are plain.

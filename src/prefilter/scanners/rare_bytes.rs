@@ -14,7 +14,7 @@ use super::sample::{Test, TestedByte};
 use super::verify::{Candidate, NeedleTable, Patience, Verifier};
 use crate::prefilter::byteset::ByteSet;
 use crate::prefilter::frequencies;
-use crate::prefilter::needle::{self, Needle, SetTable};
+use crate::prefilter::needle::{Needle, SetTable};
 use crate::simd::{Isa, blocks};
 
 /// Two bytes are worth a try if they pass less often than this.
@@ -45,6 +45,14 @@ pub(in crate::prefilter) struct RareBytes {
     pub(super) pass_rate: f32,
 }
 
+/// Which of the sets that the needles allow at an offset a scan may begin with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum TestedSets {
+    Any,
+    /// For needles that Teddy could take: those that need no shuffles, and are likely to be as rare as they look.
+    Cheap,
+}
+
 /// The one or two bytes at an offset, which get a try alone.
 #[derive(Debug)]
 struct Lone {
@@ -56,15 +64,14 @@ struct Lone {
 
 impl RareBytes {
     /// For needles of at least two bytes.
-    pub(super) fn new(needles: &[Needle], sets: &SetTable) -> Box<Self> {
+    pub(super) fn new(needles: &[Needle], sets: &SetTable, tested_sets: TestedSets) -> Box<Self> {
         let unions = sets.union_by_offset(needles);
         let is_alone = needles.len() == 1;
-        let is_prefix = needle::have_common_prefix(needles, unions.len());
         let promising = unions.iter().enumerate().map(|(offset, union)| {
             // Digits are rare in most texts, but not in one that is searched for several numbers.
             let differs = || needles.iter().any(|needle| sets[needle.sets[offset]] != *union);
             let is_number = || differs() && union.iter().any(|it| it.is_ascii_digit());
-            if is_prefix || union.common_bits().exact && !is_number() {
+            if tested_sets == TestedSets::Any || union.common_bits().exact && !is_number() {
                 *union
             } else {
                 ByteSet::ALL

@@ -31,7 +31,8 @@ pub(super) enum Test {
 pub(super) struct TestedByte {
     pub(super) offset: usize,
     pub(super) set: ByteSet,
-    /// Unless a sample needs shuffles, they are tested instead of the set.
+    /// If they are `exact`, or have been [widened](Self::widened_short_of) to count as such, a scan may
+    /// test them instead of the set.
     bits: CommonBits,
 }
 
@@ -43,7 +44,7 @@ impl TestedByte {
     /// The same without shuffles, if the bits that the set has in common tell it from `byte`.
     pub(super) fn widened_short_of(self, byte: u8) -> Option<Self> {
         let bits = CommonBits { exact: true, ..self.bits };
-        (byte & bits.mask != bits.value).then_some(Self { bits, ..self })
+        (!bits.allow(byte)).then_some(Self { bits, ..self })
     }
 
     pub(super) fn test(&self) -> Test {
@@ -102,6 +103,11 @@ impl Sample {
         bytes.len() == self.bytes().len() && bytes.iter().all(is_tested)
     }
 
+    /// Whether the start of the text is sure not to pass.
+    pub(super) fn rejects(&self, text: &[u8]) -> bool {
+        self.bytes().iter().any(|it| text.get(it.offset).is_some_and(|&byte| !it.bits.allow(byte)))
+    }
+
     pub(super) fn bytes(&self) -> &[TestedByte] {
         &self.bytes[..self.count.into()]
     }
@@ -120,6 +126,12 @@ impl Sample {
             }
             Passed { start, bits } => self.verify(isa, needles, haystack, start, bits),
         }
+    }
+
+    /// The first position that passes.
+    pub(super) fn first_unverified(&self, isa: Isa, haystack: &[u8]) -> Option<usize> {
+        let Passed { start, bits } = self.first_passed(isa, haystack);
+        (bits != 0).then(|| start + bits.trailing_zeros() as usize)
     }
 
     /// Mostly the first position has the first needle, and that needs no more than a comparison.

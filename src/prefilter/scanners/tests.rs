@@ -129,7 +129,7 @@ fn rare_bytes_agrees_at_every_length_and_offset() {
     ];
     for needle in needles {
         let fixture = Fixture::new(&[needle]);
-        let scanner = RareBytes::new(&fixture.needles, &fixture.sets);
+        let scanner = RareBytes::new(&fixture.needles, &fixture.sets, TestedSets::Any);
         fixture.compare_scanner(&Scanner::RareBytes(scanner));
     }
 }
@@ -231,7 +231,7 @@ fn needles_that_share_rare_bytes_are_found_together() {
         fixture.min_len,
         Isa::detect(usize::MAX),
     );
-    assert!(matches!(scanner, Scanner::RareBytes(_)));
+    assert_eq!(matches!(scanner, Scanner::RareBytes(_)), Isa::detect(usize::MAX).lanes() > 0);
     fixture.compare_scanner(&scanner);
 }
 
@@ -269,12 +269,14 @@ fn clusters_of_near_misses_in_a_long_haystack_hide_no_needle() {
 }
 
 /// The scanner is kept, so that later haystacks meet the sample that it has learnt. The gaps reach
-/// past where it tries one byte alone. The last needles are for Teddy, and share such a byte.
+/// past where it tries one byte alone. The last needles are for Teddy, and share such a byte
+/// or a prefix.
 #[test]
 fn a_needle_is_found_whatever_texts_came_before() {
     let mut rng = fastrand::Rng::with_seed(1);
+    let for_teddy: [&[&str]; 2] = [&["to=be", "that one=", "=not"], &["the end", "then", "there"]];
     for words in
-        [&["==="][..], &["Queen of hearts"], &["iPhone", "iPad"], &["to=be", "that one=", "=not"]]
+        [&["==="][..], &["Queen of hearts"], &["iPhone", "iPad"]].into_iter().chain(for_teddy)
     {
         let fixture = Fixture::of_words(words);
         let table = NeedleTable::new(&fixture.needles, &fixture.sets, true);
@@ -304,7 +306,8 @@ fn a_needle_is_found_whatever_texts_came_before() {
 /// The misses of a scanner in each of some rounds over the lines, none of which has a needle.
 fn misses_by_round(words: &[&str], lines: &[String], rounds: usize) -> Vec<usize> {
     let Fixture { needles, sets, .. } = &Fixture::of_words(words);
-    let (table, scanner) = (NeedleTable::new(needles, sets, true), RareBytes::new(needles, sets));
+    let (table, scanner) =
+        (NeedleTable::new(needles, sets, true), RareBytes::new(needles, sets, TestedSets::Any));
     let isa = Isa::detect(usize::MAX);
     let round = |_| {
         let misses = MissCounter::start();
@@ -336,15 +339,17 @@ fn a_miss_in_few_lines_changes_nothing() {
     assert_eq!(misses_by_round(&["the Queen of Zanzibar"], &lines, 5), [100; 5]);
 }
 
-/// Each text fails at another byte, so there are more samples to learn than are kept.
+/// Each text fails at another byte, so after some dozens there are more samples to learn than are kept.
 #[test]
 fn a_needle_is_found_after_many_samples_were_learnt() {
     let word = "The quick brown fox jumps over the lazy dog";
     let Fixture { needles, sets, .. } = &Fixture::of_words(&[word]);
-    let (table, scanner) = (NeedleTable::new(needles, sets, true), RareBytes::new(needles, sets));
+    let (table, scanner) =
+        (NeedleTable::new(needles, sets, true), RareBytes::new(needles, sets, TestedSets::Any));
     for (changed, isa) in (0..word.len()).flat_map(|at| Isa::available().map(move |isa| (at, isa)))
     {
         let text = format!("{}~{} {word}", &word[..changed], &word[changed + 1..]);
+        let misses = MissCounter::start();
         for _ in 0..9000 {
             let found = scanner.find(isa, &table, text.as_bytes());
             assert_eq!(
@@ -353,6 +358,7 @@ fn a_needle_is_found_after_many_samples_were_learnt() {
                 "{changed}, {isa:?}"
             );
         }
+        assert!(misses.count() < 500 || changed >= 24, "{changed}, {isa:?}: {}", misses.count());
     }
 }
 
@@ -362,15 +368,16 @@ fn a_common_needle_with_optional_ends_is_found_by_its_bytes() {
     let fixture = Fixture::new(&[vec![vowels, vowels, digits], vec![vowels, vowels]]);
     let Fixture { needles, sets, min_len } = &fixture;
     let scanner = Scanner::for_many(needles, sets, *min_len, Isa::detect(usize::MAX));
-    assert!(matches!(scanner, Scanner::RareBytes(_)));
+    assert_eq!(matches!(scanner, Scanner::RareBytes(_)), Isa::detect(usize::MAX).lanes() > 0);
     fixture.compare_scanner(&scanner);
 }
 
-/// A long scan goes in stretches. The first needles repeat their rarest bytes, so that the scanner loses
+/// A long scan goes in stretches. Some needles repeat their rarest bytes, so that the scanner loses
 /// patience inside one that the end of a stretch cuts off.
 #[test]
 fn a_needle_is_found_on_both_sides_of_the_end_of_a_stretch() {
-    let lists: [&[&str]; 4] = [
+    let lists: [&[&str]; 5] = [
+        &["the end", "then", "there"],
         &["QZa", "QZbQZcQZdQZefg"],
         &["=+a", "=+b=+c=+d=+efg"],
         &["QZbQZcQZdQZefg"],

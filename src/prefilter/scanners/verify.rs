@@ -49,7 +49,8 @@ impl Patience {
         Self { has_spot_checks: true, ..self }
     }
 
-    /// An unchecked candidate, if the miss that was just noted is such a one.
+    /// An unchecked candidate, if the miss that was just noted fails a spot check. One that is far into a
+    /// scan has been paid for by the bytes before it, and gets none.
     #[inline(always)]
     pub(super) fn spot_check(self, at: usize) -> Option<Candidate> {
         (self.has_spot_checks && at < self.bytes_per_miss as usize && fails_spot_check())

@@ -9,22 +9,23 @@
 //! The original tests the first bytes. Here the offsets are those at which the needles are rarest,
 //! so a script whose characters share their first byte is scanned as well as ASCII. A needle that
 //! ends before an offset allows any byte there, so a short one weakens only its own bucket. If all
-//! needles have one rare byte, a long scan skips ahead to that.
+//! needles have something [in common](shared), a long scan skips ahead to that.
 
 mod masks;
 mod scan;
+mod shared;
 mod spaces;
 
 use std::fmt;
 use std::num::NonZeroU8;
-use std::ops::ControlFlow::Break;
+use std::ops::ControlFlow::{Break, Continue};
 
 use self::masks::{BANK, BUCKETS, MAX_MASKS, NeedleMasks, NibbleMasks, choose_masks, fill_buckets};
+use self::shared::Shared;
 use self::spaces::too_many_spaces;
-use super::few_bytes::find_either;
 use super::verify::{Candidate, NeedleTable};
 use crate::prefilter::byteset::{ByteBits, ByteSet};
-use crate::prefilter::needle::{Needle, SetId, SetTable};
+use crate::prefilter::needle::{Needle, SetTable};
 use crate::simd::Isa;
 
 /// With more needles than this, the buckets let too much through.
@@ -42,8 +43,7 @@ const NARROW_TARGET: f32 = 1.0 / 800.0;
 /// In a shorter haystack, a further offset costs less than one false positive, unless it lies past the
 /// end of a needle.
 const SHORT_HAYSTACK: usize = 320;
-/// A byte that all needles share is sought alone if it is rarer than this, and no needle is so near.
-const SHARED_PROBABILITY: f32 = 1.0 / 100.0;
+/// What the needles share is sought only where none is so near.
 const NEAR: usize = 1024;
 
 #[derive(Debug)]
@@ -63,8 +63,7 @@ pub(in crate::prefilter) struct Teddy {
     /// No needle starts with so many spaces, though a run of them passes the masks. Indented text would
     /// otherwise be verified at every byte.
     too_many_spaces: Option<NonZeroU8>,
-    /// A rare byte that every needle has.
-    shared: Option<u8>,
+    shared: Option<Shared>,
     pub(super) has_two_banks: bool,
     /// The estimated probability that a position passes.
     pub(super) false_positive_rate: f32,
@@ -96,7 +95,7 @@ impl Teddy {
         Self {
             short_starts,
             too_many_spaces: too_many_spaces(&masks[..first_try], needles, sets),
-            shared: shared_byte(needles, sets),
+            shared: Shared::new(needles, sets),
             masks,
             first_try,
             short_try,
@@ -114,32 +113,34 @@ impl Teddy {
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
-        match self.shared {
-            Some(byte) if haystack.len() > 2 * NEAR => self.find_far(byte, isa, needles, haystack),
-            _ => self.find_by_masks(isa, needles, haystack),
+        let shared = self.shared.as_ref().filter(|_| haystack.len() > 2 * NEAR);
+        let stretch = if shared.is_some() { NEAR } else { haystack.len() };
+        let scan = |window: &[u8]| self.find_by_masks(isa, needles, window);
+        match needles.scan_stretch(haystack, stretch, scan) {
+            Break(near) => near,
+            Continue(()) => self.find_far(shared?, isa, needles, haystack),
         }
     }
 
-    /// After each stretch without a needle, skips to the next of the shared byte. The stretches grow
-    /// while that gains little.
+    /// After each stretch without a needle, of which the first has been scanned, skips to what the needles
+    /// share. The stretches grow while that gains little.
     #[inline(never)]
     fn find_far(
         &self,
-        byte: u8,
+        shared: &Shared,
         isa: Isa,
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
         let (mut at, mut stretch) = (0, NEAR);
         loop {
-            let rest = &haystack[at..];
+            let gap = shared.skip(isa, &haystack[at + stretch..], needles.max_len)?;
+            at += stretch + gap;
+            stretch = if gap > NEAR { NEAR / 4 } else { 2 * stretch };
             let scan = |window: &[u8]| self.find_by_masks(isa, needles, window);
-            if let Break(near) = needles.scan_stretch(rest, stretch, scan) {
+            if let Break(near) = needles.scan_stretch(&haystack[at..], stretch, scan) {
                 return Some(near?.moved(at));
             }
-            let gap = find_either(isa, [byte; 2], &rest[stretch..])?;
-            at += stretch + (gap + 1).saturating_sub(needles.max_len);
-            stretch = if gap > NEAR { NEAR / 4 } else { 2 * stretch };
         }
     }
 
@@ -166,11 +167,4 @@ impl fmt::Display for Teddy {
         let offsets: Vec<_> = self.masks.iter().map(|masks| masks.offset).collect();
         write!(f, "in buckets, by the bytes at offsets {offsets:?}")
     }
-}
-
-fn shared_byte(needles: &[Needle], sets: &SetTable) -> Option<u8> {
-    let is_rare = |&id: &SetId| sets.len_of(id) == 1 && sets.probability(id) < SHARED_PROBABILITY;
-    let is_shared = |id: &SetId| needles.iter().all(|needle| needle.sets.contains(id));
-    let shared = needles[0].sets.iter().copied().take(MAX_OFFSET).filter(is_rare).filter(is_shared);
-    sets[shared.min_by(|&a, &b| sets.probability(a).total_cmp(&sets.probability(b)))?].only()
 }
