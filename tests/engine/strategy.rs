@@ -21,6 +21,7 @@ fn engines() {
     assert_explained(r"^\w+=", "anchored at the start");
     assert_explained(r"\d+$", "backward from the end");
     assert_explained("a[ab]{20}", "if it thrashes: bit-parallel");
+    assert_explained(r"^(?=.*@)(?=.*\.).{6,}$", "sought first: 2");
     assert_explained(r"\w+|\S", "dense matches");
 }
 

@@ -56,6 +56,20 @@ fn a_match_whose_start_depends_on_the_next_byte_waits_for_it() {
 }
 
 #[test]
+fn words_are_found_after_their_scanner_has_given_up_on_near_misses() {
+    let words = ["e", "t"].map(|last| "z".repeat(20) + last);
+    let text = ("z".repeat(3000) + "e zzt " + &words[1]).repeat(3);
+    let expected: Vec<_> = (0..3).flat_map(|it| [2980, 3006].map(|at| it * 3027 + at)).collect();
+    for chunk_len in [100, 5000, text.len()] {
+        let (mut stream, mut starts) = (Regex::new(&words.join("|")).unwrap().stream(), Vec::new());
+        for chunk in text.as_bytes().chunks(chunk_len).chain([&b" "[..]]) {
+            stream.search(chunk, |found| starts.push(found.start())).unwrap();
+        }
+        assert_eq!(starts, expected, "{chunk_len}");
+    }
+}
+
+#[test]
 fn a_panic_in_the_closure_loses_no_match() {
     let text = "ab ".repeat(400);
     let expected: Vec<_> = (0..800).map(|index| 3 * index).collect();
