@@ -43,6 +43,8 @@ const NARROW_TARGET: f32 = 1.0 / 800.0;
 /// In a shorter haystack, a further offset costs less than one false positive, unless it lies past the
 /// end of a needle.
 const SHORT_HAYSTACK: usize = 320;
+/// Over so many bytes, a further offset costs more than the false positives that show the need for it.
+const LONG_WAY: usize = 4096;
 /// What the needles share is sought only where none is so near.
 const NEAR: usize = 1024;
 
@@ -50,7 +52,7 @@ const NEAR: usize = 1024;
 pub(in crate::prefilter) struct Teddy {
     /// The most selective first.
     masks: Vec<NibbleMasks>,
-    /// How many of them a scan begins with. If too much gets through, it goes on with all.
+    /// How many of them a scan begins with. If too much gets through, it goes on with more.
     first_try: usize,
     /// The same for a short haystack.
     short_try: usize,
@@ -147,13 +149,36 @@ impl Teddy {
     #[inline(always)]
     fn find_by_masks(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
         let count = if haystack.len() < SHORT_HAYSTACK { self.short_try } else { self.first_try };
+        self.find_by(count, isa, needles, haystack)
+    }
+
+    /// Scans by `count` masks, as far as they serve.
+    #[inline(always)]
+    fn find_by(
+        &self,
+        count: usize,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
         let found = self.scan(count, isa, needles, haystack)?;
         match count < self.masks.len() {
-            true => {
-                found.or_scan_on(haystack, |rest| self.scan(self.masks.len(), isa, needles, rest))
-            }
+            true => found.or_scan_on(haystack, |rest| self.find_by_more(count, isa, needles, rest)),
             false => Some(found),
         }
+    }
+
+    /// Scans on where `failed` masks have let too much through. A long way repays taking them on one by one.
+    #[inline(never)]
+    fn find_by_more(
+        &self,
+        failed: usize,
+        isa: Isa,
+        needles: &NeedleTable,
+        text: &[u8],
+    ) -> Option<Candidate> {
+        let count = if text.len() > LONG_WAY { failed + 1 } else { self.masks.len() };
+        self.find_by(count, isa, needles, text)
     }
 
     /// The most pairs of shuffles that a vector takes.
