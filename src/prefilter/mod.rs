@@ -49,6 +49,11 @@ const MISS_COST: usize = 11 * DFA_COST;
 const MIN_SECOND_COST: usize = 8;
 /// Reading back from a needle costs this much to set up, for each prefix bound.
 const PREFIX_COST: usize = 10 * DFA_COST;
+/// Starting the DFA at a needle costs this much.
+const CONFIRMING_COST: usize = 20 * DFA_COST;
+/// The bounds of [`Prefilter::head_len`].
+const MIN_HEAD: usize = 24;
+const MAX_HEAD: usize = 96;
 /// A list of more words than this, one of them so short, may well match every few bytes.
 const FEW_WORDS: usize = 8;
 const SHORT_WORD: usize = 4;
@@ -86,6 +91,8 @@ pub(crate) struct Prefilter {
     pub(crate) scan_cost: usize,
     call_cost: usize,
     candidate_cost: usize,
+    /// The DFA alone is the faster for a match that ends within so many bytes.
+    pub(crate) head_len: u8,
     /// The estimated probability that a needle starts at a given position.
     pub(crate) probability: f32,
 }
@@ -144,6 +151,8 @@ impl Prefilter {
         let has_common_words = needles.len() > FEW_WORDS && min_len <= SHORT_WORD && !is_word_list;
         let is_whole_pattern = matches!(&tree.patterns[..], [only] if roots == [only.root]);
         let (scan_cost, call_cost) = scanner.costs(isa);
+        let start_cost = call_cost + if literals.proves_match { 0 } else { CONFIRMING_COST };
+        let head_len = start_cost / DFA_COST.saturating_sub(scan_cost).max(1);
         Some(Self {
             choice,
             starts_matches,
@@ -156,6 +165,7 @@ impl Prefilter {
             call_cost,
             candidate_cost: call_cost
                 + PREFIX_COST * prefix_bounds.len().max(usize::from(!starts_matches)),
+            head_len: head_len.clamp(MIN_HEAD, MAX_HEAD) as u8,
             scanner,
             isa,
             needles: NeedleTable::new(needles, &sets, literals.exact),

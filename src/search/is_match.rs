@@ -56,8 +56,9 @@ impl Searcher {
     #[inline(never)]
     fn is_match_head_first(&self, strategy: &Strategy, best: &Prefilter, bytes: &[u8]) -> bool {
         let (nfa, snapshot) = (&self.program.nfa, self.program.snapshots.latest());
-        let known = snapshot.and_then(|it| it.matches_before(nfa, bytes, head::LEN));
-        if known.unwrap_or_else(|| self.head_has_match(bytes)) {
+        let len = best.head_len.into();
+        let known = snapshot.and_then(|it| it.matches_before(nfa, bytes, len));
+        if known.unwrap_or_else(|| self.head_has_match(bytes, len)) {
             return true;
         } else if sampling::is_sampled() {
             strategy.head.note(false);
@@ -77,22 +78,24 @@ impl Searcher {
     /// Notes whether the head has a match.
     #[cold]
     fn sample_head(&self, strategy: &Strategy, bytes: &[u8]) {
-        let head = &bytes[..bytes.len().min(head::LEN)];
-        let may_pay = |best: &Prefilter| !best.is_one_literal() && best.find(head, 0).is_some();
-        let may_pay = strategy.prefilter.as_deref().is_some_and(may_pay);
-        strategy.head.note(may_pay && self.head_has_match(bytes));
+        strategy.head.note(strategy.prefilter.as_deref().is_some_and(|best| {
+            let head = &bytes[..bytes.len().min(best.head_len.into())];
+            !best.is_one_literal()
+                && best.find(head, 0).is_some()
+                && self.head_has_match(bytes, head.len())
+        }));
     }
 
     /// Whether the DFA finds a match in the head, if its cache is small. What this adds to the cache goes
     /// into the next snapshot.
     #[inline(never)]
-    fn head_has_match(&self, bytes: &[u8]) -> bool {
+    fn head_has_match(&self, bytes: &[u8], len: usize) -> bool {
         let (nfa, haystack) = (&self.program.nfa, Haystack::closed(bytes));
         let scratch = &mut self.workspace().scratch;
         let (Engines { dfa, search, .. }, mut cx) = scratch.split(nfa, haystack);
         !dfa.has_been_cleared && dfa.cache_bytes() <= head::MAX_CACHE_BYTES && {
             search.begin(dfa, nfa, haystack, Mode::Leftmost, 0);
-            search.forward(dfa, &mut cx, bytes.len().min(head::LEN), Flags::MATCH);
+            search.forward(dfa, &mut cx, bytes.len().min(len), Flags::MATCH);
             search.flags().has(Flags::MATCH)
         }
     }

@@ -86,3 +86,18 @@ fn a_reader_gives_the_same_matches_by_fold_and_by_next() {
         assert!(folded == expected && read().eq(expected), "{pattern}");
     }
 }
+
+#[test]
+fn is_match_tries_the_dfa_further_before_a_slower_scanner() {
+    let uses_dfa = |word_count: usize, at: usize| {
+        let words: Vec<_> = (10..10 + word_count).map(|it| (it * it % 9973).to_string()).collect();
+        let regex = Regex::new(&words.join("|")).unwrap();
+        let text = PROSE.repeat(20)[..at].to_owned() + &words[1] + &PROSE.repeat(20);
+        assert!(!regex.is_match(PROSE.repeat(2000).as_bytes()));
+        let before = regex.work().dfa_states;
+        assert!((0..2000).all(|_| regex.is_match(text.as_bytes())));
+        regex.work().dfa_states > before
+    };
+    assert_eq!([10, 35, 500].map(|at| uses_dfa(3, at)), [true, false, false]);
+    assert_eq!([10, 35, 500].map(|at| uses_dfa(300, at)), [true, true, false]);
+}
