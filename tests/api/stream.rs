@@ -27,9 +27,15 @@ fn script<const N: usize>(steps: [Result<&'static str, ErrorKind>; N]) -> Script
 fn groups_and_replacements_survive_compaction() {
     let text =
         ["aaaaaaa é=12;\r\n".repeat(700), "x".repeat(9000), "=3".into()].concat().into_bytes();
-    for pattern in
-        [r"(\w+)=(\d)", "", r"(?mR)$", r"a(?=(a{1,3}))", r"(?<=(\w{2}))=", r"\b(?=(\w+))"]
-    {
+    for pattern in [
+        r"(\w+)=(\d)",
+        "",
+        r"(?mR)$",
+        r"a(?=(a{1,3}))",
+        r"(?<=(\w{2}))=",
+        r"(?<=\n(x+))=",
+        r"\b(?=(\w+))",
+    ] {
         let re = Regex::new(pattern).unwrap();
         let expected: Vec<Vec<_>> = re
             .captures_iter(&text)

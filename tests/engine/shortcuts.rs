@@ -54,6 +54,29 @@ fn a_warm_regex_finds_a_match_in_a_snapshot() {
 }
 
 #[test]
+fn a_warm_regex_reads_back_from_the_end_in_a_snapshot() {
+    let regex = Regex::new(r"\d+$").unwrap();
+    let search = |_| assert_eq!(regex.find(b"port 8080").unwrap().range(), 5..9);
+    (0..5000).for_each(search);
+    let before = regex.work().steps;
+    (0..100).for_each(search);
+    assert_eq!(regex.work().steps, before);
+}
+
+/// The fast path stops some way past a needle. Texts that do end there fill the cache for that case.
+#[test]
+fn a_long_match_behind_a_prefilter_is_read_to_its_end() {
+    let regex = Regex::new("needle(?:[ab][cd])*[;,]").unwrap();
+    for len in [10, 100, 1000, 3000].repeat(3) {
+        let text = PROSE.repeat(100) + "needle" + &"ac".repeat(len) + ";";
+        for cut in [1, 2] {
+            assert_eq!(regex.find(&text.as_bytes()[..text.len() - cut]), None);
+        }
+        assert_eq!(regex.find(text.as_bytes()).map(|it| it.end()), Some(text.len()), "{len}");
+    }
+}
+
+#[test]
 fn a_haystack_that_lacks_what_a_look_ahead_needs_is_not_read() {
     let regex = Regex::new(r"^(?=.*[A-Z])(?=.*[!?])\S{8,}$").unwrap();
     assert!(!regex.is_match(b"Correct-horse") && regex.work().steps == 0, "{:?}", regex.work());

@@ -57,3 +57,9 @@ fn only_a_large_set_is_split() {
     assert!(!is_split(&["a+b".into(), "c+d".into()]));
     assert!(is_split(&random_words(500, 8)));
 }
+
+#[test]
+fn a_large_alternation_with_loops_is_split() {
+    let branches: Vec<_> = random_words(500, 8).iter().map(|word| format!(r"{word}\d+")).collect();
+    assert_explained(&format!(r"\b({})", branches.join("|")), "rule by rule");
+}

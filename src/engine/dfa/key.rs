@@ -111,3 +111,22 @@ fn zigzag(distance: u32) -> u32 {
 fn unzigzag(number: u32) -> u32 {
     number >> 1 ^ (number & 1).wrapping_neg()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each collision is a step of the interner that no other test counts.
+    #[test]
+    fn keys_that_differ_in_one_place_seldom_collide() {
+        for at in 0..19 {
+            let slots = (0..1000u16).map(|number| {
+                let mut bytes = [1; 20];
+                bytes[at..at + 2].copy_from_slice(&number.to_le_bytes());
+                Key(&bytes).hash() % 4096
+            });
+            let used = slots.collect::<std::collections::HashSet<_>>().len();
+            assert!(used > 500, "{used} slots for a difference at {at}");
+        }
+    }
+}
