@@ -119,10 +119,13 @@ fn run_agrees_at_every_length_and_offset() {
 #[test]
 fn rare_bytes_agrees_at_every_length_and_offset() {
     // Two tested bytes and three, by common bits and by sets, with verification and without.
-    let needles: [Vec<&[u8]>; 6] = [
+    let needles: [Vec<&[u8]>; 9] = [
         vec![b"e", b"Tt"],
         vec![b"e", b"t", b"e"],
         vec![b"ae", b"e\xFFz"],
+        vec![b"eta", b"e", b" "],
+        vec![b"e", b"eta", b" "],
+        vec![b"e", b" ", b"eta"],
         vec![b"eta", b"e ", b"ton", b"es"],
         vec![b"qzj", b"e", b"e", b"QZJ"],
         b"the quick brown fox, and a zebra".chunks(1).collect(),
@@ -203,8 +206,10 @@ fn few_bytes_agree_at_every_length_and_offset() {
 fn the_trie_agrees_at_every_length_and_offset() {
     // One byte beside long words, prefixes of each other in both orders, cases, and wide sets.
     let any_case = |word: &'static str| word.as_bytes().chunks(2).collect::<Vec<_>>();
-    let digits = &b"0123456789"[..];
+    let (digits, letters) = (&b"0123456789"[..], &b"abcdefghijklmnopqrstuvwxyz"[..]);
     let fixtures = [
+        // Written out, these would share 25^12 paths.
+        Fixture::new(&[vec![&letters[1..]; 12], vec![letters; 12]]),
         Fixture::of_words(&["then", "t", "the", "others and more", "other", "Шерлок", "中文"]),
         Fixture::new(&[
             any_case("TtHhEe"),
