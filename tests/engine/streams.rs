@@ -57,9 +57,13 @@ fn a_match_whose_start_depends_on_the_next_byte_waits_for_it() {
 
 #[test]
 fn words_are_found_after_their_scanner_has_given_up_on_near_misses() {
-    let words = ["e", "t"].map(|last| "z".repeat(20) + last);
-    let text = ("z".repeat(3000) + "e zzt " + &words[1]).repeat(3);
-    let expected: Vec<_> = (0..3).flat_map(|it| [2980, 3006].map(|at| it * 3027 + at)).collect();
+    let words = ["z".repeat(20) + "e", "y".repeat(20) + "t"];
+    // The scanner must have paid for a while before a stream relies on it alone.
+    let text = ("-".repeat(500) + &words[1]).repeat(400) + &"z".repeat(3000) + "e " + &words[1];
+    let mut expected: Vec<_> =
+        words.iter().flat_map(|word| text.match_indices(word)).map(|it| it.0 as u64).collect();
+    expected.sort_unstable();
+    assert_eq!(expected.len(), 402);
     for chunk_len in [100, 5000, text.len()] {
         let (mut stream, mut starts) = (Regex::new(&words.join("|")).unwrap().stream(), Vec::new());
         for chunk in text.as_bytes().chunks(chunk_len).chain([&b" "[..]]) {
