@@ -73,6 +73,8 @@ const COMMON_BYTE: f32 = 0.1;
 /// So many needles are verified one after another, if the bytes that they share are this rare.
 const MAX_SHARING_NEEDLES: usize = 8;
 const MAX_SHARED_PASS_RATE: f32 = 1.0 / 4000.0;
+/// Or if those bytes are hardly more common than the needles, which leaves Teddy little to reject.
+const MAX_PASSES_PER_OCCURRENCE: f32 = 1.5;
 
 pub(super) enum Scanner {
     FewBytes([u8; 2]),
@@ -152,7 +154,10 @@ impl Scanner {
         let are_few_and_long = needles.len() <= MAX_SHARING_NEEDLES && min_len >= 2;
         if has_vectors && are_few_and_long {
             let shared = RareBytes::new(needles, sets, TestedSets::Cheap);
-            if shared.is_cheap && shared.pass_rate < MAX_SHARED_PASS_RATE {
+            let occurrences: f32 =
+                needles.iter().map(|it| sets.sequence_probability(&it.sets)).sum();
+            let is_close = shared.probability < MAX_PASSES_PER_OCCURRENCE * occurrences;
+            if shared.is_cheap && (shared.pass_rate < MAX_SHARED_PASS_RATE || is_close) {
                 return Self::RareBytes(shared);
             }
         }

@@ -43,6 +43,8 @@ pub(in crate::prefilter) struct RareBytes {
     pub(super) is_cheap: bool,
     /// The estimated probability that the three rarest pass.
     pub(super) pass_rate: f32,
+    /// The same, taking the bytes of a text to be independent.
+    pub(super) probability: f32,
 }
 
 /// Which of the sets that the needles allow at an offset a scan may begin with.
@@ -77,7 +79,10 @@ impl RareBytes {
                 ByteSet::ALL
             }
         });
-        let (tested, rates) = rarest(&promising.collect::<Vec<_>>());
+        let (mut tested, rates) = rarest(&promising.collect::<Vec<_>>());
+        if !is_alone && tested.get(2).is_some_and(|byte| byte.set == ByteSet::ALL) {
+            tested.pop();
+        }
         let is_cheap = tested[..2].iter().all(|byte| byte.test() != Test::Shuffles);
         // Shuffles are so much slower than one comparison that any byte is worth a try.
         let lone = match is_cheap {
@@ -111,6 +116,7 @@ impl RareBytes {
                 .and_then(|it| Some(Lone { offset: it.offset, bytes: it.set.one_or_two()?, wait })),
             is_cheap,
             pass_rate: rates.iter().product(),
+            probability: tested.iter().map(|it| frequencies::of_set(&it.set)).product(),
         })
     }
 

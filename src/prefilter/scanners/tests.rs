@@ -6,10 +6,10 @@ use crate::prefilter::byteset::ByteSet;
 /// Long enough that every path of the block loop is taken.
 const MAX_HAYSTACK: usize = 420;
 
-struct Fixture {
-    needles: Vec<Needle>,
-    sets: SetTable,
-    min_len: usize,
+pub(super) struct Fixture {
+    pub(super) needles: Vec<Needle>,
+    pub(super) sets: SetTable,
+    pub(super) min_len: usize,
 }
 
 impl Fixture {
@@ -31,7 +31,7 @@ impl Fixture {
         Self { min_len: needles.iter().map(Needle::len).min().unwrap(), needles, sets }
     }
 
-    fn of_words(words: &[&str]) -> Self {
+    pub(super) fn of_words(words: &[&str]) -> Self {
         Self::new(&words.iter().map(|word| word.as_bytes().chunks(1).collect()).collect::<Vec<_>>())
     }
 
@@ -240,6 +240,16 @@ fn needles_that_share_rare_bytes_are_found_together() {
     fixture.compare_scanner(&scanner);
 }
 
+#[test]
+fn needles_that_add_little_to_their_common_prefix_are_found_by_it() {
+    let (word, any): (Vec<_>, Vec<_>) = (b"riJan".chunks(1).collect(), (b'!'..b'~').collect());
+    let fixture = Fixture::new(&[word, vec![b"r", b"i", &any]]);
+    let isa = Isa::detect(usize::MAX);
+    let scanner = Scanner::for_many(&fixture.needles, &fixture.sets, fixture.min_len, isa);
+    assert_eq!(matches!(scanner, Scanner::RareBytes(_)), isa.lanes() > 0);
+    fixture.compare_scanner(&scanner);
+}
+
 /// Such text makes a scanner change what it tests, several times on the way.
 #[test]
 fn clusters_of_near_misses_in_a_long_haystack_hide_no_needle() {
@@ -274,12 +284,16 @@ fn clusters_of_near_misses_in_a_long_haystack_hide_no_needle() {
 }
 
 /// The scanner is kept, so that later haystacks meet the sample that it has learnt. The gaps reach
-/// past where it tries one byte alone. The last needles are for Teddy, and share such a byte
-/// or a prefix.
+/// past where it tries one byte alone. The last needles are for Teddy, and share such a byte,
+/// a prefix or a substring.
 #[test]
 fn a_needle_is_found_whatever_texts_came_before() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let for_teddy: [&[&str]; 2] = [&["to=be", "that one=", "=not"], &["the end", "then", "there"]];
+    let for_teddy: [&[&str]; 3] = [
+        &["to=be", "that one=", "=not"],
+        &["the end", "then", "there"],
+        &["at the", "so is it in then", "theirs"],
+    ];
     for words in
         [&["==="][..], &["Queen of hearts"], &["iPhone", "iPad"]].into_iter().chain(for_teddy)
     {

@@ -81,22 +81,26 @@ impl NeedleMasks {
 }
 
 /// A bucket passes any mixture of its needles' nibbles, so needles that start alike share one. So do
-/// the short ones, as far as each length needs.
+/// the short ones, as far as each length needs. Long ones that may start with a space are kept apart, so
+/// that indentation passes no bucket of the others.
 pub(super) fn fill_buckets(needles: &[Needle], sets: &SetTable, count: usize) -> Buckets {
     let mut order: Vec<_> = (0..needles.len()).map(NeedleId::new).collect();
     let least: Vec<_> = sets.all().iter().map(|set| set.iter().min()).collect();
+    let group_of = |id: &NeedleId| {
+        let needle = &needles[id.index()];
+        let is_long = needle.len() >= MAX_MASKS;
+        (needle.len().min(MAX_MASKS), is_long && sets[needle.sets[0]].contains(b' '))
+    };
     order.sort_by_cached_key(|id| {
         let needle = &needles[id.index()];
         let start: [_; MAX_MASKS] = std::array::from_fn(|at| least[needle.sets.get(at)?.index()]);
-        (needle.len().min(MAX_MASKS), start, &needle.sets)
+        (group_of(id), start, &needle.sets)
     });
     let mut buckets = Buckets::default();
-    let same_len = |a: &NeedleId, b: &NeedleId| {
-        needles[a.index()].len().min(MAX_MASKS) == needles[b.index()].len().min(MAX_MASKS)
-    };
+    let same_group = |a: &NeedleId, b: &NeedleId| group_of(a) == group_of(b);
     let (mut next, mut groups_left, mut needles_left) =
-        (0, order.chunk_by(same_len).count(), order.len());
-    for group in order.chunk_by(same_len) {
+        (0, order.chunk_by(same_group).count(), order.len());
+    for group in order.chunk_by(same_group) {
         groups_left -= 1;
         let free = count - next;
         let share = (free * group.len()).div_ceil(needles_left).min(free - groups_left);
@@ -130,4 +134,14 @@ pub(super) fn choose_masks(
         chosen.push(options.swap_remove(best).0);
     }
     (chosen, totals)
+}
+
+/// The size of the largest group of needles that have the same sets at the offsets of the masks.
+pub(super) fn most_alike(masks: &[NibbleMasks], needles: &[Needle]) -> usize {
+    let tested = |needle: &Needle| -> [_; MAX_MASKS] {
+        std::array::from_fn(|index| needle.sets.get(masks.get(index)?.offset).copied())
+    };
+    let mut all: Vec<_> = needles.iter().map(tested).collect();
+    all.sort_unstable();
+    all.chunk_by(PartialEq::eq).map(<[_]>::len).max().unwrap_or(1)
 }

@@ -15,12 +15,16 @@ mod masks;
 mod scan;
 mod shared;
 mod spaces;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::num::NonZeroU8;
 use std::ops::ControlFlow::{Break, Continue};
 
-use self::masks::{BANK, BUCKETS, MAX_MASKS, NeedleMasks, NibbleMasks, choose_masks, fill_buckets};
+use self::masks::{
+    BANK, BUCKETS, MAX_MASKS, NeedleMasks, NibbleMasks, choose_masks, fill_buckets, most_alike,
+};
 use self::shared::Shared;
 use self::spaces::too_many_spaces;
 use super::verify::{Candidate, NeedleTable};
@@ -44,9 +48,11 @@ const NARROW_TARGET: f32 = 1.0 / 800.0;
 /// end of a needle.
 const SHORT_HAYSTACK: usize = 320;
 /// Over so many bytes, a further offset costs more than the false positives that show the need for it.
-const LONG_WAY: usize = 4096;
+const LONG_HAYSTACK: usize = 4096;
 /// What the needles share is sought only where none is so near.
 const NEAR: usize = 1024;
+/// A scan puts up with more failed checks if needles pass together, but not for more than so many.
+const MAX_ALIKE: usize = 6;
 
 #[derive(Debug)]
 pub(in crate::prefilter) struct Teddy {
@@ -66,6 +72,8 @@ pub(in crate::prefilter) struct Teddy {
     /// otherwise be verified at every byte.
     too_many_spaces: Option<NonZeroU8>,
     shared: Option<Shared>,
+    /// How many needles one miss may have to verify, up to [`MAX_ALIKE`].
+    alike: usize,
     pub(super) has_two_banks: bool,
     /// The estimated probability that a position passes.
     pub(super) false_positive_rate: f32,
@@ -98,6 +106,7 @@ impl Teddy {
             short_starts,
             too_many_spaces: too_many_spaces(&masks[..first_try], needles, sets),
             shared: Shared::new(needles, sets),
+            alike: most_alike(&masks, needles).min(MAX_ALIKE),
             masks,
             first_try,
             short_try,
@@ -117,7 +126,7 @@ impl Teddy {
     ) -> Option<Candidate> {
         let shared = self.shared.as_ref().filter(|_| haystack.len() > 2 * NEAR);
         let stretch = if shared.is_some() { NEAR } else { haystack.len() };
-        let scan = |window: &[u8]| self.find_by_masks(isa, needles, window);
+        let scan = |window: &[u8]| self.find_without_skipping(isa, needles, window);
         match needles.scan_stretch(haystack, stretch, scan) {
             Break(near) => near,
             Continue(()) => self.find_far(shared?, isa, needles, haystack),
@@ -139,7 +148,7 @@ impl Teddy {
             let gap = shared.skip(isa, &haystack[at + stretch..], needles.max_len)?;
             at += stretch + gap;
             stretch = if gap > NEAR { NEAR / 4 } else { 2 * stretch };
-            let scan = |window: &[u8]| self.find_by_masks(isa, needles, window);
+            let scan = |window: &[u8]| self.find_without_skipping(isa, needles, window);
             if let Break(near) = needles.scan_stretch(&haystack[at..], stretch, scan) {
                 return Some(near?.moved(at));
             }
@@ -147,14 +156,19 @@ impl Teddy {
     }
 
     #[inline(always)]
-    fn find_by_masks(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
+    fn find_without_skipping(
+        &self,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
         let count = if haystack.len() < SHORT_HAYSTACK { self.short_try } else { self.first_try };
-        self.find_by(count, isa, needles, haystack)
+        self.find_with_masks(count, isa, needles, haystack)
     }
 
     /// Scans by `count` masks, as far as they serve.
     #[inline(always)]
-    fn find_by(
+    fn find_with_masks(
         &self,
         count: usize,
         isa: Isa,
@@ -163,22 +177,23 @@ impl Teddy {
     ) -> Option<Candidate> {
         let found = self.scan(count, isa, needles, haystack)?;
         match count < self.masks.len() {
-            true => found.or_scan_on(haystack, |rest| self.find_by_more(count, isa, needles, rest)),
+            true => found
+                .or_scan_on(haystack, |rest| self.find_with_more_masks(count, isa, needles, rest)),
             false => Some(found),
         }
     }
 
-    /// Scans on where `failed` masks have let too much through. A long way repays taking them on one by one.
+    /// Scans on where `failed` masks have let too much through. A long haystack repays adding them one by one.
     #[inline(never)]
-    fn find_by_more(
+    fn find_with_more_masks(
         &self,
         failed: usize,
         isa: Isa,
         needles: &NeedleTable,
         text: &[u8],
     ) -> Option<Candidate> {
-        let count = if text.len() > LONG_WAY { failed + 1 } else { self.masks.len() };
-        self.find_by(count, isa, needles, text)
+        let count = if text.len() > LONG_HAYSTACK { failed + 1 } else { self.masks.len() };
+        self.find_with_masks(count, isa, needles, text)
     }
 
     /// The most pairs of shuffles that a vector takes.

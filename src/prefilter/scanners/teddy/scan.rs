@@ -36,7 +36,7 @@ impl Teddy {
         haystack: &'a [u8],
     ) -> Verifier<'a> {
         let patience = if count < self.masks.len() { Patience::LITTLE } else { needles.patience };
-        Verifier::new(needles, haystack, patience)
+        Verifier::new(needles, haystack, patience.for_needles(self.alike))
     }
 
     /// Leaves out the positions that start with more spaces than any needle does.

@@ -5,7 +5,7 @@ use crate::prefilter::byteset::ByteSet;
 use crate::prefilter::needle::{Needle, SetId, SetTable};
 use crate::prefilter::scanners::few_bytes::find_either;
 use crate::prefilter::scanners::rarest::rarest;
-use crate::prefilter::scanners::sample::Sample;
+use crate::prefilter::scanners::sample::{MAX_TESTED, Sample};
 use crate::prefilter::scanners::verify::Patience;
 use crate::simd::Isa;
 
@@ -16,15 +16,18 @@ const SHARED_PROBABILITY: f32 = 1.0 / 100.0;
 pub(super) enum Shared {
     /// A rare byte, which each needle may have at another offset.
     Byte(u8),
-    /// Two or three bytes, at the same offsets in all.
-    Sample(Box<Sample>),
+    /// Two or three bytes, as far apart in all. They are sought as a string that starts at most `behind`
+    /// bytes into a needle.
+    Sample { sample: Box<Sample>, behind: usize },
 }
 
 impl Shared {
     pub(super) fn new(needles: &[Needle], sets: &SetTable) -> Option<Self> {
-        shared_byte(needles, sets)
-            .map(Self::Byte)
-            .or_else(|| shared_sample(needles, sets).map(Self::Sample))
+        shared_byte(needles, sets).map(Self::Byte).or_else(|| {
+            let aligned = sample_of(sets.union_by_offset(needles)).map(|sample| (sample, 0));
+            let (sample, behind) = aligned.or_else(|| shared_substring(needles, sets))?;
+            Some(Self::Sample { sample, behind })
+        })
     }
 
     /// No needle starts before the position that this gives, or at all if it gives none. `max_len` is the
@@ -35,7 +38,9 @@ impl Shared {
             Self::Byte(byte) => {
                 Some((find_either(isa, [byte; 2], haystack)? + 1).saturating_sub(max_len))
             }
-            Self::Sample(ref sample) => sample.first_unverified(isa, haystack),
+            Self::Sample { ref sample, behind } => {
+                Some(sample.first_unverified(isa, haystack)?.saturating_sub(behind))
+            }
         }
     }
 }
@@ -47,15 +52,27 @@ fn shared_byte(needles: &[Needle], sets: &SetTable) -> Option<u8> {
     sets[shared.min_by(|&a, &b| sets.probability(a).total_cmp(&sets.probability(b)))?].only()
 }
 
-fn shared_sample(needles: &[Needle], sets: &SetTable) -> Option<Box<Sample>> {
-    let mut unions = sets.union_by_offset(needles);
-    unions.truncate(MAX_OFFSET);
+/// A sample of three sets in a row that every needle has, or else of two, and their greatest offset.
+fn shared_substring(needles: &[Needle], sets: &SetTable) -> Option<(Box<Sample>, usize)> {
+    let start_of = |needle: &Needle| needle.len().min(MAX_OFFSET);
+    let shortest = needles.iter().min_by_key(|needle| needle.len())?;
+    let shortest = &shortest.sets[..start_of(shortest)];
+    (2..=MAX_TESTED).rev().flat_map(|len| shortest.windows(len)).find_map(|part| {
+        let offset_in =
+            |it: &Needle| it.sets[..start_of(it)].windows(part.len()).position(|it| it == part);
+        let behind = needles.iter().try_fold(0, |most, it| Some(offset_in(it)?.max(most)))?;
+        Some((sample_of(part.iter().map(|&id| sets[id]).collect())?, behind))
+    })
+}
+
+/// The rarest of the sets that need no shuffles, if there are two.
+fn sample_of(mut sets: Vec<ByteSet>) -> Option<Box<Sample>> {
+    sets.truncate(MAX_OFFSET);
     // One byte, or a letter in both cases.
     let is_narrow = |set: &ByteSet| set.len() <= 2 && set.common_bits().exact;
-    (unions.iter().filter(|it| is_narrow(it)).count() >= 2).then_some(())?;
-    unions.iter_mut().filter(|it| !is_narrow(it)).for_each(|it| *it = ByteSet::ALL);
-    let mut tested = rarest(&unions).0;
+    (sets.iter().filter(|it| is_narrow(it)).count() >= 2).then_some(())?;
+    sets.iter_mut().filter(|it| !is_narrow(it)).for_each(|it| *it = ByteSet::ALL);
+    let mut tested = rarest(&sets).0;
     tested.retain(|it| is_narrow(&it.set));
-    (tested.len() >= 2)
-        .then(|| Box::new(Sample::new(&tested, unions.len(), false, Patience::LITTLE)))
+    (tested.len() >= 2).then(|| Box::new(Sample::new(&tested, sets.len(), false, Patience::LITTLE)))
 }

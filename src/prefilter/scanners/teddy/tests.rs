@@ -1,0 +1,68 @@
+//! Counts the misses of Teddy, which tell how many offsets it tests and what it skips.
+
+use super::*;
+use crate::prefilter::scanners::MissCounter;
+use crate::prefilter::scanners::tests::Fixture;
+
+fn teddy_of(words: &[&str], exact: bool) -> (Teddy, NeedleTable) {
+    let Fixture { needles, sets, min_len } = &Fixture::of_words(words);
+    let teddy = Teddy::new(needles, sets, *min_len, Isa::detect(usize::MAX));
+    (teddy, NeedleTable::new(needles, sets, exact))
+}
+
+/// The word with other bytes at all offsets but those of the first `passed` masks, padded to `len`.
+fn near_miss(teddy: &Teddy, word: &str, passed: usize, len: usize) -> Vec<u8> {
+    let mut text = vec![b'~'; len];
+    teddy.masks[..passed].iter().for_each(|it| text[it.offset] = word.as_bytes()[it.offset]);
+    text
+}
+
+/// The misses in a text without a needle, on each instruction set that has vectors.
+fn misses((teddy, table): &(Teddy, NeedleTable), text: &[u8]) -> impl Iterator<Item = usize> {
+    Isa::available().filter(|isa| isa.lanes() > 0).map(move |isa| {
+        let misses = MissCounter::start();
+        assert_eq!(teddy.find(isa, table, text), None, "{isa:?}");
+        misses.count()
+    })
+}
+
+#[test]
+fn a_long_scan_skips_to_what_the_needles_share() {
+    // A byte, a sample at the same offsets, and a substring at different ones.
+    for words in [["ZQXJ or =", "= KVWY"], ["ZQXJ the", "KVWY the"], ["ZQXJ the", "KVWYB the"]] {
+        let mut scanner = teddy_of(&words, true);
+        let text = near_miss(&scanner.0, words[0], MAX_MASKS, 100).repeat(1000);
+        assert!(misses(&scanner, &text).all(|count| count <= 2 * NEAR / 100), "{words:?}");
+        scanner.0.shared = None;
+        assert!(misses(&scanner, &text).all(|count| count == 1000), "{words:?}");
+    }
+}
+
+#[test]
+fn a_long_scan_tests_no_more_offsets_than_its_misses_call_for() {
+    let scanner = teddy_of(&["ZQXJ", "KVWY"], true);
+    let (teddy, first_try) = (&scanner.0, scanner.0.first_try);
+    assert!(first_try + 1 < MAX_MASKS && teddy.shared.is_none());
+    // One more offset ends the dense misses. The sparse ones pass that too, and so are counted.
+    let dense = near_miss(teddy, "ZQXJ", first_try, 10).repeat(100);
+    let sparse = near_miss(teddy, "ZQXJ", first_try + 1, 2000);
+    for (sparse_count, counted) in [(1, 0), (100, 100)] {
+        let text = [dense.clone(), sparse.repeat(sparse_count)].concat();
+        assert!(misses(&scanner, &text).all(|count| (counted..counted + 8).contains(&count)));
+    }
+}
+
+#[test]
+fn one_miss_of_needles_that_pass_together_does_not_end_a_scan() {
+    let words = ["@@@@", " HTTP@", " HTTP HTTP", " HTTPS", " HTTP2", " HTTP:"];
+    assert!(misses(&teddy_of(&words, false), b"GET / HTTP/1.1").all(|count| count == 1));
+}
+
+#[test]
+fn one_needle_that_starts_with_spaces_does_not_let_indentation_pass() {
+    let others: Vec<_> = ('a'..='z').map(|first| format!("{first}bcdefg")).collect();
+    let words = ["  else:", "#0     "].into_iter().chain(others.iter().map(String::as_str));
+    let mut scanner = teddy_of(&words.collect::<Vec<_>>(), true);
+    scanner.0.too_many_spaces = None;
+    assert!(misses(&scanner, &[b' '; 1000]).all(|count| count < 8));
+}
