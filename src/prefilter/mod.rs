@@ -227,6 +227,15 @@ impl Prefilter {
         self.exact && self.needles.count() == 1 && !matches!(self.scanner, Scanner::InSet(_))
     }
 
+    /// The bytes that match, if a match is one byte of three or more.
+    #[inline(always)]
+    pub(crate) fn matching_bytes(&self) -> Option<&ByteSet> {
+        match &self.scanner {
+            Scanner::InSet(set) if self.exact => Some(set),
+            _ => None,
+        }
+    }
+
     /// The first needle that starts at `from` or later.
     #[inline(always)]
     pub(crate) fn find(&self, haystack: &[u8], from: usize) -> Option<Candidate> {

@@ -55,9 +55,14 @@ impl Searcher {
 
     #[inline(never)]
     fn is_match_head_first(&self, strategy: &Strategy, best: &Prefilter, bytes: &[u8]) -> bool {
-        let (nfa, snapshot) = (&self.program.nfa, self.program.snapshots.latest());
-        let len = best.head_len.into();
-        let known = snapshot.and_then(|it| it.matches_before(nfa, bytes, len));
+        let (program, len) = (&self.program, best.head_len.into());
+        let known = match best.matching_bytes() {
+            Some(set) => Some(bytes.iter().take(len).any(|&byte| set.contains(byte))),
+            None => program
+                .snapshots
+                .latest()
+                .and_then(|it| it.matches_before(&program.nfa, bytes, len)),
+        };
         if known.unwrap_or_else(|| self.head_has_match(bytes, len)) {
             return true;
         } else if sampling::is_sampled() {
@@ -82,7 +87,7 @@ impl Searcher {
             let head = &bytes[..bytes.len().min(best.head_len.into())];
             !best.is_one_literal()
                 && best.find(head, 0).is_some()
-                && self.head_has_match(bytes, head.len())
+                && (best.matching_bytes().is_some() || self.head_has_match(bytes, head.len()))
         }));
     }
 
