@@ -81,6 +81,10 @@ impl Lead {
         Some(Self { table, alphabet: nfa.alphabet, overlap, score: LenientScore::new(true) })
     }
 
+    pub(super) fn steps_to_build(&self) -> usize {
+        self.table.steps
+    }
+
     /// Drops false candidates, beginning with `first`, if that pays or this call is sampled.
     #[inline(always)]
     pub(super) fn filter(

@@ -6,6 +6,8 @@
 //!     '-- idle --'
 //! ```
 
+use std::ops::ControlFlow;
+
 use super::prefilter_state::Skip;
 use super::program::Program;
 use super::scratch::{Engines, Scratch};
@@ -76,23 +78,22 @@ pub(super) fn is_match(
     }
 }
 
-/// Where the first thread of a search starts, if cached transitions tell soon. An error has the answer
-/// of the whole search. `input.start` is moved past what the prefilter skips.
+/// Where the first thread of a search starts, if cached transitions tell soon. It breaks if there is
+/// no match. `input.start` is moved past what the prefilter skips.
 #[inline(always)]
 pub(super) fn first_thread(
     program: &Program,
     strategy: &Strategy,
     Scratch { engines, .. }: &mut Scratch,
     input: &mut Input<'_>,
-) -> Result<Option<usize>, Option<Match>> {
+) -> ControlFlow<(), Option<usize>> {
     if let Some(prefilter) = strategy.prefilter_for(*input) {
         input.start = match engines.prefilter.skip(program, prefilter, *input, input.start) {
-            Skip::NoMatch => return Err(None),
-            Skip::Match(found) => return Err(Some(found)),
-            Skip::To(start) => start,
+            Skip::NoMatch => return ControlFlow::Break(()),
+            Skip::Match(Match { start, .. }) | Skip::To(start) => start,
         };
     }
-    Ok(engines.dfa.first_thread(&program.nfa, input.haystack.bytes, input.start))
+    ControlFlow::Continue(engines.dfa.first_thread(&program.nfa, input.haystack.bytes, input.start))
 }
 
 /// What a search near a needle came to.

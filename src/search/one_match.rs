@@ -206,24 +206,17 @@ impl Searcher {
         let (program, Prepared { strategy, mut input, .. }) = (&self.program, search);
         let scratch = &mut self.workspace().scratch;
         search.begin(scratch);
-        let mut found = None;
         let may_guess = program.kind == MatchKind::LeftmostFirst && input.anchor != Anchor::Both;
         for _ in 0..if may_guess { MAX_GUESSES } else { 0 } {
             let first_thread = match input.anchor {
-                Anchor::Start => Ok(Some(input.start)),
+                Anchor::Start => Some(input.start),
                 _ if strategy.method == Method::Forward && scratch.engines.guesses.is_due() => {
                     leftmost::first_thread(program, strategy, scratch, &mut input)
+                        .continue_value()?
                 }
-                _ => Ok(None),
+                _ => None,
             };
-            let start = match first_thread {
-                Ok(Some(start)) => start,
-                Ok(None) => break,
-                Err(answer) => {
-                    found = Some(answer?);
-                    break;
-                }
-            };
+            let Some(start) = first_thread else { break };
             let anchored = groups::find_anchored(program, scratch, bytes, start, slots);
             scratch.engines.guesses.note(anchored.is_some());
             if anchored.is_some() || input.is_anchored() || start == bytes.len() {
@@ -231,7 +224,7 @@ impl Searcher {
             }
             input.start = program.align(bytes, start + 1);
         }
-        let found = found.or_else(|| self.run(strategy, scratch, input))?;
+        let found = self.run(strategy, scratch, input)?;
         Some(decided(groups::fill(program, scratch, input.haystack, input.anchor, found, slots)))
     }
 

@@ -213,7 +213,7 @@ impl PrefilterState {
         let weight = if self.is_screened { SCREENED_WEIGHT } else { 1 };
         let work = (count * SHORT_RUN + read_back).min(LEAD_AFTER as usize) as u32 * weight;
         self.until_lead = self.until_lead.checked_sub(work).unwrap_or_else(|| {
-            program.build_lead(prefilter);
+            program.build_lead(prefilter, &self.account);
             lead_after(program)
         });
     }

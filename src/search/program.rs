@@ -12,7 +12,7 @@ use super::strategy::{self, Method, Strategy};
 use super::work::Accounts;
 use crate::engine::bitparallel::{self, BitParallel};
 use crate::engine::dfa::Snapshot;
-use crate::engine::{Anchor, Haystack, Input, MatchKind};
+use crate::engine::{Account, Anchor, Haystack, Input, MatchKind};
 use crate::nfa::{Nfa, Properties, PropertyTable, TooBig, utf8};
 use crate::prefilter::{Candidate, Choice, LeadPattern, Prefilter, StartBound};
 use crate::syntax::tree::{Tree, Unit};
@@ -204,12 +204,15 @@ impl Program {
             .as_deref()
     }
 
+    /// Builds it once, and charges that to the account.
     #[cold]
-    pub(super) fn build_lead(&self, prefilter: &Prefilter) {
+    pub(super) fn build_lead(&self, prefilter: &Prefilter, account: &Account) {
         self.leads.get_or_init(Box::default)[prefilter.choice as usize].get_or_init(|| {
             let place = prefilter.place.filter(|_| self.nfa.states.len() <= MAX_STATES_FOR_LEAD)?;
             let pattern = LeadPattern::new(&self.tree, place)?;
-            Lead::new(pattern, &self.options, &self.plain_strategy).map(Box::new)
+            let lead = Lead::new(pattern, &self.options, &self.plain_strategy)?;
+            account.steps.add(lead.steps_to_build());
+            Some(Box::new(lead))
         });
     }
 

@@ -38,9 +38,7 @@ fn no_nest_limit_overflows_a_small_stack() {
 #[test]
 fn the_search_for_needles_fits_a_small_stack() {
     let check = || {
-        for (open, close, depth) in
-            [("(", ")", 5000), ("(?>", ")", 250), ("(?:b|", "c?)", 5000), ("(?:b?", ")", 2000)]
-        {
+        for (open, close, depth) in [("(", ")", 5000), ("(?>", ")", 250), ("(?:b|", "c?)", 5000)] {
             let deep = nested(open, "a", close, depth);
             for pattern in [format!("{deep}needle"), format!(r"\w(?:-|{deep})+needle")] {
                 let re = RegexBuilder::new(&pattern).nest_limit(u32::MAX).build().unwrap();

@@ -29,38 +29,34 @@ fn short_look_arounds_are_no_queries() {
     }
 }
 
-/// A snapshot's steps are not counted.
+/// The steps of a hundred searches after thousands. Those in a snapshot are not counted.
+fn warm_steps(pattern: &str, search: impl Fn(&Regex)) -> u64 {
+    let regex = Regex::new(pattern).unwrap();
+    (0..5000).for_each(|_| search(&regex));
+    let before = regex.work().steps;
+    (0..100).for_each(|_| search(&regex));
+    regex.work().steps - before
+}
+
 #[test]
 fn a_warm_regex_searches_short_haystacks_in_a_snapshot() {
-    let regex = Regex::new(r"^(\w+)@(\w+)\.org$").unwrap();
-    let search = || {
+    let search = |regex: &Regex| {
         assert!(regex.is_match(b"ada@example.org") && !regex.is_match(b"ada@example.com"));
         assert_eq!(&regex.captures(b"ada@example.org").unwrap()[2], b"example");
     };
-    (0..5000).for_each(|_| search());
-    let before = regex.work().steps;
-    (0..100).for_each(|_| search());
-    assert_eq!(regex.work().steps, before);
+    assert_eq!(warm_steps(r"^(\w+)@(\w+)\.org$", search), 0);
 }
 
 #[test]
 fn a_warm_regex_finds_a_match_in_a_snapshot() {
-    let regex = Regex::new(r"\w+@\w+").unwrap();
-    let search = |_| assert_eq!(regex.find(b"to ada@example.org").unwrap().range(), 3..14);
-    (0..5000).for_each(search);
-    let before = regex.work().steps;
-    (0..100).for_each(search);
-    assert!(regex.work().steps < before + 200, "{before} steps, then {:?}", regex.work());
+    let search = |it: &Regex| assert_eq!(it.find(b"to ada@example.org").unwrap().range(), 3..14);
+    assert!(warm_steps(r"\w+@\w+", search) < 200);
 }
 
 #[test]
 fn a_warm_regex_reads_back_from_the_end_in_a_snapshot() {
-    let regex = Regex::new(r"\d+$").unwrap();
-    let search = |_| assert_eq!(regex.find(b"port 8080").unwrap().range(), 5..9);
-    (0..5000).for_each(search);
-    let before = regex.work().steps;
-    (0..100).for_each(search);
-    assert_eq!(regex.work().steps, before);
+    let search = |regex: &Regex| assert_eq!(regex.find(b"port 8080").unwrap().range(), 5..9);
+    assert_eq!(warm_steps(r"\d+$", search), 0);
 }
 
 /// The fast path stops some way past a needle. Texts that do end there fill the cache for that case.
@@ -123,4 +119,27 @@ fn is_match_tries_the_dfa_further_before_a_slower_scanner() {
     };
     assert_eq!([10, 35, 500].map(|at| uses_dfa(3, at)), [true, false, false]);
     assert_eq!([10, 35, 500].map(|at| uses_dfa(300, at)), [true, true, false]);
+}
+
+#[test]
+fn is_match_needs_no_dfa_for_a_set_of_bytes() {
+    let regex = Regex::new("[0-9qz]").unwrap();
+    assert!(!regex.is_match(PROSE.repeat(2000).as_bytes()));
+    let before = regex.work().steps;
+    let [early, late] = [["a 1", PROSE].concat(), [PROSE, PROSE, "z"].concat()];
+    assert!((0..2000).all(|_| regex.is_match(early.as_bytes())));
+    assert!(regex.is_match(late.as_bytes()) && !regex.is_match(PROSE.as_bytes()));
+    assert_eq!(regex.work().steps, before);
+}
+
+#[test]
+fn a_long_repeat_before_a_needle_takes_few_steps_to_prepare() {
+    let regex = Regex::new(r"(Black[bB]erry|BB10).{1,200}Version/(\d+)\.(\d+)").unwrap();
+    let text = [PROSE, "Version/1.2\n"].concat().repeat(20);
+    let steps_of_a_search = |_| {
+        let before = regex.work().steps;
+        assert!(regex.find(text.as_bytes()).is_none());
+        regex.work().steps - before
+    };
+    assert!((0..500).map(steps_of_a_search).all(|steps| steps < 20_000));
 }

@@ -6,9 +6,11 @@ use crate::engine::context::SearchContext;
 use crate::engine::input::{IfUndecided, MatchKind};
 use crate::nfa::{Alphabet, SubNfaId};
 
-/// States are built breadth first, until there are so many, or so many transitions.
+/// States are built breadth first, until there are so many, or so many transitions or steps.
 const MAX_STATES: usize = 64;
 const MAX_TRANSITIONS: usize = 2048;
+/// A transition takes a step for each thread, and a counted repeat can give each state hundreds.
+const MAX_STEPS: usize = 4 * MAX_TRANSITIONS;
 
 /// Where the row of a state starts, or an outcome.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,6 +26,8 @@ pub(crate) struct ReverseTable {
     /// Rows with an entry for each symbol. The first has the start states, by the symbol after the
     /// end of a match. Then comes one for each state.
     entries: Box<[Entry]>,
+    /// What building it took.
+    pub(crate) steps: usize,
 }
 
 impl ReverseTable {
@@ -32,11 +36,15 @@ impl ReverseTable {
         let (nfa, sub_nfa) = (cx.nfa, SubNfaId::MAIN);
         let determinizer = Determinizer { sub_nfa, kind: MatchKind::LeftmostFirst };
         let most = MAX_STATES.min(MAX_TRANSITIONS / nfa.alphabet.len());
-        let entry_of = |states: &mut Vec<State>, state: &State| {
+        let mut steps = 0;
+        let mut entry_of = |states: &mut Vec<State>, state: &State| {
             let index = states.iter().position(|it| it == state).unwrap_or(states.len());
-            if index == most {
-                return Entry::MAYBE;
-            } else if index == states.len() {
+            if index == states.len() {
+                let with_state = steps + state.threads.len() * nfa.alphabet.len();
+                if index == most || with_state > MAX_STEPS {
+                    return Entry::MAYBE;
+                }
+                steps = with_state;
                 states.push(state.clone());
             }
             Entry(((1 + index) * nfa.alphabet.len()) as u16)
@@ -62,7 +70,7 @@ impl ReverseTable {
                 });
             }
         }
-        Self { entries: entries.into() }
+        Self { entries: entries.into(), steps }
     }
 
     /// Whether the `len` bytes before `end` show that no match ends there, and how many it read.
