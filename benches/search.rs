@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 
 /// Long enough to hide the cost of a call, and short enough to stay in the processor's cache.
 const TEXT_BYTES: usize = 256 << 10;
@@ -113,6 +113,21 @@ fn compile(criterion: &mut Criterion) {
     }
 }
 
+/// A first search that fills the DFA's cache with states that it never meets again.
+fn first_search(criterion: &mut Criterion) {
+    let (text, pattern) = (text(ENGLISH), "[a-e](?s:.){300}Baker");
+    let ours = || lockstep::Regex::new(pattern).expect("the pattern is valid");
+    let theirs = || regex::Regex::new(pattern).expect("the pattern is valid");
+    assert_eq!(ours().find_iter(&text).count(), theirs().find_iter(&text).count());
+    let mut group = over(criterion, "first-search/long-window", &text);
+    group.bench_function("lockstep", |bencher| {
+        bencher.iter_batched_ref(ours, |it| it.find_iter(&text).count(), BatchSize::PerIteration)
+    });
+    group.bench_function("regex", |bencher| {
+        bencher.iter_batched_ref(theirs, |it| it.find_iter(&text).count(), BatchSize::PerIteration)
+    });
+}
+
 criterion_group! {
     name = benches;
     // About a minute in all.
@@ -120,6 +135,6 @@ criterion_group! {
         .sample_size(20)
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_millis(1500));
-    targets = find, other_calls, compile
+    targets = find, other_calls, compile, first_search
 }
 criterion_main!(benches);
