@@ -23,7 +23,7 @@ use self::literals::{BackwardScan, PrefixBound};
 pub(crate) use self::literals::{Choice, LeadPattern, Place};
 use self::needle::Needle;
 pub(crate) use self::scanners::{
-    BatchScanner, Candidate, DFA_COST, MissCounter, find_either, find_in_set,
+    Candidate, CandidateBatch, DFA_COST, MissCounter, find_either, find_in_set,
 };
 use self::scanners::{NeedleTable, Patience, Scanner};
 pub(crate) use self::start_bound::StartBound;
@@ -242,13 +242,10 @@ impl Prefilter {
         Some(self.scanner.find(self.isa, &self.needles, &haystack[from..])?.moved(from))
     }
 
-    /// The scanner for many needles at once, if the needle is a single byte or either of two.
+    /// Fills the batch with the first positions at which a needle may start, if the scanner can.
     #[inline(always)]
-    pub(crate) fn batch_scanner(&self) -> Option<BatchScanner> {
-        match self.scanner {
-            Scanner::FewBytes(bytes) => Some(BatchScanner { isa: self.isa, bytes }),
-            _ => None,
-        }
+    pub(crate) fn fill(&self, haystack: &[u8], batch: &mut CandidateBatch) {
+        self.scanner.fill(self.isa, &self.needles, haystack, batch);
     }
 
     /// From here on, a needle may have begun that text still to come completes.

@@ -18,7 +18,7 @@ pub(super) const MAX_EXACT_LEN: usize = 1024;
 const USELESS_PROBABILITY: f32 = 0.7;
 
 /// A literal with a set of bytes at each position: `(?i)ab` is the one needle `[Aa][Bb]`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Needle {
     pub(super) sets: Vec<SetId>,
     pub(super) pattern: PatternId,

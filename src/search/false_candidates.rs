@@ -7,14 +7,13 @@ use super::lead::Accounting;
 use super::program::Program;
 use super::scratch::Engines;
 use crate::engine::{End, Haystack};
-use crate::prefilter::{BatchScanner, MissCounter, Prefilter};
+use crate::prefilter::{CandidateBatch, MissCounter, Prefilter};
 
 /// The cost of the prefilter is looked at after so many calls.
 const CALLS_SETTLED_TOGETHER: usize = 32;
 /// Where the false candidates of one such round lie within so many bytes, one scan finds a batch of the
 /// next. A true one wastes the rest of its batch, which costs less than that round did.
 const BATCH_WINDOW: usize = 8192;
-const BATCH_LEN: usize = 64;
 
 /// Where a search with no thread stands, whether its haystack ends there, and [`Input::earliest`](crate::engine::Input).
 type Idle = (usize, End, bool);
@@ -31,12 +30,8 @@ pub(super) fn skip(
     let (mut is_dense, mut is_worth_it) = (false, true);
     while let Some(prefilter) = engines.prefilter.simple_choice(program, best, at) {
         let from = at;
-        if is_dense
-            && is_worth_it
-            && prefilter.starts_matches
-            && let Some(scanner) = prefilter.batch_scanner()
-        {
-            (at, is_worth_it) = skip_batch(program, [best, prefilter], scanner, engines, bytes, at);
+        if is_dense && is_worth_it && prefilter.starts_matches {
+            (at, is_worth_it) = skip_batch(program, [best, prefilter], engines, bytes, at);
             continue;
         }
         let skip_some =
@@ -56,14 +51,13 @@ pub(super) fn skip(
 fn skip_batch(
     program: &Program,
     [best, prefilter]: [&Prefilter; 2],
-    scanner: BatchScanner,
     Engines { dfa, prefilter: state, .. }: &mut Engines,
     bytes: &[u8],
     from: usize,
 ) -> (usize, bool) {
-    let (window, mut batch) = (&bytes[from..bytes.len().min(from + BATCH_WINDOW)], [0; BATCH_LEN]);
-    let offsets = scanner.find(window, &mut batch);
-    let starts = offsets.iter().map(|offset| program.align(bytes, from + offset));
+    let mut batch = CandidateBatch::new();
+    prefilter.fill(&bytes[from..bytes.len().min(from + BATCH_WINDOW)], &mut batch);
+    let starts = batch.positions().iter().map(|offset| program.align(bytes, from + offset));
     let refuted = dfa.refute(&program.nfa, bytes, from, starts);
     state.settle(program, best, prefilter.cost_of(refuted.count, refuted.unread), refuted.unread);
     (refuted.idle, refuted.is_all && refuted.count > 0)

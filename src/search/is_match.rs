@@ -97,6 +97,9 @@ impl Searcher {
     fn head_has_match(&self, bytes: &[u8], len: usize) -> bool {
         let (nfa, haystack) = (&self.program.nfa, Haystack::closed(bytes));
         let scratch = &mut self.workspace().scratch;
+        if let Some(known) = scratch.engines.dfa.matches_before(nfa, bytes, len) {
+            return known;
+        }
         let (Engines { dfa, search, .. }, mut cx) = scratch.split(nfa, haystack);
         !dfa.has_been_cleared && dfa.cache_bytes() <= head::MAX_CACHE_BYTES && {
             search.begin(dfa, nfa, haystack, Mode::Leftmost, 0);

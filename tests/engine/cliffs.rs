@@ -99,6 +99,13 @@ fn the_second_needle_is_not_made_of_the_first() {
 }
 
 #[test]
+fn the_second_needle_is_not_another_copy_of_the_first() {
+    let text = "an Intel chip, a Lenovo board, 23 and 32\n".repeat(40_000);
+    let (count, work) = count(r"(?:\w*Intel|\w*Lenovo){2}\pL+3\n", text.as_bytes());
+    assert!(count == 0 && work.steps < 20_000, "{work:?}");
+}
+
+#[test]
 fn a_needle_that_keeps_firing_gives_way_to_another() {
     let log = "Jun  6 06:15:09 web-01 sshd[5272]: Mozilla/5.0.1 (X11; Linux 4.19.2) opened\n"
         .repeat(4000);

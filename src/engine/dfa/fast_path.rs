@@ -244,6 +244,33 @@ pub(super) fn backward(
     if transition.is_resolved() { Ok(cursor.ending(store, true)) } else { Err(cursor) }
 }
 
+/// Whether a search from the start of `bytes` sees a match before it has read `len` of them. `None` if a
+/// transition is not cached.
+#[inline(always)]
+pub(super) fn matches_before(
+    store: &mut impl Store,
+    alphabet: &Alphabet,
+    bytes: &[u8],
+    start: DfaStateId,
+    len: usize,
+) -> Option<bool> {
+    let (mut from, stop) = ((start, 0), len.min(bytes.len()));
+    loop {
+        let table = &store.graph().table;
+        let end = table.run::<true>(alphabet, bytes, from, stop, Flags::MATCH, &mut ());
+        store.note_cached(end.at - from.1);
+        let Some((transition, width)) = end.refused else { return Some(false) };
+        transition.is_resolved().then_some(())?;
+        let has_matched = transition.next().flags().has(Flags::MATCH);
+        if has_matched || transition.is_dead() {
+            return Some(has_matched);
+        }
+        let at = end.at + width;
+        from =
+            (transition.next(), store.skip(alphabet, transition.next(), bytes, at..stop.max(at)));
+    }
+}
+
 /// Where a leftmost search from its start state is first not idle, if that is near.
 #[inline(always)]
 pub(super) fn first_thread(

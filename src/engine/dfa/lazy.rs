@@ -138,6 +138,13 @@ impl Dfa {
         self.cache.changes
     }
 
+    /// See [`fast_path::matches_before`].
+    #[inline(always)]
+    pub(crate) fn matches_before(&mut self, nfa: &Nfa, bytes: &[u8], len: usize) -> Option<bool> {
+        let start = self.cached_start(nfa, Haystack::closed(bytes), Mode::Leftmost, 0)?;
+        fast_path::matches_before(self, &nfa.alphabet, bytes, start, len)
+    }
+
     /// The state in which a search begins at `at`, if it is cached.
     #[inline(always)]
     pub(super) fn cached_start(

@@ -10,7 +10,7 @@ use super::graph::Graph;
 use super::lazy::Dfa;
 use super::pairs::Pairs;
 use super::starts::Beginning;
-use super::state::{Flags, Mode};
+use super::state::Mode;
 use super::table::DfaStateId;
 use super::{one_pass, tagged};
 use crate::engine::input::Haystack;
@@ -93,7 +93,7 @@ impl Snapshot {
         pairs.is_match(haystack)
     }
 
-    /// Whether it sees a match before it has read `len` bytes. `None` if it lacks a transition.
+    /// See [`fast_path::matches_before`].
     #[inline(always)]
     pub(crate) fn matches_before(
         mut self: &Self,
@@ -102,28 +102,7 @@ impl Snapshot {
         len: usize,
     ) -> Option<bool> {
         let start = self.start(nfa, bytes, Mode::Leftmost, 0)?;
-        let (mut from, stop) = ((start, 0), len.min(bytes.len()));
-        loop {
-            let end = self.graph.table.run::<true>(
-                &nfa.alphabet,
-                bytes,
-                from,
-                stop,
-                Flags::MATCH,
-                &mut (),
-            );
-            let Some((transition, width)) = end.refused else { return Some(false) };
-            transition.is_resolved().then_some(())?;
-            let has_matched = transition.next().flags().has(Flags::MATCH);
-            if has_matched || transition.is_dead() {
-                return Some(has_matched);
-            }
-            let at = end.at + width;
-            from = (
-                transition.next(),
-                self.skip(&nfa.alphabet, transition.next(), bytes, at..stop.max(at)),
-            );
-        }
+        fast_path::matches_before(&mut self, &nfa.alphabet, bytes, start, len)
     }
 
     #[inline(always)]

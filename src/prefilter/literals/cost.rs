@@ -157,7 +157,7 @@ pub(super) fn of_scan(needles: &[Needle], scanner_use: ScannerUse) -> f32 {
 /// branch may not be for the whole pattern.
 pub(super) fn discounted(cost: f32, needles: &[Needle], exact: bool) -> f32 {
     // One byte is found much faster alone than among other needles.
-    let has_lone_byte = (2..=2 * MAX_BUCKETS).contains(&needles.len())
+    let has_lone_byte = (3..=2 * MAX_BUCKETS).contains(&needles.len())
         && needles.iter().any(|needle| needle.len() == 1);
     if exact && !has_lone_byte { cost / EXACT_DISCOUNT } else { cost }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::concat::{Concat, Item};
 use super::cost::{self, ScannerUse};
 use super::{Choice, Extractor, Literals, Place, PrefixBound};
-use crate::prefilter::needle::MAX_LEN;
+use crate::prefilter::needle::{MAX_LEN, Needle};
 use crate::syntax::tree::{Node, NodeId, Side};
 
 /// The most starts that are tried in one concatenation, which bounds the time for a long one.
@@ -33,7 +33,7 @@ impl Extractor<'_> {
         let concat = self.concat(node, depth);
         let most = if self.choice == Choice::Prefix { 1 } else { usize::MAX };
         let starts = 0..concat.items.len().min(most);
-        let best = self.cheapest_start(&concat, starts, scanner_use, depth)?;
+        let best = self.cheapest_start(&concat, starts, &[], scanner_use, depth)?;
         Some(self.locate(best, &concat, depth))
     }
 
@@ -44,7 +44,8 @@ impl Extractor<'_> {
         scanner_use: ScannerUse,
     ) -> Option<Literals> {
         let mut concat = self.concat(node, 0);
-        let (best, at) = self.cheapest_start(&concat, 0..concat.items.len(), scanner_use, 0)?;
+        let (best, at) =
+            self.cheapest_start(&concat, 0..concat.items.len(), &[], scanner_use, 0)?;
         concat.exact = false;
         let mut later = at + best.item_count.max(1);
         // They stand in where the best are common, so they must not be made of the same text. A rule's
@@ -57,21 +58,24 @@ impl Extractor<'_> {
             });
             later += usize::from(ends_in_class);
             let earlier = Concat { items: concat.items[..at].to_vec(), ..concat };
-            self.cheapest_start(&earlier, 0..at, scanner_use, 0)
+            self.cheapest_start(&earlier, 0..at, &best.needles, scanner_use, 0)
         } else {
-            self.cheapest_start(&concat, 0..at, scanner_use, 0)
+            self.cheapest_start(&concat, 0..at, &best.needles, scanner_use, 0)
         };
-        let after = self.cheapest_start(&concat, later..concat.items.len(), scanner_use, 0);
+        let after =
+            self.cheapest_start(&concat, later..concat.items.len(), &best.needles, scanner_use, 0);
         let second =
             before.into_iter().chain(after).min_by(|a, b| a.0.cost.total_cmp(&b.0.cost))?;
         Some(self.locate(second, &concat, 0))
     }
 
-    /// The cheapest needles that start at one of some items, with the index of their item.
+    /// The cheapest needles that start at one of some items, with the index of their item. A repeat
+    /// has the same needles in each copy, which `except` leaves out.
     fn cheapest_start(
         &mut self,
         concat: &Concat,
         starts: Range<usize>,
+        except: &[Needle],
         scanner_use: ScannerUse,
         depth: u32,
     ) -> Option<(Literals, usize)> {
@@ -99,7 +103,7 @@ impl Extractor<'_> {
                 prefix_len += self.segment(item, depth).expected_len();
             }
             measured = at;
-            for mut literals in options.into_iter().flatten() {
+            for mut literals in options.into_iter().flatten().filter(|it| it.needles != except) {
                 if self.choice == Choice::Longest {
                     literals.cost += cost::if_common(&literals.needles, &self.expander.sets);
                 }

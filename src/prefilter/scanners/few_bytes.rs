@@ -3,6 +3,7 @@
 //! `memchr` is as fast over a long way, and is used where we have no vectors. But it takes twice
 //! the instructions to get started, and a search often calls this for every line.
 
+use super::batch::CandidateBatch;
 use crate::simd::blocks::{self, Kernel, Positions};
 use crate::simd::{Isa, Scan, Vector};
 
@@ -15,20 +16,14 @@ pub(crate) fn find_either(isa: Isa, [low, high]: [u8; 2], haystack: &[u8]) -> Op
     }
 }
 
-/// Finds many positions of either of two bytes in one scan.
-#[derive(Clone, Copy)]
-pub(crate) struct BatchScanner {
-    pub(in crate::prefilter) isa: Isa,
-    pub(in crate::prefilter) bytes: [u8; 2],
-}
-
-impl BatchScanner {
-    /// Writes the first positions to `found` until it is full, and returns those.
-    #[inline(always)]
-    pub(crate) fn find<'f>(self, haystack: &[u8], found: &'f mut [usize]) -> &'f [usize] {
-        let count = self.isa.run(AllOf { bytes: self.bytes, found }, haystack);
-        &found[..count]
-    }
+#[inline(always)]
+pub(super) fn fill_with_either(
+    isa: Isa,
+    bytes: [u8; 2],
+    haystack: &[u8],
+    batch: &mut CandidateBatch,
+) {
+    isa.run(AllOf(bytes, batch), haystack);
 }
 
 /// By `memchr`. Fewer than three bytes repeat their last.
@@ -60,32 +55,23 @@ impl<const N: usize> Scan for FewBytes<u8, N> {
     }
 }
 
-struct AllOf<'f> {
-    bytes: [u8; 2],
-    found: &'f mut [usize],
-}
+struct AllOf<'b>([u8; 2], &'b mut CandidateBatch);
 
 impl Scan for AllOf<'_> {
-    type Output = usize;
+    type Output = ();
 
     #[inline(always)]
-    fn portable(self, haystack: &[u8]) -> usize {
-        let positions = memchr::memchr2_iter(self.bytes[0], self.bytes[1], haystack);
-        self.found.iter_mut().zip(positions).map(|(slot, at)| *slot = at).count()
+    fn portable(self, haystack: &[u8]) {
+        let Self([low, high], batch) = self;
+        memchr::memchr2_iter(low, high, haystack).find_map(|at| batch.push(at));
     }
 
     #[inline(always)]
-    fn vector<V: Vector>(self, cpu: V::Cpu, haystack: &[u8]) -> usize {
-        let kernel = FewBytes([V::splat(cpu, self.bytes[0]), V::splat(cpu, self.bytes[1])]);
-        let mut count = 0;
-        let keep = |at| {
-            let Some(slot) = self.found.get_mut(count) else { return Some(()) };
-            (*slot, count) = (at, count + 1);
-            None
-        };
+    fn vector<V: Vector>(self, cpu: V::Cpu, haystack: &[u8]) {
+        let Self([low, high], batch) = self;
+        let kernel = FewBytes([V::splat(cpu, low), V::splat(cpu, high)]);
         // SAFETY: the kernel loads offset 0 alone.
-        unsafe { blocks::find(cpu, &kernel, haystack, 1, keep) };
-        count
+        unsafe { blocks::find(cpu, &kernel, haystack, 1, |at| batch.push(at)) };
     }
 }
 

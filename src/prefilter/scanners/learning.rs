@@ -8,6 +8,7 @@
 
 use std::cell::Cell;
 use std::fmt;
+use std::ops::ControlFlow::Break;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
@@ -21,7 +22,10 @@ const FIRST_PATIENCE: Patience = Patience::new(2, 1024).with_spot_checks();
 /// Making up a new sample costs as much as several misses.
 const SECOND_PATIENCE: Patience = Patience::new(6, 1024).with_spot_checks();
 /// Shuffles cost as much as a miss in this many bytes, so they wait for that.
-const SHUFFLE_PATIENCE: Patience = Patience::new(4, 192);
+const SHUFFLED_PER_MISS: u32 = 640;
+const SHUFFLE_PATIENCE: Patience = Patience::new(4, SHUFFLED_PER_MISS);
+/// A first sample that has failed gets another try where no needle is this near.
+pub(super) const RETRY_AFTER: usize = 4096;
 /// A miss is looked at for no more bytes that fail.
 const MAX_LOOKED_AT: usize = 4;
 /// After so many changes of its sample, a scan makes do with what it has.
@@ -88,17 +92,37 @@ impl Samples {
         found.or_scan_on(haystack, |rest| self.find_after_first(isa, needles, rest))
     }
 
+    /// The text starts where the first sample gave up.
     #[inline(never)]
     fn find_after_first(&self, isa: Isa, needles: &NeedleTable, text: &[u8]) -> Option<Candidate> {
-        if !self.first_has_failed() {
-            self.first_has_failed.store(true, Relaxed);
+        let (mut at, mut stretch) = (0, RETRY_AFTER);
+        loop {
+            if !self.first_has_failed() {
+                self.first_has_failed.store(true, Relaxed);
+            }
+            let scan = |window: &[u8]| {
+                let found = match self.second().has(self.first.bytes()) {
+                    true => self.find_by_new_samples(&self.first, isa, needles, window),
+                    false => self.find_by_second(isa, needles, window),
+                };
+                self.age(found.map_or(window.len(), |it| it.at));
+                found
+            };
+            if let Break(near) = needles.scan_stretch(&text[at..], stretch, scan) {
+                return Some(near?.moved(at));
+            }
+            // The misses may have been a cluster.
+            self.try_first_again();
+            let from = at + stretch;
+            let found = self.first.find(isa, needles, &text[from..])?.moved(from);
+            if found.needle().is_some() {
+                return Some(found);
+            }
+            (at, stretch) = (
+                found.at,
+                if found.at - from > RETRY_AFTER { RETRY_AFTER } else { stretch.saturating_mul(8) },
+            );
         }
-        let found = match self.second().has(self.first.bytes()) {
-            true => self.find_by_new_samples(&self.first, isa, needles, text),
-            false => self.find_by_second(isa, needles, text),
-        };
-        self.age(found.map_or(text.len(), |it| it.at));
-        found
     }
 
     /// Scans by the second sample, as far as it serves.
@@ -113,6 +137,11 @@ impl Samples {
         let sample = self.second();
         let found = sample.find(isa, needles, haystack)?;
         found.or_scan_on(haystack, |rest| self.find_by_new_samples(sample, isa, needles, rest))
+    }
+
+    /// The one that a scan would begin with.
+    pub(super) fn current(&self) -> &Sample {
+        if self.first_has_failed() { self.second() } else { &self.first }
     }
 
     #[inline(always)]
@@ -142,8 +171,10 @@ impl Samples {
         for change in 0..MAX_CHANGES {
             // Several needles may all fail where the union of their sets does not.
             let Some(byte) = self.failing_byte(&text[at..]) else { break };
-            // Before it takes on shuffles, it gives the old bytes another try, with more patience.
-            let is_retry = byte.test() == Test::Shuffles && change == 0;
+            // Before a long scan takes on shuffles, it gives the old bytes another try, with more patience.
+            let is_retry = byte.test() == Test::Shuffles
+                && change == 0
+                && text.len() > SHUFFLED_PER_MISS as usize;
             if !is_retry {
                 // The rarest byte stays, and of the other two the one that came in last.
                 (bytes, count) = ([bytes[0], byte, bytes[1]], MAX_TESTED);

@@ -12,13 +12,17 @@
 //! | Up to some dozens, without vectors of our own | [`substrings`] |
 //!
 //! The last five test only a part of each needle, and leave the rest to [`verify`]. Their parts are
-//! [`rarest`], [`sample`], [`learning`], [`bloom`], [`trie`] and [`spread`], and [`misses`] counts their work in vain.
+//! [`rarest`], [`sample`], [`learning`], [`lone`], [`confirm`], [`batch`], [`bloom`], [`trie`] and
+//! [`spread`], and [`misses`] counts their work in vain.
 
+mod batch;
 mod bloom;
+mod confirm;
 mod few_bytes;
 mod filtered_trie;
 mod in_set;
 mod learning;
+mod lone;
 mod misses;
 mod qgram;
 mod rare_bytes;
@@ -39,7 +43,8 @@ use std::fmt;
 use aho_corasick::{AhoCorasick, MatchKind, packed};
 use memchr::memmem;
 
-pub(crate) use self::few_bytes::BatchScanner;
+pub(crate) use self::batch::CandidateBatch;
+use self::few_bytes::fill_with_either;
 pub(crate) use self::few_bytes::find_either;
 pub(super) use self::filtered_trie::FilteredTrie;
 pub(crate) use self::in_set::find_in_set;
@@ -233,6 +238,25 @@ impl Scanner {
             }
             _ => 0.0,
         }
+    }
+
+    /// Fills the batch with the first positions at which a needle may start. Not every scanner can, and
+    /// the others leave it empty.
+    pub(super) fn fill(
+        &self,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+        batch: &mut CandidateBatch,
+    ) {
+        match self {
+            Self::FewBytes(bytes) => fill_with_either(isa, *bytes, haystack, batch),
+            Self::RareBytes(rare_bytes) => rare_bytes.fill(isa, haystack, batch),
+            Self::Teddy(teddy) => teddy.fill(isa, haystack, batch),
+            _ => {}
+        }
+        // The haystack may cut off a long needle, and a short one after it must not be taken for the next.
+        batch.keep_before((haystack.len() + 1).saturating_sub(needles.max_len));
     }
 
     /// The first needle in the haystack.

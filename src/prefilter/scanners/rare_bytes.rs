@@ -1,39 +1,27 @@
 //! Finds a needle by its rarest bytes. A few needles that have those in common are found together.
 //!
 //! A scan tests a sample of those bytes, which it [fits to the text](super::learning). Over a long way it
-//! also tries the rarest byte alone, which is the fastest if the text lacks it.
+//! also tries one byte [alone](super::lone), which is the fastest if the text lacks it.
 
 use std::fmt;
 use std::ops::ControlFlow::Break;
 
-use super::few_bytes::find_either;
-use super::learning::Samples;
+use super::batch::CandidateBatch;
+use super::learning::{RETRY_AFTER, Samples};
+use super::lone::Lone;
 use super::misses::note_scan;
 use super::rarest::{is_digit, rarest, without_shuffles};
 use super::sample::{Test, TestedByte};
-use super::verify::{Candidate, NeedleTable, Patience, Verifier};
+use super::verify::{Candidate, NeedleTable};
 use crate::prefilter::byteset::ByteSet;
 use crate::prefilter::frequencies;
 use crate::prefilter::needle::{Needle, SetTable};
-use crate::simd::{Isa, blocks};
+use crate::simd::Isa;
 
 /// Two bytes are worth a try if they pass less often than this.
 const PAIR_PROBABILITY: f32 = 1.0 / 1000.0;
-/// So is one byte alone, if it does.
-const LONE_PROBABILITY: f32 = 1.0 / 1000.0;
-/// A byte that is common in some kinds of text is absent from others, as `=` is from prose. If it
-/// passes less often than this, it is tried alone where no needle is within [`FAR`].
-const LATE_LONE_PROBABILITY: f32 = 1.0 / 100.0;
-/// One that passes less often than this mostly does serve alone.
-const RARE_LONE_PROBABILITY: f32 = 1.0 / 200.0;
-/// A false positive of one byte costs as much as a kernel takes for this many bytes.
-const LONE_PATIENCE: Patience = Patience::new(1, 512);
-/// Unless the kernels need shuffles, one byte is tried alone only if no needle is this near, since
-/// a failed try would cost too much.
-const NEAR: usize = 1024;
-const FAR: usize = 32 * NEAR;
-/// A first sample that has failed gets another try where no needle is this near.
-const RETRY_AFTER: usize = 4 * NEAR;
+/// Needles with so many bytes in all tell which bytes are common in the texts that they are sought in.
+const TELLING_LEN: usize = 64;
 
 #[derive(Debug)]
 pub(in crate::prefilter) struct RareBytes {
@@ -53,15 +41,6 @@ pub(super) enum TestedSets {
     Any,
     /// For needles that Teddy could take: those that need no shuffles, and are likely to be as rare as they look.
     Cheap,
-}
-
-/// The one or two bytes at an offset, which get a try alone.
-#[derive(Debug)]
-struct Lone {
-    offset: usize,
-    bytes: [u8; 2],
-    /// For how many bytes of a haystack the kernels scan first.
-    wait: usize,
 }
 
 impl RareBytes {
@@ -84,18 +63,6 @@ impl RareBytes {
             tested.pop();
         }
         let is_cheap = tested[..2].iter().all(|byte| byte.test() != Test::Shuffles);
-        // Shuffles are so much slower than one comparison that any byte is worth a try.
-        let lone = match is_cheap {
-            false => tested.iter().find(|byte| byte.set.len() <= 2),
-            true => {
-                tested.first().filter(|it| rates[0] < LATE_LONE_PROBABILITY && it.set.len() == 1)
-            }
-        };
-        let wait = match is_cheap {
-            false => 0,
-            true if rates[0] < LONE_PROBABILITY => NEAR,
-            true => FAR,
-        };
         let is_third_costly =
             tested.get(2).is_some_and(|byte| is_cheap && byte.test() == Test::Shuffles);
         // Digits and punctuation are rare in prose, but not in the texts that are searched for them.
@@ -112,18 +79,20 @@ impl RareBytes {
         let first = widened.as_deref().map_or((first, is_alone), |it| (it, false));
         Box::new(Self {
             samples: Samples::new(unions, [first, (&tested, is_alone)]),
-            lone: lone
-                .and_then(|it| Some(Lone { offset: it.offset, bytes: it.set.one_or_two()?, wait })),
+            lone: Lone::new(&tested, is_cheap),
             is_cheap,
-            pass_rate: rates.iter().product(),
+            pass_rate: rates.iter().product::<f32>().max(pass_rate_in(needles, sets, &tested)),
             probability: tested.iter().map(|it| frequencies::of_set(&it.set)).product(),
         })
     }
 
     /// Whether the byte that gets a try alone is likely to make a scan as fast as its own.
     pub(super) fn has_rare_lone(&self) -> bool {
-        let is_rare = |&byte: &u8| frequencies::of_byte(byte) < RARE_LONE_PROBABILITY;
-        self.lone.as_ref().is_some_and(|lone| lone.bytes.iter().all(is_rare))
+        self.lone.as_ref().is_some_and(Lone::is_rare)
+    }
+
+    pub(super) fn fill(&self, isa: Isa, haystack: &[u8], batch: &mut CandidateBatch) {
+        self.samples.current().scan(isa, haystack, batch);
     }
 
     #[inline(always)]
@@ -175,20 +144,15 @@ impl RareBytes {
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
-        let is_long = |lone: &&Lone| haystack.len() > 2 * lone.wait.max(blocks::SHORT);
-        let Some(lone) = self.lone.as_ref().filter(is_long) else {
-            return self.samples.find_by_first(isa, needles, haystack);
-        };
-        let scan = |window: &[u8]| self.samples.find_by_first(isa, needles, window);
-        if lone.wait > 0
-            && let Break(near) = needles.scan_stretch(haystack, lone.wait, scan)
-        {
-            return near;
+        match &self.lone {
+            Some(lone) if haystack.len() > lone.min_haystack => {
+                self.find_far(lone, isa, needles, haystack)
+            }
+            _ => self.samples.find_by_first(isa, needles, haystack),
         }
-        self.find_far(lone, isa, needles, haystack)
     }
 
-    /// Goes on after the first stretch, by the lone byte and the kernels in turn.
+    /// Scans by the samples and a lone byte in turn.
     #[inline(never)]
     fn find_far(
         &self,
@@ -197,44 +161,31 @@ impl RareBytes {
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
-        let (mut at, mut stretch) = (0, lone.wait);
-        loop {
-            let from = at + stretch;
-            let far = self.find_by_one(lone, isa, needles, &haystack[from..])?.moved(from);
-            if far.needle().is_some() {
-                return Some(far);
-            }
-            // The byte may be common only in a cluster, so it gets another try after a while.
-            let has_paid = far.at - at > 4 * NEAR + stretch;
-            (at, stretch) =
-                (far.at, if has_paid { lone.wait.max(NEAR) } else { 4 * stretch.max(NEAR / 4) });
-            let scan = |window: &[u8]| match self.samples.first_has_failed() {
+        lone.find(
+            isa,
+            needles,
+            haystack,
+            #[inline(always)]
+            |window| match self.samples.first_has_failed() {
                 false => self.samples.find_by_first(isa, needles, window),
                 true => self.samples.find_by_second(isa, needles, window),
-            };
-            if let Break(near) = needles.scan_stretch(&haystack[at..], stretch, scan) {
-                return Some(near?.moved(at));
-            }
-        }
+            },
+        )
     }
+}
 
-    fn find_by_one(
-        &self,
-        &Lone { offset, bytes, .. }: &Lone,
-        isa: Isa,
-        needles: &NeedleTable,
-        haystack: &[u8],
-    ) -> Option<Candidate> {
-        let (rest, mut at) = (haystack.get(offset..)?, 0);
-        let mut verifier = Verifier::new(needles, haystack, LONE_PATIENCE);
-        loop {
-            at += find_either(isa, bytes, &rest[at..])?;
-            if let found @ Some(_) = verifier.verify_all(at) {
-                return found;
-            }
-            at += 1;
-        }
-    }
+/// The probability that the tested bytes pass in a text like the rest of the needles, if those are long
+/// enough to tell. Digests are sought among digests, where no hexadecimal digit is rare.
+fn pass_rate_in(needles: &[Needle], sets: &SetTable, tested: &[TestedByte]) -> f32 {
+    let len: usize = needles.iter().map(Needle::len).sum();
+    let rate = |byte: &TestedByte| {
+        let all = needles.iter().flat_map(|needle| needle.sets.iter().enumerate());
+        let passing = all.filter(|&(offset, &id)| {
+            offset != byte.offset && sets[id].only().is_some_and(|it| byte.set.contains(it))
+        });
+        passing.count() as f32 / len as f32
+    };
+    if needles.len() > 1 && len >= TELLING_LEN { tested.iter().map(rate).product() } else { 0.0 }
 }
 
 impl fmt::Display for RareBytes {

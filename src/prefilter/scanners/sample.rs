@@ -7,10 +7,11 @@
 
 use std::fmt;
 
+use super::confirm::{self, Confirm, FirstPassed};
 use super::in_set::VectorSet;
 use super::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
 use crate::prefilter::byteset::{ByteSet, CommonBits};
-use crate::simd::blocks::{self, Kernel, Passed, Positions};
+use crate::simd::blocks::{Kernel, Passed, Positions};
 use crate::simd::{Isa, Scan, Vector};
 
 /// Three bytes leave so few false positives that a fourth seldom pays for its load.
@@ -184,13 +185,18 @@ impl Sample {
         None
     }
 
-    /// The first positions that pass, or none. With the verifier left out, the scan keeps all it needs in
-    /// registers, and starts in a third of the time. This ends in a jump to it.
+    /// The first positions that pass, or none. This ends in a jump to the scan.
     #[inline(never)]
     fn first_passed(&self, isa: Isa, haystack: &[u8]) -> Passed {
+        self.scan(isa, haystack, FirstPassed)
+    }
+
+    /// Calls `confirm` on the positions that pass, until it returns something.
+    #[inline(always)]
+    pub(super) fn scan<C: Confirm>(&self, isa: Isa, haystack: &[u8], confirm: C) -> C::Output {
         macro_rules! run {
             ($count:literal, $test:expr) => {
-                isa.run(SampleScan::<$count, { $test as u8 }>(self), haystack)
+                isa.run(SampleScan::<_, $count, { $test as u8 }>(self, confirm), haystack)
             };
         }
         match (self.count, self.test) {
@@ -206,12 +212,12 @@ impl Sample {
     }
 
     #[inline(never)]
-    fn first_passed_portable(&self, haystack: &[u8]) -> Passed {
+    fn scan_portable<C: Confirm>(&self, haystack: &[u8], mut confirm: C) -> C::Output {
         let passes = |at: &usize| {
             self.bytes().iter().all(|byte| byte.set.contains(haystack[at + byte.offset]))
         };
-        let first = (0..(haystack.len() + 1).saturating_sub(self.span)).find(passes);
-        first.map(|start| Passed { start, bits: 1 }).unwrap_or_default()
+        let mut passed = (0..(haystack.len() + 1).saturating_sub(self.span)).filter(passes);
+        passed.find_map(|start| confirm.confirm(Passed { start, bits: 1 })).unwrap_or_default()
     }
 }
 
@@ -225,24 +231,24 @@ impl fmt::Display for Sample {
 
 /// The scan for `N` bytes by a [`Test`]. The constants let the kernel be unrolled and kept in
 /// registers.
-struct SampleScan<'a, const N: usize, const TEST: u8>(&'a Sample);
+struct SampleScan<'a, C, const N: usize, const TEST: u8>(&'a Sample, C);
 
-impl<const N: usize, const TEST: u8> Scan for SampleScan<'_, N, TEST> {
-    type Output = Passed;
+impl<C: Confirm, const N: usize, const TEST: u8> Scan for SampleScan<'_, C, N, TEST> {
+    type Output = C::Output;
 
     #[inline(always)]
-    fn portable(self, haystack: &[u8]) -> Passed {
-        self.0.first_passed_portable(haystack)
+    fn portable(self, haystack: &[u8]) -> C::Output {
+        self.0.scan_portable(haystack, self.1)
     }
 
     #[inline(always)]
-    fn vector<V: Vector>(self, cpu: V::Cpu, haystack: &[u8]) -> Passed {
-        let Self(sample) = self;
+    fn vector<V: Vector>(self, cpu: V::Cpu, haystack: &[u8]) -> C::Output {
+        let Self(sample, ref mut confirm) = { self };
         let (tested, span) = (&sample.bytes[..N], sample.span);
         // SAFETY: the offset of every tested byte is less than the span.
-        let passed = unsafe {
+        let found = unsafe {
             if TEST == Test::Shuffles as u8 {
-                blocks::find_block(cpu, &SetsKernel::<V, N>::new(cpu, tested), haystack, span, Some)
+                confirm::scan(cpu, &SetsKernel::<V, N>::new(cpu, tested), haystack, span, confirm)
             } else if TEST == Test::OneShuffle as u8 {
                 let at = usize::from(sample.shuffled);
                 let others = [tested[(at + 1) % N], tested[(at + N - 1) % N]];
@@ -250,13 +256,13 @@ impl<const N: usize, const TEST: u8> Scan for SampleScan<'_, N, TEST> {
                     SetsKernel::<V, 1>::new(cpu, &tested[at..]),
                     BitsKernel::<V, 2>::new(cpu, &others, false),
                 );
-                blocks::find_block(cpu, &kernel, haystack, span, Some)
+                confirm::scan(cpu, &kernel, haystack, span, confirm)
             } else {
                 let kernel = BitsKernel::<V, N>::new(cpu, tested, TEST == Test::Equality as u8);
-                blocks::find_block(cpu, &kernel, haystack, span, Some)
+                confirm::scan(cpu, &kernel, haystack, span, confirm)
             }
         };
-        passed.unwrap_or_default()
+        found.unwrap_or_default()
     }
 }
 

@@ -81,6 +81,19 @@ impl Fixture {
         }
     }
 
+    /// The misses of [`RareBytes`] in each of some rounds over the lines, none of which has a needle.
+    fn misses_by_round(&self, lines: &[String], rounds: usize) -> Vec<usize> {
+        let table = NeedleTable::new(&self.needles, &self.sets, true);
+        let scanner = RareBytes::new(&self.needles, &self.sets, TestedSets::Any);
+        let isa = Isa::detect(usize::MAX);
+        let round = |_| {
+            let misses = MissCounter::start();
+            assert!(lines.iter().all(|line| scanner.find(isa, &table, line.as_bytes()).is_none()));
+            misses.count()
+        };
+        (0..rounds).map(round).collect()
+    }
+
     fn compare_scanner(&self, scanner: &Scanner) {
         let table = NeedleTable::new(&self.needles, &self.sets, true);
         self.compare(|isa, haystack| scanner.find(isa, &table, haystack));
@@ -241,6 +254,15 @@ fn needles_that_share_rare_bytes_are_found_together() {
 }
 
 #[test]
+fn digests_are_not_found_by_the_digits_that_they_share() {
+    let digests =
+        ["49be935b6c2b2af55abdb07b9cdc2646bfdbfcdf", "a6b1bcd4600c8ac840b1863415b22a50bfdbfcdf"];
+    let Fixture { needles, sets, min_len } = &Fixture::of_words(&digests);
+    let scanner = Scanner::for_many(needles, sets, *min_len, Isa::detect(usize::MAX));
+    assert!(!matches!(scanner, Scanner::RareBytes(_)));
+}
+
+#[test]
 fn needles_that_add_little_to_their_common_prefix_are_found_by_it() {
     let (word, any): (Vec<_>, Vec<_>) = (b"riJan".chunks(1).collect(), (b'!'..b'~').collect());
     let fixture = Fixture::new(&[word, vec![b"r", b"i", &any]]);
@@ -322,20 +344,6 @@ fn a_needle_is_found_whatever_texts_came_before() {
     }
 }
 
-/// The misses of a scanner in each of some rounds over the lines, none of which has a needle.
-fn misses_by_round(words: &[&str], lines: &[String], rounds: usize) -> Vec<usize> {
-    let Fixture { needles, sets, .. } = &Fixture::of_words(words);
-    let (table, scanner) =
-        (NeedleTable::new(needles, sets, true), RareBytes::new(needles, sets, TestedSets::Any));
-    let isa = Isa::detect(usize::MAX);
-    let round = |_| {
-        let misses = MissCounter::start();
-        assert!(lines.iter().all(|line| scanner.find(isa, &table, line.as_bytes()).is_none()));
-        misses.count()
-    };
-    (0..rounds).map(round).collect()
-}
-
 #[test]
 fn one_miss_in_each_line_changes_the_bytes_that_are_tested() {
     let lines = |text: &str| (0..500).map(|line| format!("{line} {text} ends")).collect::<Vec<_>>();
@@ -343,7 +351,7 @@ fn one_miss_in_each_line_changes_the_bytes_that_are_tested() {
         (&["the Queen of Zanzibar"][..], "one Queen of Zanzibar"),
         (&["ghu_token", "ghs_token"], "ght_token"),
     ] {
-        let misses = misses_by_round(words, &lines(near_miss), 100);
+        let misses = Fixture::of_words(words).misses_by_round(&lines(near_miss), 100);
         assert!(misses[0] > 0 && misses[1] == 0, "{words:?}: {misses:?}");
         // Scans start over now and then.
         assert!((1..2000).contains(&misses[2..].iter().sum::<usize>()), "{words:?}: {misses:?}");
@@ -351,11 +359,18 @@ fn one_miss_in_each_line_changes_the_bytes_that_are_tested() {
 }
 
 #[test]
+fn one_miss_in_each_line_is_worth_a_test_by_shuffles() {
+    let fixture = Fixture::new(&[vec![b"Q", b"Z", b"X", b"\t\n \xC2\xE1"]]);
+    let misses = fixture.misses_by_round(&vec!["one QZXd ends".to_owned(); 500], 2);
+    assert!(misses[0] > 0 && misses[1] == 0, "{misses:?}");
+}
+
+#[test]
 fn a_miss_in_few_lines_changes_nothing() {
     let line =
         |number| if number % 10 == 0 { "one Queen of Zanzibar" } else { "plain words, and more" };
     let lines: Vec<_> = (0..1000).map(|number| line(number).to_owned()).collect();
-    assert_eq!(misses_by_round(&["the Queen of Zanzibar"], &lines, 5), [100; 5]);
+    assert_eq!(Fixture::of_words(&["the Queen of Zanzibar"]).misses_by_round(&lines, 5), [100; 5]);
 }
 
 /// Each text fails at another byte, so after some dozens there are more samples to learn than are kept.
@@ -421,17 +436,79 @@ fn a_needle_is_found_on_both_sides_of_the_end_of_a_stretch() {
     }
 }
 
+/// The text goes on past the haystack, whose end may cut off a needle that has a shorter one inside.
 #[test]
-fn all_of_two_bytes_are_found_as_far_as_there_is_room() {
+fn a_batch_passes_over_no_needle() {
+    let fixtures = [
+        Fixture::new(&[vec![b"ab"]]),
+        Fixture::new(&[vec![b"a", b"bc", b"a"]]),
+        Fixture::of_words(&["ab", "bca", "cc", "babca"]),
+    ];
     let mut rng = fastrand::Rng::with_seed(1);
-    for len in 0..MAX_HAYSTACK {
-        let haystack: Vec<_> = (0..len).map(|_| rng.u8(..2 + len as u8 % 50)).collect();
-        let expected: Vec<_> = (0..len).filter(|&at| haystack[at] < 2).take(20).collect();
+    let lens = || (0..MAX_HAYSTACK).chain([8; 3000]);
+    for (fixture, len) in fixtures.iter().flat_map(|it| lens().map(move |len| (it, len))) {
+        let (Fixture { needles, sets, min_len }, isa) = (fixture, Isa::detect(usize::MAX));
+        let scanner = match needles.len() {
+            1 => Scanner::choose(needles, sets, *min_len, isa),
+            _ => Scanner::Teddy(Box::new(Teddy::new(needles, sets, *min_len, isa))),
+        };
+        let table = NeedleTable::new(needles, sets, false);
+        let text: Vec<_> = (0..len + 8).map(|_| b'a' + rng.u8(..3 + len as u8 % 8)).collect();
+        let has_needle = |&at: &usize| fixture.naive(&text[at..]).is_some_and(|it| it.at == 0);
         for isa in Isa::available() {
-            let scanner = BatchScanner { isa, bytes: [0, 1] };
-            assert_eq!(scanner.find(&haystack, &mut [0; 20]), expected, "{isa:?}");
+            let mut batch = CandidateBatch::new();
+            scanner.fill(isa, &table, &text[..len], &mut batch);
+            let found = batch.positions();
+            let has_room = found.len() < CandidateBatch::CAPACITY;
+            let end = found.last().map_or(0, |last| last + 1);
+            let end = end.max(if has_room { len.saturating_sub(table.max_len) } else { 0 });
+            let with_needle: Vec<_> = found.iter().copied().filter(has_needle).collect();
+            assert!(found.is_sorted_by(|a, b| a < b), "{isa:?}: {found:?}");
+            assert_eq!(with_needle, (0..end).filter(has_needle).collect::<Vec<_>>(), "{isa:?}");
         }
     }
+}
+
+/// The misses of one scan over a text without a needle, on each instruction set that has vectors.
+fn misses_in(word: &str, text: &str) -> Vec<usize> {
+    let Fixture { needles, sets, .. } = &Fixture::of_words(&[word]);
+    let misses = |isa| {
+        let (scanner, misses) =
+            (RareBytes::new(needles, sets, TestedSets::Any), MissCounter::start());
+        assert_eq!(
+            scanner.find(isa, &NeedleTable::new(needles, sets, true), text.as_bytes()),
+            None
+        );
+        misses.count()
+    };
+    Isa::available().filter(|isa| isa.lanes() > 0).map(misses).collect()
+}
+
+/// A try by the byte that the text is full of has misses, and one by the other ends the scan.
+#[test]
+fn the_rarest_bytes_take_turns_to_be_tried_alone() {
+    let word = "Q and Z";
+    let text = format!("{:40}", "Q").repeat(5000);
+    let other = format!("{:40}", "Z").repeat(5000);
+    for text in [text, other] {
+        assert!(
+            misses_in(word, &text).iter().all(|&count| count < 6),
+            "{:?}",
+            misses_in(word, &text)
+        );
+    }
+}
+
+/// The second sample would reject the sparse misses, so their count tells that the first is back.
+#[test]
+fn a_cluster_of_misses_does_not_slow_the_rest_of_a_scan() {
+    let near_miss = |len: usize| format!("{:len$}", "b-g");
+    let text = near_miss(10).repeat(50) + &near_miss(2000).repeat(100);
+    assert!(
+        misses_in("big", &text).iter().all(|count| (90..).contains(count)),
+        "{:?}",
+        misses_in("big", &text)
+    );
 }
 
 #[test]

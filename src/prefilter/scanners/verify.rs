@@ -44,6 +44,12 @@ impl Patience {
         Self { free_misses: self.free_misses * count as u32, ..self }
     }
 
+    /// For a scan in which up to so many needles pass together. A few such positions must not end it.
+    #[inline(always)]
+    pub(super) fn for_groups_of(self, count: usize) -> Self {
+        Self { free_misses: self.free_misses.max(3 * count as u32), ..self }
+    }
+
     /// The free misses of many short scans add up. So now and then one of them is not put up with.
     pub(super) const fn with_spot_checks(self) -> Self {
         Self { has_spot_checks: true, ..self }
@@ -295,7 +301,7 @@ impl NeedleTable {
         scan: impl FnOnce(&[u8]) -> Option<Candidate>,
     ) -> ControlFlow<Option<Candidate>> {
         // The window may cut off a needle that starts later, so what is found there says nothing.
-        let window = &haystack[..haystack.len().min(stretch + self.max_len)];
+        let window = &haystack[..haystack.len().min(stretch.saturating_add(self.max_len))];
         let found = scan(window);
         match window.len() == haystack.len() || found.is_some_and(|it| it.at < stretch) {
             true => ControlFlow::Break(found),

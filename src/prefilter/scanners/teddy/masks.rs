@@ -29,27 +29,56 @@ pub(super) struct NibbleMasks {
 }
 
 impl NibbleMasks {
+    /// `nibbles` has those of each set.
     pub(super) fn new(
         offset: usize,
         buckets: &Buckets,
         needles: &[Needle],
-        sets: &SetTable,
-    ) -> (Self, PassRates) {
+        nibbles: &[[u16; 2]],
+    ) -> Self {
         let mut masks = Self { offset, low: [[0; 16]; 2], high: [[0; 16]; 2] };
-        let rates = std::array::from_fn(|bucket| {
-            if buckets[bucket].is_empty() {
-                return 0.0;
-            }
-            let each = buckets[bucket].iter().map(|id| needles[id.index()].sets.get(offset));
-            let each = each.map(|set| set.map_or(ByteSet::ALL, |&set| sets[set]));
-            let allowed = each.fold(ByteSet::EMPTY, ByteSet::union).nibble_closure();
-            let [low, high] = allowed.nibbles();
+        for (bucket, ids) in buckets.iter().enumerate() {
+            let each = ids.iter().map(|id| nibbles_at(&needles[id.index()], offset, nibbles));
+            let [low, high] = each.fold([0; 2], |all, it| [all[0] | it[0], all[1] | it[1]]);
             each_bit(low, |nibble| masks.low[bucket / BANK][nibble] |= 1 << (bucket % BANK));
             each_bit(high, |nibble| masks.high[bucket / BANK][nibble] |= 1 << (bucket % BANK));
-            frequencies::of_set(&allowed)
-        });
-        (masks, rates)
+        }
+        masks
     }
+
+    /// A bit for each bucket that survives at the start of the text, which counts as zeros past its end.
+    pub(super) fn survivors(&self, text: &[u8]) -> u16 {
+        let byte = usize::from(text.get(self.offset).copied().unwrap_or(0));
+        u16::from_le_bytes(
+            [0, 1].map(|bank| self.low[bank][byte & 0xF] & self.high[bank][byte >> 4]),
+        )
+    }
+}
+
+/// The low nibbles and the high ones that a needle allows at an offset.
+fn nibbles_at(needle: &Needle, offset: usize, nibbles: &[[u16; 2]]) -> [u16; 2] {
+    needle.sets.get(offset).map_or([u16::MAX; 2], |set| nibbles[set.index()])
+}
+
+pub(super) fn pass_rates(
+    offset: usize,
+    buckets: &Buckets,
+    needles: &[Needle],
+    sets: &SetTable,
+) -> PassRates {
+    buckets.each_ref().map(|ids| {
+        let each = ids.iter().map(|id| &needles[id.index()]).filter(|it| !has_odd_case(it, sets));
+        let each = each.map(|it| it.sets.get(offset).map_or(ByteSet::ALL, |&set| sets[set]));
+        each.reduce(ByteSet::union).map_or(0.0, |all| frequencies::of_set(&all.nibble_closure()))
+    })
+}
+
+/// Whether it starts with the Kelvin sign or the long s. They are cases of `k` and `s` that hardly any text has.
+fn has_odd_case(needle: &Needle, sets: &SetTable) -> bool {
+    ["\u{212A}", "\u{17F}"].into_iter().any(|odd| {
+        let start = needle.sets.iter().take(odd.len()).map(|&set| sets[set].only());
+        start.eq(odd.bytes().map(Some))
+    })
 }
 
 fn each_bit(mut bits: u16, mut visit: impl FnMut(usize)) {
@@ -63,18 +92,17 @@ fn each_bit(mut bits: u16, mut visit: impl FnMut(usize)) {
 #[derive(Debug)]
 pub(super) struct NeedleMasks {
     pub(super) offset: usize,
-    pub(super) low: [[u64; 2]; 16],
-    pub(super) high: [[u64; 2]; 16],
+    pub(super) low: [[u64; 16]; 2],
+    pub(super) high: [[u64; 16]; 2],
 }
 
 impl NeedleMasks {
     pub(super) fn new(offset: usize, needles: &[Needle], nibbles: &[[u16; 2]]) -> Self {
-        let mut masks = Self { offset, low: [[0; 2]; 16], high: [[0; 2]; 16] };
+        let mut masks = Self { offset, low: [[0; 16]; 2], high: [[0; 16]; 2] };
         for (index, needle) in needles.iter().enumerate() {
-            let [low, high] =
-                needle.sets.get(offset).map_or([u16::MAX; 2], |set| nibbles[set.index()]);
-            each_bit(low, |nibble| masks.low[nibble][index / 64] |= 1 << (index % 64));
-            each_bit(high, |nibble| masks.high[nibble][index / 64] |= 1 << (index % 64));
+            let [low, high] = nibbles_at(needle, offset, nibbles);
+            each_bit(low, |nibble| masks.low[index / 64][nibble] |= 1 << (index % 64));
+            each_bit(high, |nibble| masks.high[index / 64][nibble] |= 1 << (index % 64));
         }
         masks
     }
@@ -113,25 +141,21 @@ pub(super) fn fill_buckets(needles: &[Needle], sets: &SetTable, count: usize) ->
 }
 
 /// Greedily takes the offset that leaves the fewest false positives, and returns their rate after
-/// each too.
-pub(super) fn choose_masks(
-    mut options: Vec<(NibbleMasks, PassRates)>,
-) -> (Vec<NibbleMasks>, Vec<f32>) {
-    let (mut chosen, mut totals, mut passing) =
-        (Vec::<NibbleMasks>::new(), Vec::new(), [1.0; BUCKETS]);
+/// each too. `rates` has those of each offset.
+pub(super) fn choose_offsets(rates: &[PassRates]) -> (Vec<usize>, Vec<f32>) {
+    let (mut chosen, mut totals, mut passing) = (Vec::<usize>::new(), Vec::new(), [1.0; BUCKETS]);
     while chosen.len() < MAX_MASKS {
-        let passing_with = |(masks, rates): &(NibbleMasks, PassRates)| -> PassRates {
-            let near = chosen.iter().any(|other| other.offset.abs_diff(masks.offset) == 1);
+        let passing_with = |offset: usize| -> PassRates {
+            let near = chosen.iter().any(|other| other.abs_diff(offset) == 1);
             let penalty = if near { NEIGHBOUR_PENALTY } else { 1.0 };
-            std::array::from_fn(|bucket| passing[bucket] * (rates[bucket] * penalty).min(1.0))
+            std::array::from_fn(|at| passing[at] * (rates[offset][at] * penalty).min(1.0))
         };
-        let total = |index: &usize| passing_with(&options[*index]).iter().sum::<f32>();
-        let Some(best) = (0..options.len()).min_by(|a, b| total(a).total_cmp(&total(b))) else {
-            break;
-        };
-        passing = passing_with(&options[best]);
+        let total = |&offset: &usize| passing_with(offset).iter().sum::<f32>();
+        let others = (0..rates.len()).filter(|offset| !chosen.contains(offset));
+        let Some(best) = others.min_by(|a, b| total(a).total_cmp(&total(b))) else { break };
+        passing = passing_with(best);
         totals.push(passing.iter().sum());
-        chosen.push(options.swap_remove(best).0);
+        chosen.push(best);
     }
     (chosen, totals)
 }

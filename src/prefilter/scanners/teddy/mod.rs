@@ -11,6 +11,7 @@
 //! ends before an offset allows any byte there, so a short one weakens only its own bucket. If all
 //! needles have something [in common](shared), a long scan skips ahead to that.
 
+mod check;
 mod masks;
 mod scan;
 mod shared;
@@ -20,13 +21,15 @@ mod tests;
 
 use std::fmt;
 use std::num::NonZeroU8;
-use std::ops::ControlFlow::{Break, Continue};
+use std::ops::ControlFlow::Break;
 
 use self::masks::{
-    BANK, BUCKETS, MAX_MASKS, NeedleMasks, NibbleMasks, choose_masks, fill_buckets, most_alike,
+    BANK, BUCKETS, MAX_MASKS, NeedleMasks, NibbleMasks, choose_offsets, fill_buckets, most_alike,
+    pass_rates,
 };
 use self::shared::Shared;
 use self::spaces::too_many_spaces;
+use super::batch::CandidateBatch;
 use super::verify::{Candidate, NeedleTable};
 use crate::prefilter::byteset::{ByteBits, ByteSet};
 use crate::prefilter::needle::{Needle, SetTable};
@@ -44,13 +47,11 @@ const MAX_OFFSET: usize = 16;
 const TARGET_FALSE_POSITIVE_RATE: f32 = 1.0 / 2500.0;
 /// The same for vectors of 128 bits, whose shuffles cost more for each byte.
 const NARROW_TARGET: f32 = 1.0 / 800.0;
-/// In a shorter haystack, a further offset costs less than one false positive, unless it lies past the
-/// end of a needle.
-const SHORT_HAYSTACK: usize = 320;
-/// Over so many bytes, a further offset costs more than the false positives that show the need for it.
-const LONG_HAYSTACK: usize = 4096;
 /// What the needles share is sought only where none is so near.
 const NEAR: usize = 1024;
+/// A skip pays if it is longer than this, and the next then comes after a short stretch.
+const GOOD_SKIP: usize = 320;
+const SHORT_STRETCH: usize = 48;
 /// A scan puts up with more failed checks if needles pass together, but not for more than so many.
 const MAX_ALIKE: usize = 6;
 
@@ -58,7 +59,9 @@ const MAX_ALIKE: usize = 6;
 pub(in crate::prefilter) struct Teddy {
     /// The most selective first.
     masks: Vec<NibbleMasks>,
-    /// How many of them a scan begins with. If too much gets through, it goes on with more.
+    /// Those of the other offsets, for a long text with many misses.
+    spare_masks: Box<[NibbleMasks]>,
+    /// How many of `masks` a scan begins with. If too much gets through, it goes on with more.
     first_try: usize,
     /// The same for a short haystack.
     short_try: usize,
@@ -71,7 +74,7 @@ pub(in crate::prefilter) struct Teddy {
     /// No needle starts with so many spaces, though a run of them passes the masks. Indented text would
     /// otherwise be verified at every byte.
     too_many_spaces: Option<NonZeroU8>,
-    shared: Option<Shared>,
+    shared: Box<[Shared]>,
     /// How many needles one miss may have to verify, up to [`MAX_ALIKE`].
     alike: usize,
     pub(super) has_two_banks: bool,
@@ -86,16 +89,19 @@ impl Teddy {
         let has_two_banks =
             needles.len() > if max_len <= 2 { BANK } else { MAX_NEEDLES_IN_ONE_BANK };
         let buckets = fill_buckets(needles, sets, if has_two_banks { BUCKETS } else { BANK });
-        let offsets = 0..min_len.max(max_len.min(MAX_MASKS)).min(MAX_OFFSET);
-        let options = offsets.map(|offset| NibbleMasks::new(offset, &buckets, needles, sets));
-        let (masks, rates) = choose_masks(options.collect());
+        let near = 0..min_len.max(max_len.min(MAX_MASKS)).min(MAX_OFFSET);
+        let rates: Vec<_> = near.map(|at| pass_rates(at, &buckets, needles, sets)).collect();
+        let (offsets, rates) = choose_offsets(&rates);
+        let nibbles: Vec<_> = sets.all().iter().map(ByteSet::nibbles).collect();
+        let masks_at = |offset| NibbleMasks::new(offset, &buckets, needles, &nibbles);
+        let masks: Vec<_> = offsets.iter().copied().map(masks_at).collect();
+        let others = (0..max_len.min(MAX_OFFSET)).filter(|offset| !offsets.contains(offset));
         let false_positive_rate = rates[rates.len() - 1];
         let target = if isa.lanes() > 16 { TARGET_FALSE_POSITIVE_RATE } else { NARROW_TARGET };
         let is_enough = |&rate: &f32| rate <= false_positive_rate + target;
         let first_try = 1 + rates.iter().position(is_enough).unwrap_or_default();
         let inside = masks.iter().take(MAX_MASKS - 1).take_while(|it| it.offset < min_len).count();
         let short_try = first_try.max(inside);
-        let nibbles: Vec<_> = sets.all().iter().map(ByteSet::nibbles).collect();
         let needle_masks = std::array::from_fn(|index| {
             NeedleMasks::new(masks[index.min(masks.len() - 1)].offset, needles, &nibbles)
         });
@@ -105,8 +111,9 @@ impl Teddy {
         Self {
             short_starts,
             too_many_spaces: too_many_spaces(&masks[..first_try], needles, sets),
-            shared: Shared::new(needles, sets),
+            shared: Shared::all(needles, sets),
             alike: most_alike(&masks, needles).min(MAX_ALIKE),
+            spare_masks: others.map(masks_at).collect(),
             masks,
             first_try,
             short_try,
@@ -124,76 +131,33 @@ impl Teddy {
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
-        let shared = self.shared.as_ref().filter(|_| haystack.len() > 2 * NEAR);
-        let stretch = if shared.is_some() { NEAR } else { haystack.len() };
-        let scan = |window: &[u8]| self.find_without_skipping(isa, needles, window);
-        match needles.scan_stretch(haystack, stretch, scan) {
-            Break(near) => near,
-            Continue(()) => self.find_far(shared?, isa, needles, haystack),
+        match haystack.len() > 2 * NEAR && !self.shared.is_empty() {
+            true => self.find_far(isa, needles, haystack),
+            false => self.find_without_skipping(isa, needles, haystack),
         }
     }
 
-    /// After each stretch without a needle, of which the first has been scanned, skips to what the needles
-    /// share. The stretches grow while that gains little.
+    /// After each stretch without a needle, skips to what the needles share. The stretches grow while that
+    /// gains little.
     #[inline(never)]
-    fn find_far(
-        &self,
-        shared: &Shared,
-        isa: Isa,
-        needles: &NeedleTable,
-        haystack: &[u8],
-    ) -> Option<Candidate> {
+    fn find_far(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
         let (mut at, mut stretch) = (0, NEAR);
         loop {
-            let gap = shared.skip(isa, &haystack[at + stretch..], needles.max_len)?;
-            at += stretch + gap;
-            stretch = if gap > NEAR { NEAR / 4 } else { 2 * stretch };
             let scan = |window: &[u8]| self.find_without_skipping(isa, needles, window);
             if let Break(near) = needles.scan_stretch(&haystack[at..], stretch, scan) {
                 return Some(near?.moved(at));
             }
+            let from = at + stretch;
+            let skip = |at, shared: &Shared| {
+                Some(at + shared.skip(isa, &haystack[at..], needles.max_len)?)
+            };
+            at = self.shared.iter().try_fold(from, skip)?;
+            stretch = if at - from > GOOD_SKIP { SHORT_STRETCH } else { 2 * stretch };
         }
     }
 
-    #[inline(always)]
-    fn find_without_skipping(
-        &self,
-        isa: Isa,
-        needles: &NeedleTable,
-        haystack: &[u8],
-    ) -> Option<Candidate> {
-        let count = if haystack.len() < SHORT_HAYSTACK { self.short_try } else { self.first_try };
-        self.find_with_masks(count, isa, needles, haystack)
-    }
-
-    /// Scans by `count` masks, as far as they serve.
-    #[inline(always)]
-    fn find_with_masks(
-        &self,
-        count: usize,
-        isa: Isa,
-        needles: &NeedleTable,
-        haystack: &[u8],
-    ) -> Option<Candidate> {
-        let found = self.scan(count, isa, needles, haystack)?;
-        match count < self.masks.len() {
-            true => found
-                .or_scan_on(haystack, |rest| self.find_with_more_masks(count, isa, needles, rest)),
-            false => Some(found),
-        }
-    }
-
-    /// Scans on where `failed` masks have let too much through. A long haystack repays adding them one by one.
-    #[inline(never)]
-    fn find_with_more_masks(
-        &self,
-        failed: usize,
-        isa: Isa,
-        needles: &NeedleTable,
-        text: &[u8],
-    ) -> Option<Candidate> {
-        let count = if text.len() > LONG_HAYSTACK { failed + 1 } else { self.masks.len() };
-        self.find_with_masks(count, isa, needles, text)
+    pub(super) fn fill(&self, isa: Isa, haystack: &[u8], batch: &mut CandidateBatch) {
+        self.scan(&self.masks, isa, haystack, batch);
     }
 
     /// The most pairs of shuffles that a vector takes.

@@ -1,132 +1,95 @@
-//! The vector loop, and the check of each position that passes it.
+//! The vector loop, which finds the positions that pass the masks.
+
+use std::borrow::Borrow;
 
 use super::Teddy;
-use super::masks::MAX_MASKS;
-use super::spaces::runs_of_spaces;
-use crate::prefilter::scanners::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
-use crate::simd::blocks::{self, Kernel, Passed, Positions};
+use super::masks::{MAX_MASKS, NibbleMasks};
+use crate::prefilter::scanners::confirm::{self, Confirm};
+use crate::simd::blocks::{Kernel, Passed, Positions};
 use crate::simd::{Isa, Scan, Vector};
 
 impl Teddy {
-    /// Tests `count` offsets.
-    pub(super) fn scan(
+    /// Tests up to four masks, and calls `confirm` on the positions that pass, until it returns something.
+    #[inline(always)]
+    pub(super) fn scan<C: Confirm>(
         &self,
-        count: usize,
+        masks: &[impl Borrow<NibbleMasks>],
         isa: Isa,
-        needles: &NeedleTable,
         haystack: &[u8],
-    ) -> Option<Candidate> {
-        match (count, self.has_two_banks) {
-            (1, false) => isa.run(TeddyScan::<1, 1>(self, needles), haystack),
-            (2, false) => isa.run(TeddyScan::<2, 1>(self, needles), haystack),
-            (3, false) => isa.run(TeddyScan::<3, 1>(self, needles), haystack),
-            (_, false) => isa.run(TeddyScan::<MAX_MASKS, 1>(self, needles), haystack),
-            (1, true) => isa.run(TeddyScan::<1, 2>(self, needles), haystack),
-            (2, true) => isa.run(TeddyScan::<2, 2>(self, needles), haystack),
-            (3, true) => isa.run(TeddyScan::<3, 2>(self, needles), haystack),
-            (_, true) => isa.run(TeddyScan::<MAX_MASKS, 2>(self, needles), haystack),
+        confirm: C,
+    ) -> C::Output {
+        macro_rules! run {
+            ($count:expr, $banks:literal) => {
+                isa.run(
+                    TeddyScan::<_, _, { $count }, $banks>(
+                        self,
+                        masks.first_chunk().expect("there is a mask"),
+                        confirm,
+                    ),
+                    haystack,
+                )
+            };
+        }
+        match (masks.len(), self.has_two_banks) {
+            (1, false) => run!(1, 1),
+            (2, false) => run!(2, 1),
+            (3, false) => run!(3, 1),
+            (_, false) => run!(MAX_MASKS, 1),
+            (1, true) => run!(1, 2),
+            (2, true) => run!(2, 2),
+            (3, true) => run!(3, 2),
+            (_, true) => run!(MAX_MASKS, 2),
         }
     }
 
+    /// A short needle may stand too near the end for a kernel that reads `span` bytes.
     #[inline(always)]
-    fn verifier<'a>(
-        &self,
-        count: usize,
-        needles: &'a NeedleTable,
-        haystack: &'a [u8],
-    ) -> Verifier<'a> {
-        let patience = if count < self.masks.len() { Patience::LITTLE } else { needles.patience };
-        Verifier::new(needles, haystack, patience.for_needles(self.alike))
-    }
-
-    /// Leaves out the positions that start with more spaces than any needle does.
-    #[inline(always)]
-    fn outside_indentation(&self, haystack: &[u8], passed: Passed) -> Passed {
-        match self.too_many_spaces {
-            // A run of spaces lets neighbouring positions pass.
-            Some(len) if passed.bits & passed.bits >> 1 != 0 => Passed {
-                bits: passed.bits & !runs_of_spaces(&haystack[passed.start..], len),
-                ..passed
-            },
-            _ => passed,
-        }
-    }
-
-    /// Verifies the needles that survive all the masks at a position.
-    #[inline(always)]
-    fn verify<const BANKS: usize>(
-        &self,
-        verifier: &mut Verifier<'_>,
-        at: usize,
-        cost_of_none: usize,
-    ) -> Option<Candidate> {
-        let mut words = [0; 2];
-        words[..BANKS].fill(u64::MAX);
-        for masks in &self.needle_masks {
-            let byte = usize::from(verifier.haystack.get(at + masks.offset).copied().unwrap_or(0));
-            for (bank, word) in words[..BANKS].iter_mut().enumerate() {
-                *word &= masks.low[byte & 0xF][bank] & masks.high[byte >> 4][bank];
-            }
-        }
-        let mut survivors = u128::from(words[0]) | u128::from(words[1]) << 64;
-        if survivors == 0 {
-            return verifier.miss(at, cost_of_none);
-        }
-        let in_order = std::iter::from_fn(|| {
-            let first = (survivors != 0).then(|| NeedleId(survivors.trailing_zeros()))?;
-            survivors &= survivors - 1;
-            Some(first)
-        });
-        verifier.verify(at, in_order)
+    fn passed_near_end(&self, haystack: &[u8], span: usize) -> Passed {
+        let [start, end] = [span, self.min_len].map(|len| (haystack.len() + 1).saturating_sub(len));
+        let bytes = haystack.get(start..end).unwrap_or_default().iter();
+        let passes = |byte| u64::from(self.short_starts.contains(byte) | (span > MAX_MASKS));
+        Passed { start, bits: bytes.rfold(0, |bits, &byte| bits << 1 | passes(byte)) }
     }
 }
 
 /// The scan for `N` offsets. The constants let the kernel be unrolled and kept in registers.
-struct TeddyScan<'a, const N: usize, const BANKS: usize>(&'a Teddy, &'a NeedleTable);
+struct TeddyScan<'a, M, C, const N: usize, const BANKS: usize>(&'a Teddy, &'a [M; N], C);
 
-impl<const N: usize, const BANKS: usize> Scan for TeddyScan<'_, N, BANKS> {
-    type Output = Option<Candidate>;
+impl<M: Borrow<NibbleMasks>, C: Confirm, const N: usize, const BANKS: usize> Scan
+    for TeddyScan<'_, M, C, N, BANKS>
+{
+    type Output = C::Output;
 
-    #[inline(never)]
-    fn portable(self, haystack: &[u8]) -> Option<Candidate> {
-        let mut verifier = self.0.verifier(N, self.1, haystack);
-        (0..haystack.len()).find_map(|at| self.0.verify::<BANKS>(&mut verifier, at, 0))
+    #[inline(always)]
+    fn portable(self, haystack: &[u8]) -> C::Output {
+        scan_portable(self.0, self.2, haystack)
     }
 
     #[inline(always)]
-    fn vector<V: Vector>(self, cpu: V::Cpu, haystack: &[u8]) -> Option<Candidate> {
-        let Self(teddy, needles) = self;
+    fn vector<V: Vector>(self, cpu: V::Cpu, haystack: &[u8]) -> C::Output {
+        let Self(teddy, masks, mut confirm) = self;
         let mut kernel = TeddyKernel([(0, [[V::splat(cpu, 0); 2]; BANKS]); N]);
-        for ((offset, banks), masks) in kernel.0.iter_mut().zip(&teddy.masks[..N]) {
+        for ((offset, banks), masks) in kernel.0.iter_mut().zip(masks.iter().map(M::borrow)) {
             *offset = masks.offset;
             for (bank, tables) in banks.iter_mut().enumerate() {
                 *tables = [V::table(cpu, &masks.low[bank]), V::table(cpu, &masks.high[bank])];
             }
         }
-        let mut verifier = teddy.verifier(N, needles, haystack);
-        // This handles no vectors, and forcing it inline makes the scan slower.
-        let mut verify = |at| teddy.verify::<BANKS>(&mut verifier, at, 1);
         let span = kernel.0.iter().fold(teddy.min_len, |span, test| span.max(test.0 + 1));
         // SAFETY: every offset is less than the span.
-        let found = unsafe {
-            blocks::find_block(
-                cpu,
-                &kernel,
-                haystack,
-                span,
-                #[inline(always)]
-                |passed| teddy.outside_indentation(haystack, passed).find_map(&mut verify),
-            )
-        };
-        if found.is_some() || span == teddy.min_len {
-            return found;
+        let found = unsafe { confirm::scan(cpu, &kernel, haystack, span, &mut confirm) };
+        match found {
+            None if span > teddy.min_len => confirm.confirm(teddy.passed_near_end(haystack, span)),
+            found => found,
         }
-        // A short needle may stand too near the end for the kernel.
-        let [first, end] =
-            [span, teddy.min_len].map(|len| (haystack.len() + 1).saturating_sub(len));
-        let first = (first..end).find(|&at| teddy.short_starts.contains(haystack[at]))?;
-        (first..end).find_map(|at| teddy.verify::<BANKS>(&mut verifier, at, 0))
+        .unwrap_or_default()
     }
+}
+
+#[inline(never)]
+fn scan_portable<C: Confirm>(teddy: &Teddy, mut confirm: C, haystack: &[u8]) -> C::Output {
+    let mut passed = (0..haystack.len()).filter(|&at| teddy.survivors(haystack, at) != 0);
+    passed.find_map(|start| confirm.confirm(Passed { start, bits: 1 })).unwrap_or_default()
 }
 
 /// [`NibbleMasks`] in vector registers. A lane of the result is not zero if a bucket survives.

@@ -2,6 +2,7 @@
 
 use super::MAX_OFFSET;
 use crate::prefilter::byteset::ByteSet;
+use crate::prefilter::frequencies::of_byte;
 use crate::prefilter::needle::{Needle, SetId, SetTable};
 use crate::prefilter::scanners::few_bytes::find_either;
 use crate::prefilter::scanners::rarest::rarest;
@@ -11,6 +12,7 @@ use crate::simd::Isa;
 
 /// A byte is sought alone if it is rarer than this.
 const SHARED_PROBABILITY: f32 = 1.0 / 100.0;
+const MAX_BYTES: usize = 2;
 
 #[derive(Debug)]
 pub(super) enum Shared {
@@ -22,12 +24,12 @@ pub(super) enum Shared {
 }
 
 impl Shared {
-    pub(super) fn new(needles: &[Needle], sets: &SetTable) -> Option<Self> {
-        shared_byte(needles, sets).map(Self::Byte).or_else(|| {
-            let aligned = sample_of(sets.union_by_offset(needles)).map(|sample| (sample, 0));
-            let (sample, behind) = aligned.or_else(|| shared_substring(needles, sets))?;
-            Some(Self::Sample { sample, behind })
-        })
+    /// Which of them is rare depends on the text, so a scan skips by each in turn.
+    pub(super) fn all(needles: &[Needle], sets: &SetTable) -> Box<[Self]> {
+        let aligned = sample_of(sets.union_by_offset(needles)).map(|sample| (sample, 0));
+        let sample = aligned.or_else(|| shared_substring(needles, sets));
+        let sample = sample.map(|(sample, behind)| Self::Sample { sample, behind });
+        shared_bytes(needles, sets).into_iter().map(Self::Byte).chain(sample).collect()
     }
 
     /// No needle starts before the position that this gives, or at all if it gives none. `max_len` is the
@@ -45,11 +47,17 @@ impl Shared {
     }
 }
 
-fn shared_byte(needles: &[Needle], sets: &SetTable) -> Option<u8> {
-    let is_rare = |&id: &SetId| sets.len_of(id) == 1 && sets.probability(id) < SHARED_PROBABILITY;
+/// The rarest first.
+fn shared_bytes(needles: &[Needle], sets: &SetTable) -> Vec<u8> {
+    let is_rare = |&id: &SetId| sets.probability(id) < SHARED_PROBABILITY;
     let is_shared = |id: &SetId| needles.iter().all(|needle| needle.sets.contains(id));
-    let shared = needles[0].sets.iter().copied().take(MAX_OFFSET).filter(is_rare).filter(is_shared);
-    sets[shared.min_by(|&a, &b| sets.probability(a).total_cmp(&sets.probability(b)))?].only()
+    let first = needles[0].sets.iter().copied().take(MAX_OFFSET);
+    let mut bytes: Vec<_> =
+        first.filter(is_rare).filter(is_shared).filter_map(|id| sets[id].only()).collect();
+    bytes.sort_by(|&a, &b| of_byte(a).total_cmp(&of_byte(b)).then(a.cmp(&b)));
+    bytes.dedup();
+    bytes.truncate(MAX_BYTES);
+    bytes
 }
 
 /// A sample of three sets in a row that every needle has, or else of two, and their greatest offset.

@@ -31,9 +31,10 @@ fn a_long_scan_skips_to_what_the_needles_share() {
     // A byte, a sample at the same offsets, and a substring at different ones.
     for words in [["ZQXJ or =", "= KVWY"], ["ZQXJ the", "KVWY the"], ["ZQXJ the", "KVWYB the"]] {
         let mut scanner = teddy_of(&words, true);
+        scanner.0.spare_masks = Box::default();
         let text = near_miss(&scanner.0, words[0], MAX_MASKS, 100).repeat(1000);
         assert!(misses(&scanner, &text).all(|count| count <= 2 * NEAR / 100), "{words:?}");
-        scanner.0.shared = None;
+        scanner.0.shared = Box::default();
         assert!(misses(&scanner, &text).all(|count| count == 1000), "{words:?}");
     }
 }
@@ -42,7 +43,7 @@ fn a_long_scan_skips_to_what_the_needles_share() {
 fn a_long_scan_tests_no_more_offsets_than_its_misses_call_for() {
     let scanner = teddy_of(&["ZQXJ", "KVWY"], true);
     let (teddy, first_try) = (&scanner.0, scanner.0.first_try);
-    assert!(first_try + 1 < MAX_MASKS && teddy.shared.is_none());
+    assert!(first_try + 1 < MAX_MASKS && teddy.shared.is_empty());
     // One more offset ends the dense misses. The sparse ones pass that too, and so are counted.
     let dense = near_miss(teddy, "ZQXJ", first_try, 10).repeat(100);
     let sparse = near_miss(teddy, "ZQXJ", first_try + 1, 2000);
@@ -65,4 +66,20 @@ fn one_needle_that_starts_with_spaces_does_not_let_indentation_pass() {
     let mut scanner = teddy_of(&words.collect::<Vec<_>>(), true);
     scanner.0.too_many_spaces = None;
     assert!(misses(&scanner, &[b' '; 1000]).all(|count| count < 8));
+}
+
+#[test]
+fn a_long_scan_takes_in_an_offset_that_rejects_its_misses() {
+    let mut scanner = teddy_of(&["ZQXJKVWY", "KVWYZQXJ"], true);
+    scanner.0.shared = Box::default();
+    let text = near_miss(&scanner.0, "ZQXJKVWY", MAX_MASKS, 100).repeat(1000);
+    assert!(misses(&scanner, &text).all(|count| count < 40));
+    scanner.0.spare_masks = Box::default();
+    assert!(misses(&scanner, &text).all(|count| count == 1000));
+}
+
+#[test]
+fn the_kelvin_sign_does_not_make_a_word_look_common() {
+    let rate = |words| teddy_of(words, true).0.false_positive_rate;
+    assert_eq!(rate(&["kqzx", "\u{212A}qzx"]), rate(&["kqzx"]));
 }

@@ -1,0 +1,132 @@
+//! Tries one byte of a needle alone. Where a text lacks it, that is twice as fast as testing two or three.
+//!
+//! Which byte that is depends on the text, as `=` is common in code and absent from prose. So the rarest
+//! few take turns. After a try that fails, the samples scan for a while, which may span many calls. Threads
+//! may overwrite what others have noted, since every byte finds the same needles.
+
+use std::ops::ControlFlow::Break;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::few_bytes::find_either;
+use super::sample::TestedByte;
+use super::verify::{Candidate, NeedleTable, Patience, Verifier};
+use crate::prefilter::frequencies;
+use crate::simd::{Isa, blocks};
+
+/// A byte is worth a try if it is rarer than this. Shuffles are so much slower that any is worth one instead.
+const MAX_PROBABILITY: f32 = 1.0 / 100.0;
+/// One that is rarer than this mostly does serve.
+const RARE_PROBABILITY: f32 = 1.0 / 200.0;
+/// A false positive costs as much as a sample takes for this many bytes.
+const PATIENCE: Patience = Patience::new(1, 512);
+/// Unless the samples need shuffles, no try begins where a needle is this near.
+const NEAR: usize = 1024;
+/// A try that goes so far has paid.
+const GOOD_TRY: usize = 4 * NEAR;
+/// The wait after one that has not grows up to this, at which tries cost about one part in a hundred.
+const MAX_WAIT: usize = 128 * NEAR;
+
+#[derive(Debug)]
+pub(super) struct Lone {
+    /// An offset, and the one or two bytes there. The rarest is first.
+    bytes: Box<[(usize, [u8; 2])]>,
+    /// For how many bytes of a haystack the samples scan first.
+    min_wait: usize,
+    /// A haystack that is no longer gets no try.
+    pub(super) min_haystack: usize,
+    /// Which byte is next.
+    turn: AtomicUsize,
+    /// How many bytes the samples are still to scan before that, and how many they were in all.
+    wait: AtomicUsize,
+    last_wait: AtomicUsize,
+}
+
+impl Lone {
+    /// `is_cheap` tells that the samples need no shuffles.
+    pub(super) fn new(tested: &[TestedByte], is_cheap: bool) -> Option<Self> {
+        let is_worth_a_try = |it: &&TestedByte| {
+            !is_cheap || it.set.len() == 1 && frequencies::of_set(&it.set) < MAX_PROBABILITY
+        };
+        let each = tested.iter().filter(is_worth_a_try);
+        let bytes: Box<[_]> =
+            each.filter_map(|it| Some((it.offset, it.set.one_or_two()?))).collect();
+        let min_wait = if is_cheap { NEAR } else { 0 };
+        let min_haystack = 2 * min_wait.max(blocks::SHORT);
+        let [turn, wait, last_wait] = Default::default();
+        (!bytes.is_empty()).then_some(Self { bytes, min_wait, min_haystack, turn, wait, last_wait })
+    }
+
+    /// Whether a scan is likely to be as fast as that for the first byte.
+    pub(super) fn is_rare(&self) -> bool {
+        self.bytes[0].1.iter().all(|&byte| frequencies::of_byte(byte) < RARE_PROBABILITY)
+    }
+
+    /// Scans by `samples` and by a lone byte in turn.
+    #[inline(always)]
+    pub(super) fn find(
+        &self,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+        samples: impl Fn(&[u8]) -> Option<Candidate>,
+    ) -> Option<Candidate> {
+        let (mut at, mut min_wait) = (0, self.min_wait);
+        loop {
+            let (rest, wait) = (&haystack[at..], self.wait.load(Relaxed));
+            let stretch = wait.max(min_wait);
+            if stretch > 0
+                && let Break(near) = needles.scan_stretch(rest, stretch, &samples)
+            {
+                // Short scans leave the count alone, which spares threads the traffic.
+                let scanned = near.map_or(rest.len(), |it| it.at);
+                if scanned > NEAR && wait > 0 {
+                    self.wait.store(wait.saturating_sub(scanned), Relaxed);
+                }
+                return Some(near?.moved(at));
+            }
+            let found = self.try_one(isa, needles, &rest[stretch..])?.moved(at + stretch);
+            if found.needle().is_some() {
+                return Some(found);
+            }
+            // Another thread may cancel the wait, and this scan must still advance.
+            (at, min_wait) = (found.at, NEAR);
+        }
+    }
+
+    /// Scans by the byte whose turn it is, as far as that serves.
+    #[inline(never)]
+    fn try_one(&self, isa: Isa, needles: &NeedleTable, text: &[u8]) -> Option<Candidate> {
+        let turn = self.turn.load(Relaxed);
+        let found = find_by(self.bytes[turn], isa, needles, text);
+        let has_paid = found.map_or(text.len(), |it| it.at) > GOOD_TRY;
+        let last_wait = self.last_wait.load(Relaxed);
+        if found.is_some_and(|it| it.needle().is_none()) {
+            // The byte may be common only in a cluster.
+            let wait = if has_paid { NEAR } else { (2 * last_wait).clamp(NEAR, MAX_WAIT) };
+            self.turn.store((turn + usize::from(!has_paid)) % self.bytes.len(), Relaxed);
+            self.wait.store(wait, Relaxed);
+            self.last_wait.store(wait, Relaxed);
+        } else if last_wait > 0 {
+            self.wait.store(0, Relaxed);
+            self.last_wait.store(if has_paid { 0 } else { last_wait }, Relaxed);
+        }
+        found
+    }
+}
+
+fn find_by(
+    (offset, bytes): (usize, [u8; 2]),
+    isa: Isa,
+    needles: &NeedleTable,
+    haystack: &[u8],
+) -> Option<Candidate> {
+    let (rest, mut at) = (haystack.get(offset..)?, 0);
+    let mut verifier = Verifier::new(needles, haystack, PATIENCE.for_needles(needles.count()));
+    loop {
+        at += find_either(isa, bytes, &rest[at..])?;
+        if let found @ Some(_) = verifier.verify_all(at) {
+            return found;
+        }
+        at += 1;
+    }
+}

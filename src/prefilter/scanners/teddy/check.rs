@@ -1,0 +1,182 @@
+//! Checks the positions that pass the masks, and adds masks where too many do.
+
+use super::Teddy;
+use super::masks::{MAX_MASKS, NibbleMasks};
+use super::spaces::runs_of_spaces;
+use crate::prefilter::scanners::confirm::{Confirm, FirstPassed};
+use crate::prefilter::scanners::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
+use crate::simd::Isa;
+use crate::simd::blocks::Passed;
+
+/// In a shorter haystack, a further offset costs less than one false positive, unless it lies past the
+/// end of a needle.
+const SHORT_HAYSTACK: usize = 320;
+/// Over so many bytes, a further offset costs more than the false positives that show the need for it.
+const LONG_HAYSTACK: usize = 2048;
+/// After so many changes of its masks, a scan makes do with the best that it has had.
+const MAX_CHANGES: usize = 5;
+
+impl Teddy {
+    /// Mostly the first position that passes has the first needle that survives there.
+    #[inline(never)]
+    pub(super) fn find_without_skipping(
+        &self,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
+        let count = if haystack.len() < SHORT_HAYSTACK { self.short_try } else { self.first_try };
+        let Passed { start, bits } = self.scan(&self.masks[..count], isa, haystack, FirstPassed);
+        let at = (bits != 0).then(|| start + bits.trailing_zeros() as usize)?;
+        let first = NeedleId(self.survivors(haystack, at).trailing_zeros());
+        match needles.is_plainly_at(first, haystack, at) {
+            true => Some(Candidate::new(at, first)),
+            false => self.find_among_misses(count, isa, needles, haystack, at),
+        }
+    }
+
+    /// Scans from `at` on, where `count` masks have let a miss through. While too many do, a long haystack
+    /// repays taking in one mask after another that rejects the last of them.
+    #[inline(never)]
+    fn find_among_misses(
+        &self,
+        count: usize,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+        at: usize,
+    ) -> Option<Candidate> {
+        let scan = |masks: &[&NibbleMasks], patience: Patience, [origin, at]: [usize; 2]| {
+            let verifier =
+                Verifier::new(needles, &haystack[origin..], patience.for_groups_of(self.alike));
+            let mut checker = Checker { teddy: self, verifier, skipped: at - origin };
+            Some(self.scan(masks, isa, &haystack[at..], &mut checker)?.moved(origin))
+        };
+        if haystack.len() - at <= LONG_HAYSTACK {
+            return scan(Tested::new(&self.masks).all(), needles.patience, [0, at]);
+        }
+        let (mut masks, mut from) = (Tested::new(&self.masks[..count]), [0, at]);
+        // The masks that have gone the longest way on their patience, and that way.
+        let mut steadiest = (Tested::new(&self.masks), 0);
+        for _ in 0..=MAX_CHANGES {
+            let found = scan(masks.all(), Patience::LITTLE, from)?;
+            if found.needle().is_some() {
+                return Some(found);
+            } else if masks.count == MAX_MASKS && found.at - from[1] > steadiest.1 {
+                steadiest = (masks, found.at - from[1]);
+            }
+            from = [found.at; 2];
+            let others = self.masks.iter().chain(&self.spare_masks);
+            let Some(changed) = masks.rejecting(&haystack[found.at..], others) else { break };
+            masks = changed;
+        }
+        scan(steadiest.0.all(), needles.patience, from)
+    }
+
+    /// Leaves out the positions that start with more spaces than any needle does.
+    #[inline(always)]
+    fn outside_indentation(&self, haystack: &[u8], passed: Passed) -> Passed {
+        match self.too_many_spaces {
+            // A run of spaces lets neighbouring positions pass.
+            Some(len) if passed.bits & passed.bits >> 1 != 0 => Passed {
+                bits: passed.bits & !runs_of_spaces(&haystack[passed.start..], len),
+                ..passed
+            },
+            _ => passed,
+        }
+    }
+
+    /// A bit for each needle that survives all the masks at a position.
+    #[inline(always)]
+    pub(super) fn survivors(&self, haystack: &[u8], at: usize) -> u128 {
+        let bytes = self.needle_masks.each_ref().map(|masks| {
+            (masks, usize::from(haystack.get(at + masks.offset).copied().unwrap_or(0)))
+        });
+        let word = |index: usize| {
+            let each = bytes
+                .iter()
+                .map(|(it, byte)| it.low[index][byte & 0xF] & it.high[index][byte >> 4]);
+            u128::from(each.fold(u64::MAX, |all, word| all & word))
+        };
+        if self.has_two_banks { word(0) | word(1) << 64 } else { word(0) }
+    }
+}
+
+/// The masks that a scan tests.
+#[derive(Clone, Copy)]
+struct Tested<'m> {
+    masks: [&'m NibbleMasks; MAX_MASKS],
+    count: usize,
+}
+
+impl<'m> Tested<'m> {
+    fn new(masks: &'m [NibbleMasks]) -> Self {
+        Self {
+            masks: std::array::from_fn(|at| &masks[at.min(masks.len() - 1)]),
+            count: masks.len(),
+        }
+    }
+
+    fn all(&self) -> &[&'m NibbleMasks] {
+        &self.masks[..self.count]
+    }
+
+    /// These with the first of the others that rejects the start of the text. If there is no room for it,
+    /// the two most selective stay, and the one that came in last.
+    fn rejecting(
+        mut self,
+        miss: &[u8],
+        mut others: impl Iterator<Item = &'m NibbleMasks>,
+    ) -> Option<Self> {
+        if self.count == MAX_MASKS {
+            self.count -= 1;
+            self.masks[self.count - 1] = self.masks[self.count];
+        }
+        let survivors = self.all().iter().fold(u16::MAX, |all, it| all & it.survivors(miss));
+        self.masks[self.count] = others.find(|it| it.survivors(miss) & survivors == 0)?;
+        self.count += 1;
+        Some(self)
+    }
+}
+
+/// Verifies every position that passes.
+struct Checker<'a> {
+    teddy: &'a Teddy,
+    verifier: Verifier<'a>,
+    /// The scan starts so many bytes into the verifier's haystack.
+    skipped: usize,
+}
+
+impl Checker<'_> {
+    /// This handles no vectors, and inlining it makes the scan slower.
+    #[inline(never)]
+    fn check(&mut self, start: usize, bits: u64) -> Option<Candidate> {
+        let Self { teddy, verifier, skipped } = self;
+        let passed =
+            teddy.outside_indentation(verifier.haystack, Passed { start: *skipped + start, bits });
+        passed.find_map(
+            #[inline(always)]
+            |at| {
+                let mut survivors = teddy.survivors(verifier.haystack, at);
+                if survivors == 0 {
+                    return verifier.miss(at, 1);
+                }
+                let in_order = std::iter::from_fn(|| {
+                    let first = (survivors != 0).then(|| NeedleId(survivors.trailing_zeros()))?;
+                    survivors &= survivors - 1;
+                    Some(first)
+                });
+                verifier.verify(at, in_order)
+            },
+        )
+    }
+}
+
+impl Confirm for &mut Checker<'_> {
+    type Output = Option<Candidate>;
+
+    #[inline(always)]
+    fn confirm(&mut self, Passed { start, bits }: Passed) -> Option<Self::Output> {
+        (bits != 0).then(|| self.check(start, bits))?.map(Some)
+    }
+}
