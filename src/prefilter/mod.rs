@@ -227,7 +227,7 @@ impl Prefilter {
         self.exact && self.needles.count() == 1 && !matches!(self.scanner, Scanner::InSet(_))
     }
 
-    /// The bytes that match, if a match is one byte of three or more.
+    /// The set, if the pattern matches just one byte from a set of three or more.
     #[inline(always)]
     pub(crate) fn matching_bytes(&self) -> Option<&ByteSet> {
         match &self.scanner {

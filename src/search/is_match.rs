@@ -91,8 +91,8 @@ impl Searcher {
         }));
     }
 
-    /// Whether the DFA finds a match in the head, if its cache is small. What this adds to the cache goes
-    /// into the next snapshot.
+    /// Whether the DFA finds a match in the head. It builds missing transitions only while its cache is
+    /// small, and they go into the next snapshot.
     #[inline(never)]
     fn head_has_match(&self, bytes: &[u8], len: usize) -> bool {
         let (nfa, haystack) = (&self.program.nfa, Haystack::closed(bytes));

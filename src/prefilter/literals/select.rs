@@ -33,7 +33,7 @@ impl Extractor<'_> {
         let concat = self.concat(node, depth);
         let most = if self.choice == Choice::Prefix { 1 } else { usize::MAX };
         let starts = 0..concat.items.len().min(most);
-        let best = self.cheapest_start(&concat, starts, &[], scanner_use, depth)?;
+        let best = self.cheapest_start(&concat, starts, None, scanner_use, depth)?;
         Some(self.locate(best, &concat, depth))
     }
 
@@ -45,8 +45,9 @@ impl Extractor<'_> {
     ) -> Option<Literals> {
         let mut concat = self.concat(node, 0);
         let (best, at) =
-            self.cheapest_start(&concat, 0..concat.items.len(), &[], scanner_use, 0)?;
+            self.cheapest_start(&concat, 0..concat.items.len(), None, scanner_use, 0)?;
         concat.exact = false;
+        let except = Some(&best.needles[..]);
         let mut later = at + best.item_count.max(1);
         // They stand in where the best are common, so they must not be made of the same text. A rule's
         // second needles stand in where many rules have its best, and may overlap those.
@@ -58,12 +59,11 @@ impl Extractor<'_> {
             });
             later += usize::from(ends_in_class);
             let earlier = Concat { items: concat.items[..at].to_vec(), ..concat };
-            self.cheapest_start(&earlier, 0..at, &best.needles, scanner_use, 0)
+            self.cheapest_start(&earlier, 0..at, except, scanner_use, 0)
         } else {
-            self.cheapest_start(&concat, 0..at, &best.needles, scanner_use, 0)
+            self.cheapest_start(&concat, 0..at, except, scanner_use, 0)
         };
-        let after =
-            self.cheapest_start(&concat, later..concat.items.len(), &best.needles, scanner_use, 0);
+        let after = self.cheapest_start(&concat, later..concat.items.len(), except, scanner_use, 0);
         let second =
             before.into_iter().chain(after).min_by(|a, b| a.0.cost.total_cmp(&b.0.cost))?;
         Some(self.locate(second, &concat, 0))
@@ -75,7 +75,7 @@ impl Extractor<'_> {
         &mut self,
         concat: &Concat,
         starts: Range<usize>,
-        except: &[Needle],
+        except: Option<&[Needle]>,
         scanner_use: ScannerUse,
         depth: u32,
     ) -> Option<(Literals, usize)> {
@@ -103,7 +103,8 @@ impl Extractor<'_> {
                 prefix_len += self.segment(item, depth).expected_len();
             }
             measured = at;
-            for mut literals in options.into_iter().flatten().filter(|it| it.needles != except) {
+            let is_other = |it: &Literals| Some(&it.needles[..]) != except;
+            for mut literals in options.into_iter().flatten().filter(is_other) {
                 if self.choice == Choice::Longest {
                     literals.cost += cost::if_common(&literals.needles, &self.expander.sets);
                 }

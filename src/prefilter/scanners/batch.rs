@@ -30,7 +30,7 @@ impl CandidateBatch {
         }
     }
 
-    /// `Some` if it is full.
+    /// Adds a position, or returns `Some` to end the scan if there is no room.
     #[inline(always)]
     pub(super) fn push(&mut self, at: usize) -> Option<()> {
         let Some(slot) = self.positions.get_mut(self.len) else { return Some(()) };

@@ -4,10 +4,10 @@ use crate::simd::Vector;
 use crate::simd::blocks::{self, Kernel, Passed};
 
 pub(super) trait Confirm {
-    /// The default stands for the end of the haystack. It should fit two registers.
+    /// A scan that reaches the end of the haystack returns the default. It should fit two registers.
     type Output: Default;
 
-    /// There may be no position. The scan goes on if this returns `None`.
+    /// `passed` may be empty. The scan goes on if this returns `None`.
     fn confirm(&mut self, passed: Passed) -> Option<Self::Output>;
 }
 
@@ -36,8 +36,8 @@ pub(super) unsafe fn scan<V: Vector, C: Confirm>(
     }
 }
 
-/// Ends the scan at the first that pass. That lets it keep all it needs in registers, and start in a third
-/// of the time.
+/// Ends the scan at the first block in which a position passes. That lets it keep all it needs in
+/// registers, and start in a third of the time.
 pub(super) struct FirstPassed;
 
 impl Confirm for FirstPassed {

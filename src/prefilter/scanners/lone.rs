@@ -5,7 +5,7 @@
 //! may overwrite what others have noted, since every byte finds the same needles.
 
 use std::ops::ControlFlow::Break;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 
 use super::few_bytes::find_either;
 use super::sample::TestedByte;
@@ -13,32 +13,31 @@ use super::verify::{Candidate, NeedleTable, Patience, Verifier};
 use crate::prefilter::frequencies;
 use crate::simd::{Isa, blocks};
 
-/// A byte is worth a try if it is rarer than this. Shuffles are so much slower that any is worth one instead.
+/// A byte is tried alone if it is rarer than this, or however common it is if the samples need shuffles.
 const MAX_PROBABILITY: f32 = 1.0 / 100.0;
-/// One that is rarer than this mostly does serve.
+/// A try of a byte rarer than this usually pays.
 const RARE_PROBABILITY: f32 = 1.0 / 200.0;
 /// A false positive costs as much as a sample takes for this many bytes.
 const PATIENCE: Patience = Patience::new(1, 512);
 /// Unless the samples need shuffles, no try begins where a needle is this near.
-const NEAR: usize = 1024;
+const NEAR: u32 = 1024;
 /// A try that goes so far has paid.
-const GOOD_TRY: usize = 4 * NEAR;
-/// The wait after one that has not grows up to this, at which tries cost about one part in a hundred.
-const MAX_WAIT: usize = 128 * NEAR;
+const GOOD_TRY: usize = 4096;
+/// The wait doubles after each try that does not pay, up to this. Tries then cost about 1% of a scan.
+const MAX_WAIT: u32 = 128 * NEAR;
 
 #[derive(Debug)]
 pub(super) struct Lone {
     /// An offset, and the one or two bytes there. The rarest is first.
-    bytes: Box<[(usize, [u8; 2])]>,
+    bytes: Box<[(u16, [u8; 2])]>,
     /// For how many bytes of a haystack the samples scan first.
-    min_wait: usize,
-    /// A haystack that is no longer gets no try.
-    pub(super) min_haystack: usize,
-    /// Which byte is next.
-    turn: AtomicUsize,
-    /// How many bytes the samples are still to scan before that, and how many they were in all.
-    wait: AtomicUsize,
-    last_wait: AtomicUsize,
+    min_wait: u32,
+    /// The index of the byte that is next.
+    turn: AtomicU8,
+    /// How many bytes are left for the samples to scan before the next try.
+    wait: AtomicU32,
+    /// The full length of the last wait, which the next failure doubles.
+    last_wait: AtomicU32,
 }
 
 impl Lone {
@@ -48,12 +47,18 @@ impl Lone {
             !is_cheap || it.set.len() == 1 && frequencies::of_set(&it.set) < MAX_PROBABILITY
         };
         let each = tested.iter().filter(is_worth_a_try);
-        let bytes: Box<[_]> =
-            each.filter_map(|it| Some((it.offset, it.set.one_or_two()?))).collect();
+        let bytes: Box<[_]> = each
+            .filter_map(|it| Some((it.offset.try_into().ok()?, it.set.one_or_two()?)))
+            .collect();
         let min_wait = if is_cheap { NEAR } else { 0 };
-        let min_haystack = 2 * min_wait.max(blocks::SHORT);
-        let [turn, wait, last_wait] = Default::default();
-        (!bytes.is_empty()).then_some(Self { bytes, min_wait, min_haystack, turn, wait, last_wait })
+        let (turn, wait, last_wait) = Default::default();
+        (!bytes.is_empty()).then_some(Self { bytes, min_wait, turn, wait, last_wait })
+    }
+
+    /// Whether the haystack is long enough for a try.
+    #[inline(always)]
+    pub(super) fn suits(&self, haystack: &[u8]) -> bool {
+        haystack.len() > 2 * blocks::SHORT.max(self.min_wait as usize)
     }
 
     /// Whether a scan is likely to be as fast as that for the first byte.
@@ -73,12 +78,12 @@ impl Lone {
         let (mut at, mut min_wait) = (0, self.min_wait);
         loop {
             let (rest, wait) = (&haystack[at..], self.wait.load(Relaxed));
-            let stretch = wait.max(min_wait);
+            let stretch = wait.max(min_wait) as usize;
             if stretch > 0
                 && let Break(near) = needles.scan_stretch(rest, stretch, &samples)
             {
                 // Short scans leave the count alone, which spares threads the traffic.
-                let scanned = near.map_or(rest.len(), |it| it.at);
+                let scanned = near.map_or(rest.len(), |it| it.at).try_into().unwrap_or(u32::MAX);
                 if scanned > NEAR && wait > 0 {
                     self.wait.store(wait.saturating_sub(scanned), Relaxed);
                 }
@@ -97,13 +102,13 @@ impl Lone {
     #[inline(never)]
     fn try_one(&self, isa: Isa, needles: &NeedleTable, text: &[u8]) -> Option<Candidate> {
         let turn = self.turn.load(Relaxed);
-        let found = find_by(self.bytes[turn], isa, needles, text);
+        let found = find_by(self.bytes[usize::from(turn)], isa, needles, text);
         let has_paid = found.map_or(text.len(), |it| it.at) > GOOD_TRY;
         let last_wait = self.last_wait.load(Relaxed);
         if found.is_some_and(|it| it.needle().is_none()) {
             // The byte may be common only in a cluster.
             let wait = if has_paid { NEAR } else { (2 * last_wait).clamp(NEAR, MAX_WAIT) };
-            self.turn.store((turn + usize::from(!has_paid)) % self.bytes.len(), Relaxed);
+            self.turn.store((turn + u8::from(!has_paid)) % self.bytes.len() as u8, Relaxed);
             self.wait.store(wait, Relaxed);
             self.last_wait.store(wait, Relaxed);
         } else if last_wait > 0 {
@@ -115,12 +120,12 @@ impl Lone {
 }
 
 fn find_by(
-    (offset, bytes): (usize, [u8; 2]),
+    (offset, bytes): (u16, [u8; 2]),
     isa: Isa,
     needles: &NeedleTable,
     haystack: &[u8],
 ) -> Option<Candidate> {
-    let (rest, mut at) = (haystack.get(offset..)?, 0);
+    let (rest, mut at) = (haystack.get(usize::from(offset)..)?, 0);
     let mut verifier = Verifier::new(needles, haystack, PATIENCE.for_needles(needles.count()));
     loop {
         at += find_either(isa, bytes, &rest[at..])?;

@@ -161,7 +161,7 @@ impl Scanner {
             let shared = RareBytes::new(needles, sets, TestedSets::Cheap);
             let occurrences: f32 =
                 needles.iter().map(|it| sets.sequence_probability(&it.sets)).sum();
-            let is_close = shared.probability < MAX_PASSES_PER_OCCURRENCE * occurrences;
+            let is_close = shared.independent_pass_rate < MAX_PASSES_PER_OCCURRENCE * occurrences;
             if shared.is_cheap && (shared.pass_rate < MAX_SHARED_PASS_RATE || is_close) {
                 return Self::RareBytes(shared);
             }

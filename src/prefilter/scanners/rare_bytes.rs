@@ -29,10 +29,11 @@ pub(in crate::prefilter) struct RareBytes {
     lone: Option<Lone>,
     /// Whether the two rarest bytes need no shuffles.
     pub(super) is_cheap: bool,
-    /// The estimated probability that the three rarest pass.
+    /// A cautious estimate of how often the tested bytes pass. It allows for correlation, and for a text
+    /// that resembles the needles.
     pub(super) pass_rate: f32,
     /// The same, taking the bytes of a text to be independent.
-    pub(super) probability: f32,
+    pub(super) independent_pass_rate: f32,
 }
 
 /// Which of the sets that the needles allow at an offset a scan may begin with.
@@ -82,7 +83,7 @@ impl RareBytes {
             lone: Lone::new(&tested, is_cheap),
             is_cheap,
             pass_rate: rates.iter().product::<f32>().max(pass_rate_in(needles, sets, &tested)),
-            probability: tested.iter().map(|it| frequencies::of_set(&it.set)).product(),
+            independent_pass_rate: tested.iter().map(|it| frequencies::of_set(&it.set)).product(),
         })
     }
 
@@ -145,9 +146,7 @@ impl RareBytes {
         haystack: &[u8],
     ) -> Option<Candidate> {
         match &self.lone {
-            Some(lone) if haystack.len() > lone.min_haystack => {
-                self.find_far(lone, isa, needles, haystack)
-            }
+            Some(lone) if lone.suits(haystack) => self.find_far(lone, isa, needles, haystack),
             _ => self.samples.find_by_first(isa, needles, haystack),
         }
     }

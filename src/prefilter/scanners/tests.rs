@@ -491,11 +491,8 @@ fn the_rarest_bytes_take_turns_to_be_tried_alone() {
     let text = format!("{:40}", "Q").repeat(5000);
     let other = format!("{:40}", "Z").repeat(5000);
     for text in [text, other] {
-        assert!(
-            misses_in(word, &text).iter().all(|&count| count < 6),
-            "{:?}",
-            misses_in(word, &text)
-        );
+        let misses = misses_in(word, &text);
+        assert!(misses.iter().all(|&count| count < 6), "{misses:?}");
     }
 }
 
@@ -504,11 +501,8 @@ fn the_rarest_bytes_take_turns_to_be_tried_alone() {
 fn a_cluster_of_misses_does_not_slow_the_rest_of_a_scan() {
     let near_miss = |len: usize| format!("{:len$}", "b-g");
     let text = near_miss(10).repeat(50) + &near_miss(2000).repeat(100);
-    assert!(
-        misses_in("big", &text).iter().all(|count| (90..).contains(count)),
-        "{:?}",
-        misses_in("big", &text)
-    );
+    let misses = misses_in("big", &text);
+    assert!(misses.iter().all(|&count| count >= 90), "{misses:?}");
 }
 
 #[test]

@@ -44,33 +44,34 @@ impl Teddy {
         isa: Isa,
         needles: &NeedleTable,
         haystack: &[u8],
-        at: usize,
+        mut at: usize,
     ) -> Option<Candidate> {
-        let scan = |masks: &[&NibbleMasks], patience: Patience, [origin, at]: [usize; 2]| {
+        // The patience is counted from `origin`.
+        let scan = |masks: &[&NibbleMasks], patience: Patience, origin: usize, at: usize| {
             let verifier =
                 Verifier::new(needles, &haystack[origin..], patience.for_groups_of(self.alike));
             let mut checker = Checker { teddy: self, verifier, skipped: at - origin };
             Some(self.scan(masks, isa, &haystack[at..], &mut checker)?.moved(origin))
         };
         if haystack.len() - at <= LONG_HAYSTACK {
-            return scan(Tested::new(&self.masks).all(), needles.patience, [0, at]);
+            return scan(Tested::new(&self.masks).all(), needles.patience, 0, at);
         }
-        let (mut masks, mut from) = (Tested::new(&self.masks[..count]), [0, at]);
+        let (mut masks, mut origin) = (Tested::new(&self.masks[..count]), 0);
         // The masks that have gone the longest way on their patience, and that way.
         let mut steadiest = (Tested::new(&self.masks), 0);
         for _ in 0..=MAX_CHANGES {
-            let found = scan(masks.all(), Patience::LITTLE, from)?;
+            let found = scan(masks.all(), Patience::LITTLE, origin, at)?;
             if found.needle().is_some() {
                 return Some(found);
-            } else if masks.count == MAX_MASKS && found.at - from[1] > steadiest.1 {
-                steadiest = (masks, found.at - from[1]);
+            } else if masks.count == MAX_MASKS && found.at - at > steadiest.1 {
+                steadiest = (masks, found.at - at);
             }
-            from = [found.at; 2];
+            (origin, at) = (found.at, found.at);
             let others = self.masks.iter().chain(&self.spare_masks);
             let Some(changed) = masks.rejecting(&haystack[found.at..], others) else { break };
             masks = changed;
         }
-        scan(steadiest.0.all(), needles.patience, from)
+        scan(steadiest.0.all(), needles.patience, origin, at)
     }
 
     /// Leaves out the positions that start with more spaces than any needle does.
@@ -121,8 +122,8 @@ impl<'m> Tested<'m> {
         &self.masks[..self.count]
     }
 
-    /// These with the first of the others that rejects the start of the text. If there is no room for it,
-    /// the two most selective stay, and the one that came in last.
+    /// Adds the first of the others that, together with these, rejects the miss. If all four places are
+    /// taken, the third mask is dropped.
     fn rejecting(
         mut self,
         miss: &[u8],
