@@ -137,6 +137,15 @@ fn what_precedes_a_needle_is_read_only_until_it_fails() {
 }
 
 #[test]
+fn a_needle_whose_assertion_fails_starts_no_search() {
+    let text = ("plain words ".repeat(20) + "\"quoted\"\n").repeat(4000) + "last\n";
+    for pattern in [r"(?:\S+|a b)\b\n", r"[^\n]+\b{end}\n", r"(?m)(.+)\b$\n"] {
+        let (count, work) = count(pattern, text.as_bytes());
+        assert!(count == 1 && work.steps < text.len() as u64 / 6, "{pattern}: {work:?}");
+    }
+}
+
+#[test]
 fn a_needle_that_leads_far_in_vain_gives_way_to_another() {
     let text = ("Quiz ".to_owned() + &"plain words ".repeat(200) + "\n" + &"more ".repeat(500))
         .repeat(400);
