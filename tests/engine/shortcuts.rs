@@ -72,6 +72,23 @@ fn a_long_match_behind_a_prefilter_is_read_to_its_end() {
     }
 }
 
+/// `captures` guesses that the first thread is the match. The second round finds the transitions cached.
+#[test]
+fn groups_are_right_after_wrong_guesses() {
+    for pattern in [r"port(\d+)=(\w+);", r"(?:port|user)(\d+)=(\w+);", r"[p-u]\w{3}(\d+)=(\w+);"] {
+        for (padding, false_starts) in [(0, 0), (0, 1), (0, 5), (9000, 0), (9000, 1), (9000, 5)] {
+            let regex = Regex::new(pattern).unwrap();
+            let text = "-".repeat(padding) + &"port1=a ".repeat(false_starts);
+            for _ in 0..2 {
+                assert!(regex.captures(text.as_bytes()).is_none(), "{pattern}");
+                let longer = text.clone() + "port22=ssh;";
+                let groups = regex.captures(longer.as_bytes()).unwrap();
+                assert_eq!(groups.extract(), (&b"port22=ssh;"[..], [&b"22"[..], b"ssh"]));
+            }
+        }
+    }
+}
+
 #[test]
 fn a_haystack_that_lacks_what_a_look_ahead_needs_is_not_read() {
     let regex = Regex::new(r"^(?=.*[A-Z])(?=.*[!?])\S{8,}$").unwrap();
