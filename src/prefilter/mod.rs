@@ -35,6 +35,8 @@ use crate::syntax::tree::{NodeId, PatternId, Tree};
 const MAX_PROBABILITY: f32 = 0.3;
 /// Verifying a position costs about as much as the DFA takes for ten bytes.
 const MAX_PASS_RATE: f32 = 0.1;
+/// Other needles than the best get a trial, which shows more than the estimate does.
+const MAX_PASS_RATE_ON_TRIAL: f32 = 0.2;
 /// The DFA for more exact needles than this may not fit its cache, so they are scanned for however
 /// common they are.
 const MANY_NEEDLES: usize = 500;
@@ -140,7 +142,9 @@ impl Prefilter {
             Choice::Steadier => Scanner::steadier(needles, &sets, min_len)?,
             _ => Scanner::choose(needles, &sets, min_len, isa),
         };
-        if scanner.pass_rate(needles, &sets) > MAX_PASS_RATE.max(2.0 * probability) {
+        let is_on_trial = matches!(choice, Choice::Second | Choice::Longest | Choice::Prefix);
+        let max_pass_rate = if is_on_trial { MAX_PASS_RATE_ON_TRIAL } else { MAX_PASS_RATE };
+        if scanner.pass_rate(needles, &sets) > max_pass_rate.max(2.0 * probability) {
             return None;
         }
         let compile =
@@ -157,11 +161,7 @@ impl Prefilter {
             choice,
             starts_matches,
             place: literals.place.filter(|_| !starts_matches && is_whole_pattern),
-            scan_cost: if matches!(choice, Choice::Second | Choice::Longest | Choice::Prefix) {
-                scan_cost.max(MIN_SECOND_COST)
-            } else {
-                scan_cost
-            },
+            scan_cost: if is_on_trial { scan_cost.max(MIN_SECOND_COST) } else { scan_cost },
             call_cost,
             candidate_cost: call_cost
                 + PREFIX_COST * prefix_bounds.len().max(usize::from(!starts_matches)),

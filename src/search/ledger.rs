@@ -23,6 +23,9 @@ const LONG_LIST: usize = 64;
 /// What the other choices cost is forgotten after so many bytes were skipped. Trying them again
 /// then takes a few percent of the time, at the speed of the fastest scanners.
 const MEMORY: usize = 1 << 23;
+/// What those cost for a byte. A costlier stand-in is reviewed sooner in proportion, since the best
+/// needles may have lost in a cluster of candidates.
+const FAST_SCAN: usize = 8;
 /// A choice that has skipped so many bytes without a review becomes the screen.
 const TRIAL: usize = 1 << 14;
 /// Building the other choices costs about as much as so many reviews have wasted.
@@ -214,7 +217,10 @@ impl Ledger {
         let kept = |total: usize| if choice == self.choice { total / 4 } else { 0 };
         (self.spent, self.skipped) = (kept(self.spent), kept(self.skipped));
         (self.choice, self.budget) = (choice, Budget::default());
-        (self.screen_after, self.review_after) = (self.skipped + TRIAL, self.skipped + MEMORY);
+        let slowdown =
+            if choice == Some(Choice::Best) { 1 } else { cost.min(DFA_COST) / FAST_SCAN };
+        self.screen_after = self.skipped + TRIAL;
+        self.review_after = self.skipped + MEMORY / slowdown.max(1);
         if choice.is_none() {
             program.full_strategy().screen.back_off();
         } else if choice != was {
@@ -237,4 +243,58 @@ fn starts_lines(tree: &Tree) -> bool {
         _ => false,
     };
     tree.patterns.iter().all(starts_line)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::options::Options;
+    use crate::syntax::{self, Flags};
+
+    const KIB: usize = 1 << 10;
+
+    fn program(pattern: &str) -> Program {
+        let tree = syntax::parse(&[pattern], &Flags::default()).unwrap();
+        Program::new(tree.into(), &Options::default()).unwrap()
+    }
+
+    /// Enters a cluster of candidates of the best needles.
+    fn after_a_cluster(program: &Program) -> (Ledger, &Prefilter) {
+        let best = program.full_strategy().prefilter.as_deref().unwrap();
+        let mut ledger = Ledger::new(program);
+        for _ in 0..REVIEWS_BEFORE_OTHERS {
+            ledger.count(200 * KIB, KIB);
+            ledger.check(program, best);
+        }
+        (ledger, best)
+    }
+
+    #[test]
+    fn the_best_needles_get_another_turn_sooner_if_their_stand_in_is_costly() {
+        let program = program(r"Quiz\w* there");
+        let bytes_until_their_turn = |cost_per_byte: usize| {
+            let (mut ledger, best) = after_a_cluster(&program);
+            let mut bytes = 0;
+            while ledger.choice != Some(Choice::Best) && bytes < MEMORY {
+                assert!(ledger.choice.is_some());
+                ledger.count(cost_per_byte * KIB, KIB);
+                ledger.check(&program, best);
+                bytes += KIB;
+            }
+            bytes
+        };
+        assert_eq!(bytes_until_their_turn(0), MEMORY);
+        assert!((KIB..MEMORY / 4).contains(&bytes_until_their_turn(64)));
+    }
+
+    #[test]
+    fn many_short_words_may_stand_in_for_a_common_byte() {
+        let words = "68|f8|e6|c1|07|ce|55|e7|4e|44|37|79|9c|4c|e9|a5|1e|8c|8e|d9|\
+                     f2|0c|7f|bd|2e|39|ac|22|f9|a1|0a|bb|fe|ef|2f|c7|bf|46|1b|b4|\
+                     d0|ee|ae|5e|3e|ea|0d|ad|a4|dd|9e|f3|02|de|d8|b5|bc";
+        let program = program(&format!(r"(?:{words})\s+\w+"));
+        let others = [Choice::Second, Choice::Longest, Choice::Prefix];
+        let mut others = others.into_iter().filter_map(|choice| program.other_prefilter(choice));
+        assert!(others.any(|it| it.starts_matches));
+    }
 }

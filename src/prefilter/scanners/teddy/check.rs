@@ -4,6 +4,7 @@ use super::Teddy;
 use super::masks::{MAX_MASKS, NibbleMasks};
 use super::spaces::runs_of_spaces;
 use crate::prefilter::scanners::confirm::{Confirm, FirstPassed};
+use crate::prefilter::scanners::misses::note_miss;
 use crate::prefilter::scanners::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
 use crate::simd::Isa;
 use crate::simd::blocks::Passed;
@@ -166,6 +167,13 @@ impl Checker<'_> {
                     let first = (survivors != 0).then(|| NeedleId(survivors.trailing_zeros()))?;
                     survivors &= survivors - 1;
                     Some(first)
+                });
+                // The verifier counts a position as one miss, however many needles are alike there.
+                let in_order = in_order.enumerate().map(|(tried, id)| {
+                    if tried > 0 {
+                        note_miss();
+                    }
+                    id
                 });
                 verifier.verify(at, in_order)
             },

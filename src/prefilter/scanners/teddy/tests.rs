@@ -54,9 +54,9 @@ fn a_long_scan_tests_no_more_offsets_than_its_misses_call_for() {
 }
 
 #[test]
-fn one_miss_of_needles_that_pass_together_does_not_end_a_scan() {
+fn needles_that_pass_together_each_count_as_a_miss_but_do_not_end_a_scan() {
     let words = ["@@@@", " HTTP@", " HTTP HTTP", " HTTPS", " HTTP2", " HTTP:"];
-    assert!(misses(&teddy_of(&words, false), b"GET / HTTP/1.1").all(|count| count == 1));
+    assert!(misses(&teddy_of(&words, false), b"GET / HTTP/1.1").all(|count| count == 5));
 }
 
 #[test]
