@@ -54,7 +54,15 @@ fn a_word_that_a_list_repeats_adds_no_states() {
         let explained = Regex::new(&format!(r"(?:{list})\s+\w")).unwrap().explain().to_string();
         explained.lines().find(|line| line.starts_with("NFA")).unwrap().to_owned()
     };
-    assert_eq!(states(1000), states(2));
+    assert_eq!(states(1000), states(1));
+}
+
+#[test]
+fn the_repeated_words_of_a_list_end_in_one_state_of_the_dfa() {
+    let letters: Vec<_> = ('一'..).take(800).map(String::from).collect();
+    let pattern = format!("(?i)({0}|{0}|ok)", letters.join("|"));
+    let (count, work) = count(&pattern, letters.concat().as_bytes());
+    assert!(count == 800 && work.dfa_states < 20, "{work:?}");
 }
 
 #[test]

@@ -406,9 +406,15 @@ impl<'t> Builder<'t> {
             } else {
                 let tails =
                     members.iter().map(|&branch| Branch { items: &branch.items[1..], ..branch });
-                let after = self.blank()?;
-                self.link(members[0].items[0], entry, after);
-                self.tasks.push(Task::Choice { branches: without_repeated_ends(tails), at: after });
+                let (head, tails) = (members[0].items[0], without_repeated_ends(tails));
+                // A state of its own after each repeated word would be a state of the DFA too.
+                if let [Branch { items: [], next }] = tails[..] {
+                    self.link(head, entry, next);
+                } else {
+                    let after = self.blank()?;
+                    self.link(head, entry, after);
+                    self.tasks.push(Task::Choice { branches: tails, at: after });
+                }
             }
         }
         self.factoring = factoring;
