@@ -113,9 +113,11 @@ fn compile(criterion: &mut Criterion) {
     }
 }
 
-/// A first search that fills the DFA's cache with states that it never meets again.
+/// A first search that builds hundreds of large states. The text repeats, so that they are met again.
 fn first_search(criterion: &mut Criterion) {
-    let (text, pattern) = (text(ENGLISH), "[a-e](?s:.){300}Baker");
+    let paragraph =
+        "the quick brown fox jumps over the lazy dog and comes back again\n".repeat(10) + "api ";
+    let (text, pattern) = (paragraph.repeat(TEXT_BYTES / paragraph.len()), "[a-e](?s:.){300}api");
     let ours = || lockstep::Regex::new(pattern).expect("the pattern is valid");
     let theirs = || regex::Regex::new(pattern).expect("the pattern is valid");
     assert_eq!(ours().find_iter(&text).count(), theirs().find_iter(&text).count());

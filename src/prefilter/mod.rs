@@ -35,7 +35,7 @@ use crate::syntax::tree::{NodeId, PatternId, Tree};
 const MAX_PROBABILITY: f32 = 0.3;
 /// Verifying a position costs about as much as the DFA takes for ten bytes.
 const MAX_PASS_RATE: f32 = 0.1;
-/// Other needles than the best get a trial, which shows more than the estimate does.
+/// The limit for needles on trial is looser, since they are measured and dropped if they cost too much.
 const MAX_PASS_RATE_ON_TRIAL: f32 = 0.2;
 /// The DFA for more exact needles than this may not fit its cache, so they are scanned for however
 /// common they are.

@@ -138,6 +138,7 @@ impl Lead {
     #[inline(always)]
     fn rules_out(&self, haystack: Haystack<'_>, end: usize) -> (bool, usize) {
         let bytes = haystack.bytes;
+        // Near an open end, the next symbol, which assertions need, may be missing or cut.
         // The whole pattern may read bytes where its lead reads characters.
         let is_unsure = haystack.end == End::Open && end + utf8::MAX_WIDTH > bytes.len()
             || self.alphabet.unit() == Unit::Char && utf8::round_up(bytes, end) != end;

@@ -23,8 +23,8 @@ const LONG_LIST: usize = 64;
 /// What the other choices cost is forgotten after so many bytes were skipped. Trying them again
 /// then takes a few percent of the time, at the speed of the fastest scanners.
 const MEMORY: usize = 1 << 23;
-/// What those cost for a byte. A costlier stand-in is reviewed sooner in proportion, since the best
-/// needles may have lost in a cluster of candidates.
+/// What the fastest scanners cost for a byte. Needles that stand in for the best, and cost n times
+/// this, are reviewed n times sooner, since the best may have lost only in a cluster of candidates.
 const FAST_SCAN: usize = 8;
 /// A choice that has skipped so many bytes without a review becomes the screen.
 const TRIAL: usize = 1 << 14;

@@ -407,7 +407,8 @@ impl<'t> Builder<'t> {
                 let tails =
                     members.iter().map(|&branch| Branch { items: &branch.items[1..], ..branch });
                 let (head, tails) = (members[0].items[0], without_repeated_ends(tails));
-                // A state of its own after each repeated word would be a state of the DFA too.
+                // If the members are one word that ends here, go straight on. A state in between
+                // for each such word would make a state of the DFA for each too.
                 if let [Branch { items: [], next }] = tails[..] {
                     self.link(head, entry, next);
                 } else {

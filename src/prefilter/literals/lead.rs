@@ -22,7 +22,8 @@ impl LeadPattern {
         // The place refers to these items, unless flattening ran out of fuel then or now. `best` spends one
         // visit before it flattens, so it did not if there is fuel for one more.
         extractor.spend(0).then_some(())?;
-        // Needles may be placed before assertions, as in `\S+\b=`. Those hold where the lead ends.
+        // The needles' first items may be assertions, as `\b` is in `\S+\b=`. They read nothing, so
+        // they hold where the lead ends.
         let is_assertion = |item: &&Item| matches!(**item, Item::Node(node) if matches!(tree[node], Node::Assert(_)));
         let assertions = items[item.into()..].iter().take_while(is_assertion).count();
         let tree = of_items(tree, pattern, &items[..usize::from(item) + assertions]);

@@ -1,5 +1,6 @@
 //! Counts the positions that pass a scanner's filter and have no needle, so that a search can tell what
 //! its prefilter costs. A scan's result has no room for the count, if it is to fit two registers.
+//! Where Teddy tries several needles in vain, each counts.
 //!
 //! It also makes *spot checks*, by which a scanner learns that its short scans keep having a miss each.
 

@@ -168,7 +168,7 @@ impl Checker<'_> {
                     survivors &= survivors - 1;
                     Some(first)
                 });
-                // The verifier counts a position as one miss, however many needles are alike there.
+                // Each needle tried in vain is a miss. The verifier notes only one for a position.
                 let in_order = in_order.enumerate().map(|(tried, id)| {
                     if tried > 0 {
                         note_miss();
