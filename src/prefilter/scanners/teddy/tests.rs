@@ -75,7 +75,8 @@ fn a_long_scan_takes_in_an_offset_that_rejects_its_misses() {
     let text = near_miss(&scanner.0, "ZQXJKVWY", MAX_MASKS, 100).repeat(1000);
     assert!(misses(&scanner, &text).all(|count| count < 40));
     scanner.0.spare_masks = Box::default();
-    assert!(misses(&scanner, &text).all(|count| count == 1000));
+    // A scan that takes in a mask meets its last miss again. Narrow vectors start with fewer masks.
+    assert!(misses(&scanner, &text).all(|count| (1000..1000 + MAX_MASKS).contains(&count)));
 }
 
 #[test]
