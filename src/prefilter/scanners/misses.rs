@@ -10,6 +10,8 @@ use std::cell::Cell;
 const SPOT_CHECKED: usize = 31;
 /// Misses are frequent if there is one in so many scans.
 const SCANS_PER_MISS: usize = 3;
+/// What a spot check has taught Teddy holds for so many scans. Learning it again takes a few dozen.
+const SCANS_PER_LESSON: usize = 4096;
 
 thread_local! {
     static MISSES: Cell<usize> = const { Cell::new(0) };
@@ -34,6 +36,12 @@ pub(super) fn note_miss() {
 pub(super) fn fails_spot_check() -> bool {
     MISSES.try_with(|all| all.get().is_multiple_of(SPOT_CHECKED)) == Ok(true)
         && SCANS.try_with(Cell::take).is_ok_and(|scans| scans <= SPOT_CHECKED * SCANS_PER_MISS)
+}
+
+/// Whether the last spot check of this thread was [`SCANS_PER_LESSON`] scans ago, or a multiple of that.
+#[inline(always)]
+pub(super) fn has_had_many_scans() -> bool {
+    SCANS.try_with(|all| all.get() % SCANS_PER_LESSON) == Ok(SCANS_PER_LESSON - 1)
 }
 
 /// Counts the misses of this thread from its start on.

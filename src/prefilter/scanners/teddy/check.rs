@@ -1,10 +1,13 @@
 //! Checks the positions that pass the masks, and adds masks where too many do.
 
 use super::Teddy;
+use super::caution::Caution;
 use super::masks::{MAX_MASKS, NibbleMasks};
 use super::spaces::runs_of_spaces;
 use crate::prefilter::scanners::confirm::{Confirm, FirstPassed};
-use crate::prefilter::scanners::misses::note_miss;
+use crate::prefilter::scanners::misses::{
+    fails_spot_check, has_had_many_scans, note_miss, note_scan,
+};
 use crate::prefilter::scanners::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
 use crate::simd::Isa;
 use crate::simd::blocks::Passed;
@@ -18,7 +21,7 @@ const LONG_HAYSTACK: usize = 2048;
 const MAX_CHANGES: usize = 5;
 
 impl Teddy {
-    /// Mostly the first position that passes has the first needle that survives there.
+    /// Begins with as few masks as are likely to do.
     #[inline(never)]
     pub(super) fn find_without_skipping(
         &self,
@@ -26,18 +29,54 @@ impl Teddy {
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
+        note_scan();
+        if self.caution.get() != Caution::None {
+            return self.find_with_caution(isa, needles, haystack);
+        }
         let count = if haystack.len() < SHORT_HAYSTACK { self.short_try } else { self.first_try };
+        self.find_with(count, isa, needles, haystack)
+    }
+
+    /// Drops the caution now and then, and after a scan that was long enough to have gained by that.
+    #[inline(never)]
+    fn find_with_caution(
+        &self,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
+        let found = match self.caution.get() {
+            Caution::Verifying => {
+                self.find_among_misses(self.masks.len(), isa, needles, haystack, 0)
+            }
+            _ => self.find_with(self.masks.len(), isa, needles, haystack),
+        };
+        if found.map_or(haystack.len(), |it| it.at) > LONG_HAYSTACK || has_had_many_scans() {
+            self.caution.set(Caution::None);
+        }
+        found
+    }
+
+    /// Mostly the first position that passes `count` masks has the first needle that survives there.
+    #[inline(always)]
+    fn find_with(
+        &self,
+        count: usize,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
         let Passed { start, bits } = self.scan(&self.masks[..count], isa, haystack, FirstPassed);
         let at = (bits != 0).then(|| start + bits.trailing_zeros() as usize)?;
         let first = NeedleId(self.survivors(haystack, at).trailing_zeros());
         match needles.is_plainly_at(first, haystack, at) {
             true => Some(Candidate::new(at, first)),
-            false => self.find_among_misses(count, isa, needles, haystack, at),
+            false => self.find_after_miss(count, isa, needles, haystack, at),
         }
     }
 
-    /// Scans from `at` on, where `count` masks have let a miss through. While too many do, a long haystack
-    /// repays taking in one mask after another that rejects the last of them.
+    /// Scans from `at` on with `count` masks, and verifies what passes. While there are too many misses, a long
+    /// haystack repays taking in one mask after another that rejects the last of them.
     #[inline(never)]
     fn find_among_misses(
         &self,
@@ -73,6 +112,29 @@ impl Teddy {
             masks = changed;
         }
         scan(steadiest.0.all(), needles.patience, origin, at)
+    }
+
+    /// No one scan learns from its first miss. But if most have one, the next begin with more caution.
+    #[inline(never)]
+    fn find_after_miss(
+        &self,
+        count: usize,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+        at: usize,
+    ) -> Option<Candidate> {
+        let is_early = at < SHORT_HAYSTACK;
+        let is_rejected = is_early && count < self.masks.len() && self.survivors(haystack, at) == 0;
+        // A scan with all the masks would not count it.
+        if is_rejected {
+            note_miss();
+        }
+        let found = self.find_among_misses(count, isa, needles, haystack, at);
+        if is_early && fails_spot_check() {
+            self.caution.set(if is_rejected { Caution::AllMasks } else { Caution::Verifying });
+        }
+        found
     }
 
     /// Leaves out the positions that start with more spaces than any needle does.
@@ -163,19 +225,12 @@ impl Checker<'_> {
                 if survivors == 0 {
                     return verifier.miss(at, 1);
                 }
-                let in_order = std::iter::from_fn(|| {
+                let mut in_order = std::iter::from_fn(|| {
                     let first = (survivors != 0).then(|| NeedleId(survivors.trailing_zeros()))?;
                     survivors &= survivors - 1;
                     Some(first)
                 });
-                // Each needle tried in vain is a miss. The verifier notes only one for a position.
-                let in_order = in_order.enumerate().map(|(tried, id)| {
-                    if tried > 0 {
-                        note_miss();
-                    }
-                    id
-                });
-                verifier.verify(at, in_order)
+                in_order.find_map(|id| verifier.verify(at, std::iter::once(id)))
             },
         )
     }

@@ -11,6 +11,7 @@
 //! ends before an offset allows any byte there, so a short one weakens only its own bucket. If all
 //! needles have something [in common](shared), a long scan skips ahead to that.
 
+mod caution;
 mod check;
 mod masks;
 mod scan;
@@ -23,6 +24,7 @@ use std::fmt;
 use std::num::NonZeroU8;
 use std::ops::ControlFlow::Break;
 
+use self::caution::SharedCaution;
 use self::masks::{
     BANK, BUCKETS, MAX_MASKS, NeedleMasks, NibbleMasks, choose_offsets, fill_buckets, most_alike,
     pass_rates,
@@ -65,6 +67,7 @@ pub(in crate::prefilter) struct Teddy {
     first_try: usize,
     /// The same for a short haystack.
     short_try: usize,
+    caution: SharedCaution,
     /// The length of the shortest needle.
     min_len: usize,
     /// For the same offsets. If there are fewer, the last is repeated.
@@ -117,6 +120,7 @@ impl Teddy {
             masks,
             first_try,
             short_try,
+            caution: SharedCaution::default(),
             min_len,
             needle_masks,
             has_two_banks,

@@ -1,5 +1,6 @@
 //! Counts the misses of Teddy, which tell how many offsets it tests and what it skips.
 
+use super::caution::Caution;
 use super::*;
 use crate::prefilter::scanners::MissCounter;
 use crate::prefilter::scanners::tests::Fixture;
@@ -77,6 +78,34 @@ fn a_long_scan_takes_in_an_offset_that_rejects_its_misses() {
     scanner.0.spare_masks = Box::default();
     // A scan that takes in a mask meets its last miss again. Narrow vectors start with fewer masks.
     assert!(misses(&scanner, &text).all(|count| (1000..1000 + MAX_MASKS).contains(&count)));
+}
+
+#[test]
+fn early_misses_in_most_scans_make_the_next_cautious_for_a_while() {
+    let isa = Isa::detect(usize::MAX);
+    for (passed, caution) in [(MAX_MASKS - 1, Caution::AllMasks), (MAX_MASKS, Caution::Verifying)] {
+        let mut scanner = teddy_of(&["ZQXJKVWY", "KVWYZQXJ"], true);
+        scanner.0.shared = Box::default();
+        let (teddy, table) = &scanner;
+        let plain = [&[b'~'; 40][..], b"KVWYZQXJ"].concat();
+        let missing = [&near_miss(teddy, "ZQXJKVWY", passed, 40)[..], b"KVWYZQXJ"].concat();
+        let caution_after = |text: &[u8], scans| {
+            for _ in 0..scans {
+                assert_eq!(teddy.find(isa, table, text).map(|it| it.at), Some(text.len() - 8));
+            }
+            teddy.caution.get()
+        };
+        for _ in 0..100 {
+            caution_after(&plain, 9);
+            assert_eq!(caution_after(&missing, 1), Caution::None);
+        }
+        // Without vectors, every scan tests all the masks.
+        let caution = if isa.lanes() == 0 && passed < MAX_MASKS { Caution::None } else { caution };
+        assert_eq!(caution_after(&missing, 100), caution);
+        assert_eq!(caution_after(&plain, 5000), Caution::None);
+        assert_eq!(caution_after(&missing, 100), caution);
+        assert_eq!(caution_after(&[&[b'~'; 3000][..], &plain].concat(), 1), Caution::None);
+    }
 }
 
 #[test]
