@@ -86,6 +86,11 @@ impl Closure {
         loop {
             while self.seen.insert(id) {
                 match states[id.index()] {
+                    // Most ways out of a node of a trie end at once, and need not use the stack.
+                    State::Split { first, second } if rule.is_some_and(|it| it.rejects(first)) => {
+                        self.visits += usize::from(self.seen.insert(first));
+                        id = second;
+                    }
                     State::Split { first, second } => {
                         self.stack.push((second, self.path.len() as u32));
                         id = first;
@@ -147,6 +152,15 @@ pub(crate) struct StepRule<'a> {
     pub(crate) cut: bool,
     /// Whether to keep the slots saved.
     pub(crate) saving: bool,
+}
+
+impl StepRule<'_> {
+    /// Whether a state reads only other symbols.
+    #[inline(always)]
+    fn rejects(&self, state: StateId) -> bool {
+        matches!(self.states[state.index()], State::Symbol { class, .. }
+            if !self.alphabet.contains(class, self.symbol))
+    }
 }
 
 /// The outcome of a step, and the memory to take one.

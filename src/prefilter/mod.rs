@@ -35,8 +35,9 @@ use crate::syntax::tree::{NodeId, PatternId, Tree};
 const MAX_PROBABILITY: f32 = 0.3;
 /// Verifying a position costs about as much as the DFA takes for ten bytes.
 const MAX_PASS_RATE: f32 = 0.1;
-/// The limit for needles on trial is looser, since they are measured and dropped if they cost too much.
-const MAX_PASS_RATE_ON_TRIAL: f32 = 0.2;
+/// The limit for needles that stand in for the best is looser, since they are measured and dropped if they
+/// cost too much.
+const MAX_STAND_IN_PASS_RATE: f32 = 0.2;
 /// The DFA for more exact needles than this may not fit its cache, so they are scanned for however
 /// common they are.
 const MANY_NEEDLES: usize = 500;
@@ -46,9 +47,9 @@ const GAP_PER_COST: usize = 12;
 const MAX_GAP_COST: usize = 24;
 /// Checking a needle in vain, with the branch that is mispredicted on the way there.
 const MISS_COST: usize = 11 * DFA_COST;
-/// Other needles are worth a try only if the best have many candidates: their bytes are more common,
-/// so their scanner will test more of them.
-const MIN_SECOND_COST: usize = 8;
+/// What the fastest scanners cost for a byte. A stand-in is never taken to cost less: its bytes are more
+/// common, so its scanner will test more of them.
+pub(crate) const FAST_SCAN: usize = 8;
 /// Reading back from a needle costs this much to set up, for each prefix bound.
 const PREFIX_COST: usize = 10 * DFA_COST;
 /// Starting the DFA at a needle costs this much.
@@ -95,6 +96,8 @@ pub(crate) struct Prefilter {
     candidate_cost: usize,
     /// The DFA alone is the faster for a match that ends within so many bytes.
     pub(crate) head_len: u8,
+    /// Whether each byte is a match, if the pattern is just a set of three or more.
+    pub(crate) matching_bytes: Option<Box<[bool; 256]>>,
     /// The estimated probability that a needle starts at a given position.
     pub(crate) probability: f32,
 }
@@ -142,8 +145,8 @@ impl Prefilter {
             Choice::Steadier => Scanner::steadier(needles, &sets, min_len)?,
             _ => Scanner::choose(needles, &sets, min_len, isa),
         };
-        let is_on_trial = matches!(choice, Choice::Second | Choice::Longest | Choice::Prefix);
-        let max_pass_rate = if is_on_trial { MAX_PASS_RATE_ON_TRIAL } else { MAX_PASS_RATE };
+        let is_stand_in = matches!(choice, Choice::Second | Choice::Longest | Choice::Prefix);
+        let max_pass_rate = if is_stand_in { MAX_STAND_IN_PASS_RATE } else { MAX_PASS_RATE };
         if scanner.pass_rate(needles, &sets) > max_pass_rate.max(2.0 * probability) {
             return None;
         }
@@ -161,11 +164,17 @@ impl Prefilter {
             choice,
             starts_matches,
             place: literals.place.filter(|_| !starts_matches && is_whole_pattern),
-            scan_cost: if is_on_trial { scan_cost.max(MIN_SECOND_COST) } else { scan_cost },
+            scan_cost: if is_stand_in { scan_cost.max(FAST_SCAN) } else { scan_cost },
             call_cost,
             candidate_cost: call_cost
                 + PREFIX_COST * prefix_bounds.len().max(usize::from(!starts_matches)),
             head_len: head_len.clamp(MIN_HEAD, MAX_HEAD) as u8,
+            matching_bytes: match &scanner {
+                Scanner::InSet(set) if literals.exact => {
+                    Some(Box::new(std::array::from_fn(|byte| set.contains(byte as u8))))
+                }
+                _ => None,
+            },
             scanner,
             isa,
             needles: NeedleTable::new(needles, &sets, literals.exact),
@@ -193,8 +202,7 @@ impl Prefilter {
     /// What some candidates cost, if finding them skipped so many bytes.
     #[inline(always)]
     pub(crate) fn cost_of(&self, candidates: usize, skipped: usize) -> usize {
-        candidates * self.candidate_cost
-            + (skipped / GAP_PER_COST).min(candidates * MAX_GAP_COST) * DFA_COST
+        candidates * self.candidate_cost + cost_of_gaps(candidates, skipped)
     }
 
     /// What a call costs that finds nothing, besides its scan.
@@ -203,11 +211,12 @@ impl Prefilter {
         self.call_cost / 2
     }
 
-    /// What the misses cost that a scan has put up with. Exact needles have few other choices, and are
-    /// charged only when they give up.
+    /// What the misses cost that a scan of so many bytes has put up with. Exact needles have few other
+    /// choices, and are charged only when they give up.
     #[inline(always)]
-    pub(crate) fn cost_of_tolerated_misses(&self, count: usize) -> usize {
-        if self.exact { 0 } else { count.min(1 << 16) * (MISS_COST / 2) }
+    pub(crate) fn cost_of_tolerated_misses(&self, count: usize, scanned: usize) -> usize {
+        let count = if self.exact { 0 } else { count.min(1 << 16) };
+        count * (MISS_COST / 2) + cost_of_gaps(count, scanned) / 2
     }
 
     /// What verifying has cost in a scan that stopped at an unchecked candidate after `len` bytes.
@@ -225,15 +234,6 @@ impl Prefilter {
     /// Whether the matches are those of a single needle, whose scan takes hardly any time to start.
     pub(crate) fn is_one_literal(&self) -> bool {
         self.exact && self.needles.count() == 1 && !matches!(self.scanner, Scanner::InSet(_))
-    }
-
-    /// The set, if the pattern matches just one byte from a set of three or more.
-    #[inline(always)]
-    pub(crate) fn matching_bytes(&self) -> Option<&ByteSet> {
-        match &self.scanner {
-            Scanner::InSet(set) if self.exact => Some(set),
-            _ => None,
-        }
     }
 
     /// The first needle that starts at `from` or later.
@@ -277,6 +277,12 @@ impl Prefilter {
     }
 }
 
+/// What the branches cost that are mispredicted when a scan of so many bytes stops so often.
+#[inline(always)]
+fn cost_of_gaps(stops: usize, scanned: usize) -> usize {
+    (scanned / GAP_PER_COST).min(stops * MAX_GAP_COST) * DFA_COST
+}
+
 impl fmt::Display for Prefilter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (count, min, max) = (self.needles.count(), self.min_len, self.max_len);
@@ -286,5 +292,33 @@ impl fmt::Display for Prefilter {
         }
         write!(f, " byte{}, found {}", if max == 1 { "" } else { "s" }, self.scanner)?;
         f.write_str(if self.exact { "; a needle is a match" } else { "" })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::{self, Flags};
+
+    fn prefilter(pattern: &str, choice: Choice) -> Option<Prefilter> {
+        let tree = syntax::parse(&[pattern], &Flags::default()).unwrap();
+        let (properties, roots) = (PropertyTable::new(&tree), [tree.patterns[0].root]);
+        Prefilter::new(&tree, &properties, &roots, choice, false, Isa::detect(usize::MAX))
+    }
+
+    #[test]
+    fn many_short_words_may_stand_in_for_a_common_byte() {
+        let words: Vec<_> = (0..57).map(|index| format!("{:02x}", index * 73 % 256)).collect();
+        let pattern = format!(r"(?:{})\s+\w+", words.join("|"));
+        let others = [Choice::Second, Choice::Longest, Choice::Prefix];
+        let mut others = others.into_iter().filter_map(|choice| prefilter(&pattern, choice));
+        assert!(others.any(|it| it.starts_matches));
+    }
+
+    #[test]
+    fn a_miss_costs_more_after_a_long_gap_but_less_than_a_candidate() {
+        let prefilter = prefilter(r"key\w+", Choice::Best).unwrap();
+        let [near, far] = [0, 1000].map(|gap| prefilter.cost_of_tolerated_misses(1, gap));
+        assert!(near < far && far < prefilter.cost_of(1, 1000), "{near}, {far}");
     }
 }

@@ -119,7 +119,7 @@ fn skip_some<const STARTS_MATCHES: bool>(
         }
     };
     let cost = prefilter.cost_of(calls, skipped)
-        + prefilter.cost_of_tolerated_misses(misses.count())
+        + prefilter.cost_of_tolerated_misses(misses.count(), skipped)
         + giving_up
         + state.note_read_back(read_back);
     if !STARTS_MATCHES {

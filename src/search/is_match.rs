@@ -56,8 +56,8 @@ impl Searcher {
     #[inline(never)]
     fn is_match_head_first(&self, strategy: &Strategy, best: &Prefilter, bytes: &[u8]) -> bool {
         let (program, len) = (&self.program, best.head_len.into());
-        let known = match best.matching_bytes() {
-            Some(set) => Some(bytes.iter().take(len).any(|&byte| set.contains(byte))),
+        let known = match &best.matching_bytes {
+            Some(is_match) => Some(bytes.iter().take(len).any(|&it| is_match[usize::from(it)])),
             None => program
                 .snapshots
                 .latest()
@@ -87,7 +87,7 @@ impl Searcher {
             let head = &bytes[..bytes.len().min(best.head_len.into())];
             !best.is_one_literal()
                 && best.find(head, 0).is_some()
-                && (best.matching_bytes().is_some() || self.head_has_match(bytes, head.len()))
+                && (best.matching_bytes.is_some() || self.head_has_match(bytes, head.len()))
         }));
     }
 

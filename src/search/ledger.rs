@@ -7,7 +7,7 @@
 use super::program::Program;
 use super::strategy::Method;
 use crate::budget::{Backoff, Budget};
-use crate::prefilter::{Choice, DFA_COST, Prefilter};
+use crate::prefilter::{Choice, DFA_COST, FAST_SCAN, Prefilter};
 use crate::syntax::tree::{Look, Node, Pattern, Tree};
 
 /// What candidates may cost more than the runner-up would: some dozens in a row that skip nothing.
@@ -23,9 +23,6 @@ const LONG_LIST: usize = 64;
 /// What the other choices cost is forgotten after so many bytes were skipped. Trying them again
 /// then takes a few percent of the time, at the speed of the fastest scanners.
 const MEMORY: usize = 1 << 23;
-/// What the fastest scanners cost for a byte. Needles that stand in for the best, and cost n times
-/// this, are reviewed n times sooner, since the best may have lost only in a cluster of candidates.
-const FAST_SCAN: usize = 8;
 /// A choice that has skipped so many bytes without a review becomes the screen.
 const TRIAL: usize = 1 << 14;
 /// Building the other choices costs about as much as so many reviews have wasted.
@@ -217,6 +214,7 @@ impl Ledger {
         let kept = |total: usize| if choice == self.choice { total / 4 } else { 0 };
         (self.spent, self.skipped) = (kept(self.spent), kept(self.skipped));
         (self.choice, self.budget) = (choice, Budget::default());
+        // A costly stand-in is reviewed sooner, since the best may have lost only in a cluster of candidates.
         let slowdown =
             if choice == Some(Choice::Best) { 1 } else { cost.min(DFA_COST) / FAST_SCAN };
         self.screen_after = self.skipped + TRIAL;
@@ -285,16 +283,5 @@ mod tests {
         };
         assert_eq!(bytes_until_their_turn(0), MEMORY);
         assert!((KIB..MEMORY / 4).contains(&bytes_until_their_turn(64)));
-    }
-
-    #[test]
-    fn many_short_words_may_stand_in_for_a_common_byte() {
-        let words = "68|f8|e6|c1|07|ce|55|e7|4e|44|37|79|9c|4c|e9|a5|1e|8c|8e|d9|\
-                     f2|0c|7f|bd|2e|39|ac|22|f9|a1|0a|bb|fe|ef|2f|c7|bf|46|1b|b4|\
-                     d0|ee|ae|5e|3e|ea|0d|ad|a4|dd|9e|f3|02|de|d8|b5|bc";
-        let program = program(&format!(r"(?:{words})\s+\w+"));
-        let others = [Choice::Second, Choice::Longest, Choice::Prefix];
-        let mut others = others.into_iter().filter_map(|choice| program.other_prefilter(choice));
-        assert!(others.any(|it| it.starts_matches));
     }
 }

@@ -356,14 +356,18 @@ fn back_to_prefilter(program: &Program, scratch: &mut Scratch, haystack: Haystac
     let way_back = (search.at() - prefilter.due) / 4;
     let near = search.at() - way_back;
     // Reading back without the cache may cost a hundred times what the prefilter could spare.
-    if search.accept().is_some() || dfa.waits_out_backoff(Mode::Starts, way_back) {
+    if search.accept().is_some()
+        || dfa.waits_out_backoff(Mode::Starts, way_back)
+        || prefilter.thread_checks.elapse(way_back) > 0
+    {
         return Resume::Paused;
     }
-    let backward = &mut DfaSearch::default();
+    let (backward, states_before) = (&mut DfaSearch::default(), dfa.account().states.get());
     let start = reverse::oldest_thread_start_from(program, scratch, haystack, backward, near);
     let start = start.filter(|&start| start >= near);
-    scratch.engines.dfa.adjust_overrun(start.is_some());
-    scratch.engines.prefilter.note_thread_check();
+    let Engines { dfa, prefilter, .. } = &mut scratch.engines;
+    dfa.adjust_overrun(start.is_some());
+    prefilter.note_thread_check(program, (dfa.account().states.get() - states_before) as usize);
     start.map_or(Resume::Paused, Resume::At)
 }
 

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::lead::Accounting;
 use super::ledger::{Ledger, MAX_BACKOFF};
 use super::program::Program;
+use crate::budget::Backoff;
 use crate::engine::{Account, End, Input, Match};
 use crate::prefilter::{Candidate, Choice, DFA_COST, MissCounter, Prefilter};
 
@@ -17,6 +18,9 @@ use crate::prefilter::{Candidate, Choice, DFA_COST, MissCounter, Prefilter};
 const RESTART_COST: usize = 10 * DFA_COST;
 /// What it costs a search that is never idle to get back to its prefilter.
 const THREAD_CHECK_COST: usize = 256 * DFA_COST;
+/// A state of the backward DFA may have a thread for each word of a list, and is as slow to build as the NFA is
+/// large. So each that such a search builds puts off its next try, by one byte for so many states of the NFA.
+const STATES_PER_BYTE_OF_PAUSE: usize = 256;
 /// The cost of a candidate includes reading so far past it.
 const SHORT_RUN: usize = 32;
 /// A needle that is a match also spares starting the DFA, which costs as much as this many bytes.
@@ -54,6 +58,8 @@ pub(super) struct PrefilterState {
     origin: usize,
     /// The rest lasts from one haystack to the next.
     pub(super) ledger: Ledger,
+    /// While it is active, a search does not look for where its oldest thread started.
+    pub(super) thread_checks: Backoff,
     /// What is left of [`LEAD_AFTER`].
     until_lead: u32,
     /// How many more candidates the screen may find before it is measured again.
@@ -69,6 +75,7 @@ impl PrefilterState {
             is_screened: false,
             origin: usize::MAX,
             ledger: Ledger::new(program),
+            thread_checks: Backoff::default(),
             until_lead: lead_after(program),
             screened_left: FIRST_SCREENED,
             account,
@@ -116,7 +123,8 @@ impl PrefilterState {
                 let misses = MissCounter::start();
                 let filtered =
                     program.find_filtered(prefilter, haystack, from, Accounting::Counted);
-                cost += prefilter.cost_of_tolerated_misses(misses.count());
+                let scanned = filtered.candidate.map_or(bytes.len(), |it| it.at).saturating_sub(at);
+                cost += prefilter.cost_of_tolerated_misses(misses.count(), scanned);
                 if filtered.read > 0 {
                     cost +=
                         prefilter.cost_of(filtered.dropped, 0) + self.note_read_back(filtered.read);
@@ -224,8 +232,10 @@ impl PrefilterState {
         self.charge(RESTART_COST, 0);
     }
 
-    /// Notes that a search has looked for where its oldest thread started.
-    pub(super) fn note_thread_check(&mut self) {
+    /// Notes that a search has looked for where its oldest thread started, and built so many states for that.
+    pub(super) fn note_thread_check(&mut self, program: &Program, built: usize) {
+        let pause_for_each = program.nfa.states.len() / STATES_PER_BYTE_OF_PAUSE;
+        self.thread_checks = Backoff::new(built.saturating_mul(pause_for_each).min(MAX_BACKOFF));
         self.charge(THREAD_CHECK_COST, 0);
     }
 

@@ -60,7 +60,7 @@ fn a_word_that_a_list_repeats_adds_no_states() {
 #[test]
 fn the_repeated_words_of_a_list_end_in_one_state_of_the_dfa() {
     let letters: Vec<_> = ('一'..).take(800).map(String::from).collect();
-    let pattern = format!("(?i)({0}|{0}|ok)", letters.join("|"));
+    let pattern = format!("(?i)({0}|{0}|ok)\\d*", letters.join("|"));
     let (count, work) = count(&pattern, letters.concat().as_bytes());
     assert!(count == 800 && work.dfa_states < 20, "{work:?}");
 }
@@ -353,6 +353,18 @@ fn a_search_with_many_threads_stops_reading_back_once_that_thrashes() {
     let regex = RegexBuilder::new("[a-e](?s:.){300}api").dfa_size_limit(1 << 20).build().unwrap();
     assert!((0..100).all(|_| regex.is_match(&text)));
     assert_eq!(regex.work().evictions, 1, "{:?}", regex.work());
+}
+
+/// Reading back from the end of a list's words builds states with a thread for each.
+#[test]
+fn a_search_for_a_long_list_seldom_looks_for_its_oldest_thread() {
+    let text = String::from_utf8(random_text("abcdefgh   ", 20_000)).unwrap();
+    let starts = (0..text.len() - 12).step_by(2).filter(|at| !text[at + 12..].starts_with(' '));
+    let words: Vec<_> = starts.map(|at| &text[at..][..12]).collect();
+    let pattern = format!(r"(?:{})\s+\w+", words.join("|"));
+    let regex = RegexBuilder::new(&pattern).dfa_size_limit(1 << 28).build().unwrap();
+    assert!(!regex.is_match(text.as_bytes()));
+    assert!(regex.work().steps < text.len() as u64 + 150, "{:?}", regex.work());
 }
 
 #[test]
