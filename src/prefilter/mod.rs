@@ -47,8 +47,8 @@ const GAP_PER_COST: usize = 12;
 const MAX_GAP_COST: usize = 24;
 /// Checking a needle in vain, with the branch that is mispredicted on the way there.
 const MISS_COST: usize = 11 * DFA_COST;
-/// What the fastest scanners cost for a byte. A stand-in is never taken to cost less: its bytes are more
-/// common, so its scanner will test more of them.
+/// What the fastest scanners cost for a byte. Needles that stand in for the best are never taken to cost
+/// less: their bytes are more common, so their scanner will test more of them.
 pub(crate) const FAST_SCAN: usize = 8;
 /// Reading back from a needle costs this much to set up, for each prefix bound.
 const PREFIX_COST: usize = 10 * DFA_COST;
@@ -216,6 +216,7 @@ impl Prefilter {
     #[inline(always)]
     pub(crate) fn cost_of_tolerated_misses(&self, count: usize, scanned: usize) -> usize {
         let count = if self.exact { 0 } else { count.min(1 << 16) };
+        // The scan goes on after such a miss, so it has half the cost of a stop.
         count * (MISS_COST / 2) + cost_of_gaps(count, scanned) / 2
     }
 

@@ -355,10 +355,10 @@ fn back_to_prefilter(program: &Program, scratch: &mut Scratch, haystack: Haystac
     let Engines { dfa, search, prefilter, .. } = &mut scratch.engines;
     let way_back = (search.at() - prefilter.due) / 4;
     let near = search.at() - way_back;
-    // Reading back without the cache may cost a hundred times what the prefilter could spare.
+    // Reading back without the cache, or through new states, may cost a hundred times what the prefilter could spare.
     if search.accept().is_some()
         || dfa.waits_out_backoff(Mode::Starts, way_back)
-        || prefilter.thread_checks.elapse(way_back) > 0
+        || prefilter.thread_check_backoff.elapse(way_back) > 0
     {
         return Resume::Paused;
     }

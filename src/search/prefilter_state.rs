@@ -16,11 +16,11 @@ use crate::prefilter::{Candidate, Choice, DFA_COST, MissCounter, Prefilter};
 /// What a false candidate costs an ordinary search more than it costs the loop that is made for
 /// [them](super::false_candidates).
 const RESTART_COST: usize = 10 * DFA_COST;
-/// What it costs a search that is never idle to get back to its prefilter.
+/// What it costs a search that is never idle to look for its oldest thread, and so get back to its prefilter.
 const THREAD_CHECK_COST: usize = 256 * DFA_COST;
-/// A state of the backward DFA may have a thread for each word of a list, and is as slow to build as the NFA is
-/// large. So each that such a search builds puts off its next try, by one byte for so many states of the NFA.
-const STATES_PER_BYTE_OF_PAUSE: usize = 256;
+/// That look builds states of the backward DFA, which may have a thread for each word of a list. So a backoff
+/// follows it: for each state built, the size of the NFA divided by this.
+const THREAD_CHECK_BACKOFF_DIVISOR: usize = 256;
 /// The cost of a candidate includes reading so far past it.
 const SHORT_RUN: usize = 32;
 /// A needle that is a match also spares starting the DFA, which costs as much as this many bytes.
@@ -58,8 +58,8 @@ pub(super) struct PrefilterState {
     origin: usize,
     /// The rest lasts from one haystack to the next.
     pub(super) ledger: Ledger,
-    /// While it is active, a search does not look for where its oldest thread started.
-    pub(super) thread_checks: Backoff,
+    /// While it is active, a search does not look for its oldest thread. It counts bytes that would be read back.
+    pub(super) thread_check_backoff: Backoff,
     /// What is left of [`LEAD_AFTER`].
     until_lead: u32,
     /// How many more candidates the screen may find before it is measured again.
@@ -75,7 +75,7 @@ impl PrefilterState {
             is_screened: false,
             origin: usize::MAX,
             ledger: Ledger::new(program),
-            thread_checks: Backoff::default(),
+            thread_check_backoff: Backoff::default(),
             until_lead: lead_after(program),
             screened_left: FIRST_SCREENED,
             account,
@@ -234,8 +234,8 @@ impl PrefilterState {
 
     /// Notes that a search has looked for where its oldest thread started, and built so many states for that.
     pub(super) fn note_thread_check(&mut self, program: &Program, built: usize) {
-        let pause_for_each = program.nfa.states.len() / STATES_PER_BYTE_OF_PAUSE;
-        self.thread_checks = Backoff::new(built.saturating_mul(pause_for_each).min(MAX_BACKOFF));
+        let for_each = program.nfa.states.len() / THREAD_CHECK_BACKOFF_DIVISOR;
+        self.thread_check_backoff = Backoff::new(built.saturating_mul(for_each).min(MAX_BACKOFF));
         self.charge(THREAD_CHECK_COST, 0);
     }
 

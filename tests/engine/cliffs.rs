@@ -60,6 +60,7 @@ fn a_word_that_a_list_repeats_adds_no_states() {
 #[test]
 fn the_repeated_words_of_a_list_end_in_one_state_of_the_dfa() {
     let letters: Vec<_> = ('一'..).take(800).map(String::from).collect();
+    // Without the digits, the prefilter alone would find the matches.
     let pattern = format!("(?i)({0}|{0}|ok)\\d*", letters.join("|"));
     let (count, work) = count(&pattern, letters.concat().as_bytes());
     assert!(count == 800 && work.dfa_states < 20, "{work:?}");

@@ -10,8 +10,8 @@ use std::cell::Cell;
 const SPOT_CHECKED: usize = 31;
 /// Misses are frequent if there is one in so many scans.
 const SCANS_PER_MISS: usize = 3;
-/// What a spot check has taught Teddy holds for so many scans. Learning it again takes a few dozen.
-const SCANS_PER_LESSON: usize = 4096;
+/// The outcome of a spot check is stale after so many scans without another. Renewing it takes a few dozen.
+const SCANS_UNTIL_STALE: usize = 4096;
 
 thread_local! {
     static MISSES: Cell<usize> = const { Cell::new(0) };
@@ -38,10 +38,10 @@ pub(super) fn fails_spot_check() -> bool {
         && SCANS.try_with(Cell::take).is_ok_and(|scans| scans <= SPOT_CHECKED * SCANS_PER_MISS)
 }
 
-/// Whether the last spot check of this thread was [`SCANS_PER_LESSON`] scans ago, or a multiple of that.
+/// Whether the last spot check of this thread was [`SCANS_UNTIL_STALE`] scans ago or more.
 #[inline(always)]
 pub(super) fn has_had_many_scans() -> bool {
-    SCANS.try_with(|all| all.get() % SCANS_PER_LESSON) == Ok(SCANS_PER_LESSON - 1)
+    SCANS.try_with(|all| all.get() >= SCANS_UNTIL_STALE) == Ok(true)
 }
 
 /// Counts the misses of this thread from its start on.

@@ -12,7 +12,7 @@ pub(super) enum Caution {
     Verifying,
 }
 
-/// All threads share it.
+/// All threads share it. It changes no answer, so they may see old values.
 #[derive(Debug, Default)]
 pub(super) struct SharedCaution(AtomicU8);
 

@@ -6,7 +6,7 @@ use super::masks::{MAX_MASKS, NibbleMasks};
 use super::spaces::runs_of_spaces;
 use crate::prefilter::scanners::confirm::{Confirm, FirstPassed};
 use crate::prefilter::scanners::misses::{
-    fails_spot_check, has_had_many_scans, note_miss, note_scan,
+    MissCounter, fails_spot_check, has_had_many_scans, note_miss, note_scan,
 };
 use crate::prefilter::scanners::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
 use crate::simd::Isa;
@@ -37,7 +37,7 @@ impl Teddy {
         self.find_with(count, isa, needles, haystack)
     }
 
-    /// Drops the caution now and then, and after a scan that was long enough to have gained by that.
+    /// Drops the caution now and then, and after a long scan, which fewer masks would have made faster.
     #[inline(never)]
     fn find_with_caution(
         &self,
@@ -114,7 +114,7 @@ impl Teddy {
         scan(steadiest.0.all(), needles.patience, origin, at)
     }
 
-    /// No one scan learns from its first miss. But if most have one, the next begin with more caution.
+    /// No one scan learns from its first miss. But if such misses are frequent, the next scans begin with caution.
     #[inline(never)]
     fn find_after_miss(
         &self,
@@ -126,12 +126,13 @@ impl Teddy {
     ) -> Option<Candidate> {
         let is_early = at < SHORT_HAYSTACK;
         let is_rejected = is_early && count < self.masks.len() && self.survivors(haystack, at) == 0;
-        // A scan with all the masks would not count it.
-        if is_rejected {
+        let misses = MissCounter::start();
+        // A short rest is scanned with all the masks, which will not meet this miss again.
+        if is_rejected && haystack.len() - at <= LONG_HAYSTACK {
             note_miss();
         }
         let found = self.find_among_misses(count, isa, needles, haystack, at);
-        if is_early && fails_spot_check() {
+        if is_early && misses.count() > 0 && fails_spot_check() {
             self.caution.set(if is_rejected { Caution::AllMasks } else { Caution::Verifying });
         }
         found
@@ -230,6 +231,7 @@ impl Checker<'_> {
                     survivors &= survivors - 1;
                     Some(first)
                 });
+                // One at a time, so that each needle tried in vain counts as a miss.
                 in_order.find_map(|id| verifier.verify(at, std::iter::once(id)))
             },
         )

@@ -63,10 +63,11 @@ pub(in crate::prefilter) struct Teddy {
     masks: Vec<NibbleMasks>,
     /// Those of the other offsets, for a long text with many misses.
     spare_masks: Box<[NibbleMasks]>,
-    /// How many of `masks` a scan begins with. If too much gets through, it goes on with more.
+    /// How many of `masks` a scan without caution begins with. If too much gets through, it goes on with more.
     first_try: usize,
     /// The same for a short haystack.
     short_try: usize,
+    /// What earlier scans have learnt from their misses.
     caution: SharedCaution,
     /// The length of the shortest needle.
     min_len: usize,
