@@ -210,3 +210,18 @@ impl<T> Drop for Guard<'_, T> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// It is taken without an atomic swap, so a second thread there would be a data race.
+    #[test]
+    fn only_the_first_thread_has_the_first_home() {
+        let pool = Pool::<u8>::new();
+        let has_first = || std::ptr::eq(pool.home(), &pool.first);
+        assert!(has_first());
+        assert!(!std::thread::scope(|scope| scope.spawn(has_first).join().unwrap()));
+        assert!(has_first());
+    }
+}

@@ -80,3 +80,11 @@ fn the_pcre_dialect_refuses_by_name_and_points_at_the_place() {
         assert!(error.contains(name), "{error}");
     }
 }
+
+#[test]
+fn in_pcre_the_first_branch_of_a_look_behind_that_matches_sets_the_groups() {
+    for (pattern, first) in [("(?<=(a)|(ba))c", "a"), ("(?<=(ba)|(a))c", "ba")] {
+        let groups = pcre(pattern).unwrap().captures("bac").unwrap();
+        assert_eq!((&groups[1], groups.get(2)), (first, None), "{pattern}");
+    }
+}

@@ -279,3 +279,42 @@ fn corners_of_both_dialects() {
     let message = Regex::new(r"(?=a)[\K-z]").unwrap_err().to_string();
     assert!(message.contains("unrecognized escape"), "{message}");
 }
+
+#[test]
+fn a_needle_ends_where_a_long_branch_is_no_longer_read() {
+    let regex = Regex::new(&format!(r"(?:th{0}e|an{0}e)s", r"\B(?-u:\B)".repeat(40))).unwrap();
+    assert_as_regex(&regex, &format!("{0}thes{0}anes", "plain words ".repeat(50)));
+}
+
+#[test]
+fn a_long_group_in_a_look_ahead_comes_at_most_an_eighth_late() {
+    let mut stream = bytes::Regex::new(r"<(?=(\w+))").unwrap().stream();
+    let text = format!("<{}{}", "a".repeat(4000), " ".repeat(500));
+    let len = text.as_bytes().chunks(10).find_map(|chunk| {
+        stream.feed(chunk).unwrap();
+        stream.next_captures().map(|groups| groups[1].len())
+    });
+    assert_eq!(len, Some(4000));
+}
+
+#[test]
+fn groups_are_found_without_a_cache_while_a_look_ahead_waits_for_text() {
+    let regex = bytes::RegexBuilder::new(r"(a)(?:(?=\w*!)(b))?|(a)c").dfa_size_limit(0).build();
+    let mut stream = regex.unwrap().stream();
+    let mut found = Vec::new();
+    for chunk in ["ab", "b", "! a", "bb ", "ac "] {
+        stream.feed(chunk.as_bytes()).unwrap();
+        while let Some(groups) = stream.next_captures() {
+            found.push(groups.get(2).is_some());
+        }
+    }
+    assert_eq!(found, [true, false, false]);
+}
+
+#[test]
+fn a_group_with_a_high_number_is_set_alone() {
+    let branches: Vec<_> = ('一'..).take(300).map(|letter| format!("({letter}+)")).collect();
+    let regex = Regex::new(&branches.join("|")).unwrap();
+    let text: String = ('一'..).take(300).flat_map(|letter| [letter, letter, ' ']).collect();
+    assert_as_regex(&regex, &text);
+}

@@ -89,6 +89,16 @@ fn candidates_and_overlaps_everywhere_take_linear_time() {
 }
 
 #[test]
+fn rules_that_are_done_with_a_haystack_give_up_their_caches() {
+    let (count, limit) = (300, 100_000);
+    let set = RegexSetBuilder::new(rules(count, &[])).dfa_size_limit(limit).build().unwrap();
+    let line = |index| format!("vendor{index}x and a name=abcdefgh12345678\n");
+    let text: String = (0..count).map(line).collect();
+    assert_eq!(set.matches(text.as_bytes()).iter().count(), count);
+    assert!(set.work().evictions > 0 && set.work().handovers == 0, "{:?}", set.work());
+}
+
+#[test]
 fn all_rules_together_keep_to_the_cache_budget() {
     let (count, limit) = (300, 100_000);
     let set = RegexSetBuilder::new(rules(count, &[])).dfa_size_limit(limit).build().unwrap();

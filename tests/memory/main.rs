@@ -229,6 +229,16 @@ fn a_small_used_regex_holds_about_as_little_as_one_from_regex() {
 }
 
 #[test]
+fn a_large_dfa_is_not_copied_into_snapshots() {
+    let (regex, text) = (Regex::new("1[01]{11}$|1[01]{11}2").unwrap(), digits(100_000));
+    let (_, usage) =
+        measure(|| (0..4000).filter(|at| regex.is_match(&text[25 * at..][..25])).count());
+    let cache = regex.work().cache_bytes as usize;
+    assert!(cache > 200 * KB && regex.work().evictions == 0, "{:?}", regex.work());
+    assert!(usage.held <= (cache + 4 * 48 * KB + 16 * KB) as isize, "{usage:?}, {cache}");
+}
+
+#[test]
 fn many_live_iterators_leave_little_behind() {
     let regex = Regex::new(r"\d+").unwrap();
     let (_, usage) = measure(|| {

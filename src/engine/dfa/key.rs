@@ -129,4 +129,18 @@ mod tests {
             assert!(used > 250, "{used} slots for a difference at {at}");
         }
     }
+
+    /// Otherwise finding a state would take as long as the cache is large.
+    #[test]
+    fn keys_that_differ_in_any_byte_are_spread_over_the_table() {
+        for at in 0..20 {
+            let slot = |byte| {
+                let mut bytes = [1; 20];
+                bytes[at] = byte;
+                Key(&bytes).hash() % 1024
+            };
+            let slots: std::collections::HashSet<_> = (0..=u8::MAX).map(slot).collect();
+            assert!(slots.len() > 100, "{} slots for byte {at}", slots.len());
+        }
+    }
 }

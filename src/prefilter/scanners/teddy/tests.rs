@@ -74,7 +74,10 @@ fn a_long_scan_takes_in_an_offset_that_rejects_its_misses() {
     let mut scanner = teddy_of(&["ZQXJKVWY", "KVWYZQXJ"], true);
     scanner.0.shared = Box::default();
     let text = near_miss(&scanner.0, "ZQXJKVWY", MAX_MASKS, 100).repeat(1000);
-    assert!(misses(&scanner, &text).all(|count| count < 40));
+    for first_try in [MAX_MASKS, 1, scanner.0.first_try] {
+        scanner.0.first_try = first_try;
+        assert!(misses(&scanner, &text).all(|count| count < 40), "{first_try}");
+    }
     scanner.0.spare_masks = Box::default();
     // A scan that takes in a mask meets its last miss again. Narrow vectors start with fewer masks.
     assert!(misses(&scanner, &text).all(|count| (1000..1000 + MAX_MASKS).contains(&count)));
