@@ -2,9 +2,9 @@
 //!
 //! Each further byte makes a scan slower, and which are rare depends on the text. So scans begin with
 //! a *first* sample, of as few bytes as may be enough. If too much gets through, they take a *second*,
-//! of the three rarest. If that is not enough either, they take in a byte on which a miss failed, and
-//! keep what they have learnt for later scans. Every sample finds the same needles, so threads may
-//! overwrite each other's.
+//! of the three rarest. If that is not enough either, they take in a byte on which a miss failed, at
+//! first in place of another and then as a fourth. They keep what they have learnt for later scans.
+//! Every sample finds the same needles, so threads may overwrite each other's.
 
 use std::cell::Cell;
 use std::fmt;
@@ -12,7 +12,7 @@ use std::ops::ControlFlow::Break;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
-use super::sample::{MAX_TESTED, Sample, Test, TestedByte};
+use super::sample::{MAX_GUESSED, MAX_TESTED, Sample, Test, TestedByte};
 use super::verify::{Candidate, NeedleTable, Patience};
 use crate::prefilter::byteset::ByteSet;
 use crate::simd::Isa;
@@ -24,7 +24,7 @@ const SECOND_PATIENCE: Patience = Patience::new(6, 1024).with_spot_checks();
 /// Shuffles cost as much as a miss in this many bytes, so they wait for that.
 const SHUFFLED_PER_MISS: u32 = 640;
 const SHUFFLE_PATIENCE: Patience = Patience::new(4, SHUFFLED_PER_MISS);
-/// A first sample that has failed gets another try where no needle is this near.
+/// A cheap first sample that has failed gets another try where no needle is this near.
 pub(super) const RETRY_AFTER: usize = 4096;
 /// A miss is looked at for no more bytes that fail.
 const MAX_LOOKED_AT: usize = 4;
@@ -76,6 +76,11 @@ impl Samples {
         self.first_has_failed.load(Relaxed)
     }
 
+    /// Whether it is so much faster than the second that it is worth the misses of another try.
+    pub(super) fn first_is_cheaper(&self) -> bool {
+        self.first.bytes().len() < MAX_GUESSED || self.second().needs_shuffles()
+    }
+
     pub(super) fn try_first_again(&self) {
         self.first_has_failed.store(false, Relaxed);
     }
@@ -111,9 +116,13 @@ impl Samples {
             if let Break(near) = needles.scan_stretch(&text[at..], stretch, scan) {
                 return Some(near?.moved(at));
             }
+            let from = at + stretch;
+            if !self.first_is_cheaper() {
+                (at, stretch) = (from, usize::MAX);
+                continue;
+            }
             // The misses may have been a cluster.
             self.try_first_again();
-            let from = at + stretch;
             let found = self.first.find(isa, needles, &text[from..])?.moved(from);
             if found.needle().is_some() {
                 return Some(found);
@@ -165,7 +174,8 @@ impl Samples {
             Some(sample.find(isa, needles, &text[at..])?.moved(at))
         };
         let old = failed.bytes();
-        let (mut bytes, mut count) = ([old[0], old[1], old[old.len() - 1]], old.len());
+        let mut bytes = [0, 1, 2, 3].map(|index| old[index.min(old.len() - 1)]);
+        let mut count = old.len();
         // The bytes that have gone the longest way on their patience, and that way.
         let (mut steadiest, mut at) = ((bytes, count, 0), 0);
         for change in 0..MAX_CHANGES {
@@ -176,14 +186,17 @@ impl Samples {
                 && change == 0
                 && text.len() > SHUFFLED_PER_MISS as usize;
             if !is_retry {
-                // The rarest byte stays, and of the other two the one that came in last.
-                (bytes, count) = ([bytes[0], byte, bytes[1]], MAX_TESTED);
+                // The rarest byte stays, and of the others those that came in last.
+                bytes = [bytes[0], byte, bytes[1], bytes[2]];
+                let takes_fourth = (count == MAX_TESTED || count == MAX_GUESSED && change > 0)
+                    && bytes.iter().all(|it| it.test() != Test::Shuffles);
+                count = if takes_fourth { MAX_TESTED } else { MAX_GUESSED };
             }
             let patience = if is_retry { SHUFFLE_PATIENCE } else { Patience::LITTLE };
             let found = find(&bytes[..count], patience, at);
             let Some(miss) = found.filter(|it| it.needle().is_none()) else {
                 if !is_retry {
-                    self.learn(&bytes, &text[at..]);
+                    self.learn(&bytes[..count], &text[at..]);
                 }
                 return found;
             };

@@ -131,6 +131,12 @@ impl RareBytes {
         haystack: &[u8],
     ) -> Option<Candidate> {
         let scan = |window: &[u8]| self.samples.find_by_second(isa, needles, window);
+        if !self.samples.first_is_cheaper() {
+            return match &self.lone {
+                Some(lone) => self.find_far(lone, isa, needles, haystack),
+                None => scan(haystack),
+            };
+        }
         if let Break(near) = needles.scan_stretch(haystack, RETRY_AFTER, scan) {
             return near;
         }

@@ -1,6 +1,6 @@
 //! Picks the bytes of a needle that are worth testing, by typical frequencies.
 
-use super::sample::{MAX_TESTED, Test, TestedByte};
+use super::sample::{MAX_GUESSED, Test, TestedByte};
 use crate::nfa::utf8;
 use crate::prefilter::byteset::ByteSet;
 use crate::prefilter::frequencies;
@@ -38,7 +38,7 @@ pub(super) fn rarest(sets: &[ByteSet]) -> (Vec<TestedByte>, Vec<f32>) {
     };
     let probabilities: Vec<_> = sets.iter().map(weigh).collect();
     let (mut tested, mut rates) = (Vec::<TestedByte>::new(), Vec::new());
-    while tested.len() < MAX_TESTED {
+    while tested.len() < MAX_GUESSED {
         let probability = |offset: usize| {
             let nearest =
                 tested.iter().map(|it| it.offset.abs_diff(offset)).min().unwrap_or(usize::MAX);

@@ -15,7 +15,9 @@ use crate::simd::blocks::{Kernel, Passed, Positions};
 use crate::simd::{Isa, Scan, Vector};
 
 /// Three bytes leave so few false positives that a fourth seldom pays for its load.
-pub(super) const MAX_TESTED: usize = 3;
+pub(super) const MAX_GUESSED: usize = 3;
+/// It does for a common word, of which any three letters are in other words too.
+pub(super) const MAX_TESTED: usize = 4;
 
 /// The cheapest way to test some sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,8 +74,8 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    /// Of two bytes or three. `span` is the length of the shortest needle. `may_be_whole` tells that
-    /// there is only one, and that no set is wider than its own.
+    /// Of two bytes or three, or four that need no shuffles. `span` is the length of the shortest needle.
+    /// `may_be_whole` tells that there is only one, and that no set is wider than its own.
     pub(super) fn new(
         bytes: &[TestedByte],
         span: usize,
@@ -86,6 +88,7 @@ impl Sample {
             1 => Test::OneShuffle,
             _ => bytes.iter().map(TestedByte::test).fold(Test::Equality, Test::max),
         };
+        assert!(bytes.len() <= MAX_GUESSED || test < Test::OneShuffle);
         Self {
             shuffled: bytes.iter().position(needs_shuffles).unwrap_or_default() as u8,
             bytes: std::array::from_fn(|index| bytes[index.min(bytes.len() - 1)]),
@@ -107,6 +110,10 @@ impl Sample {
     /// Whether the start of the text is sure not to pass.
     pub(super) fn rejects(&self, text: &[u8]) -> bool {
         self.bytes().iter().any(|it| text.get(it.offset).is_some_and(|&byte| !it.bits.allow(byte)))
+    }
+
+    pub(super) fn needs_shuffles(&self) -> bool {
+        self.test >= Test::OneShuffle
     }
 
     pub(super) fn bytes(&self) -> &[TestedByte] {
@@ -204,6 +211,8 @@ impl Sample {
             (2, Test::CommonBits) => run!(2, Test::CommonBits),
             (2, Test::OneShuffle) => run!(2, Test::OneShuffle),
             (2, Test::Shuffles) => run!(2, Test::Shuffles),
+            (4, Test::Equality) => run!(4, Test::Equality),
+            (4, Test::CommonBits) => run!(4, Test::CommonBits),
             (_, Test::Equality) => run!(3, Test::Equality),
             (_, Test::CommonBits) => run!(3, Test::CommonBits),
             (_, Test::OneShuffle) => run!(3, Test::OneShuffle),

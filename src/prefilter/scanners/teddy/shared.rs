@@ -6,7 +6,7 @@ use crate::prefilter::frequencies::of_byte;
 use crate::prefilter::needle::{Needle, SetId, SetTable};
 use crate::prefilter::scanners::few_bytes::find_either;
 use crate::prefilter::scanners::rarest::rarest;
-use crate::prefilter::scanners::sample::{MAX_TESTED, Sample};
+use crate::prefilter::scanners::sample::{MAX_GUESSED, Sample};
 use crate::prefilter::scanners::verify::Patience;
 use crate::simd::Isa;
 
@@ -65,7 +65,7 @@ fn shared_substring(needles: &[Needle], sets: &SetTable) -> Option<(Box<Sample>,
     let start_of = |needle: &Needle| needle.len().min(MAX_OFFSET);
     let shortest = needles.iter().min_by_key(|needle| needle.len())?;
     let shortest = &shortest.sets[..start_of(shortest)];
-    (2..=MAX_TESTED).rev().flat_map(|len| shortest.windows(len)).find_map(|part| {
+    (2..=MAX_GUESSED).rev().flat_map(|len| shortest.windows(len)).find_map(|part| {
         let offset_in =
             |it: &Needle| it.sets[..start_of(it)].windows(part.len()).position(|it| it == part);
         let behind = needles.iter().try_fold(0, |most, it| Some(offset_in(it)?.max(most)))?;

@@ -105,6 +105,25 @@ fn a_cluster_of_misses_does_not_slow_the_rest_of_a_scan() {
     assert!(misses.iter().all(|&count| count >= 90), "{misses:?}");
 }
 
+/// Any three letters of the word are in one of the others.
+#[test]
+fn a_common_word_is_sought_by_four_bytes() {
+    let others = "when taen than they ".repeat(1000);
+    let letters: [[&[u8]; 4]; 2] = [[b"t", b"h", b"e", b"n"], [b"Tt", b"Hh", b"Ee", b"Nn"]];
+    for (letters, isa) in letters.iter().flat_map(|it| Isa::available().map(move |isa| (it, isa))) {
+        let Fixture { needles, sets, .. } = &Fixture::new(&[letters.to_vec()]);
+        let (table, scanner) =
+            (NeedleTable::new(needles, sets, true), RareBytes::new(needles, sets, TestedSets::Any));
+        let misses = MissCounter::start();
+        for at in (others.len() - 200..others.len()).rev() {
+            let found = scanner.find(isa, &table, format!("{}then", &others[..at]).as_bytes());
+            assert_eq!(found, Some(Candidate::of_only_needle(at)), "{isa:?}");
+        }
+        // Trying the first sample again would add some to each of the 200 scans.
+        assert!(misses.count() < 100, "{letters:?}, {isa:?}: {}", misses.count());
+    }
+}
+
 #[test]
 fn too_many_misses_end_a_scan_at_the_same_place_on_every_instruction_set() {
     let fixture = Fixture::of_words(&["zzzzzzzzzzzzzzzzzzzze", "zzzzzzzzzzzzzzzzzzzzt"]);
