@@ -48,7 +48,7 @@ impl Lone {
         };
         let each = tested.iter().filter(is_worth_a_try);
         let bytes: Box<[_]> = each
-            .filter_map(|it| Some((it.offset.try_into().ok()?, it.set.one_or_two()?)))
+            .filter_map(|it| Some((it.offset().try_into().ok()?, it.set.one_or_two()?)))
             .collect();
         let min_wait = if is_cheap { NEAR } else { 0 };
         let (turn, wait, last_wait) = Default::default();

@@ -186,7 +186,7 @@ fn pass_rate_in(needles: &[Needle], sets: &SetTable, tested: &[TestedByte]) -> f
     let rate = |byte: &TestedByte| {
         let all = needles.iter().flat_map(|needle| needle.sets.iter().enumerate());
         let passing = all.filter(|&(offset, &id)| {
-            offset != byte.offset && sets[id].only().is_some_and(|it| byte.set.contains(it))
+            offset != byte.offset() && sets[id].only().is_some_and(|it| byte.set.contains(it))
         });
         passing.count() as f32 / len as f32
     };

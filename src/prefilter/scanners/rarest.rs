@@ -28,7 +28,7 @@ pub(super) fn without_shuffles(byte: &TestedByte) -> Option<TestedByte> {
     }
     let wider = byte.set.common_bits().members();
     (frequencies::of_set(&wider) <= MAX_WIDENING * frequencies::of_set(&byte.set))
-        .then(|| TestedByte::new(byte.offset, wider))
+        .then(|| TestedByte::new(byte.offset(), wider))
 }
 
 /// The rarest bytes of a needle, each with its probability given those before it.
@@ -41,11 +41,11 @@ pub(super) fn rarest(sets: &[ByteSet]) -> (Vec<TestedByte>, Vec<f32>) {
     while tested.len() < MAX_GUESSED {
         let probability = |offset: usize| {
             let nearest =
-                tested.iter().map(|it| it.offset.abs_diff(offset)).min().unwrap_or(usize::MAX);
+                tested.iter().map(|it| it.offset().abs_diff(offset)).min().unwrap_or(usize::MAX);
             let is_repeat = tested.iter().any(|it| it.set == sets[offset]);
             let is_tail = |it: &ByteSet| it.iter().all(utf8::is_continuation);
             let shares_char = |it: &TestedByte| {
-                it.offset.abs_diff(offset) == 1 && is_tail(&it.set) && is_tail(&sets[offset])
+                it.offset().abs_diff(offset) == 1 && is_tail(&it.set) && is_tail(&sets[offset])
             };
             let shares_number =
                 is_digit(&sets[offset]) && tested.iter().any(|it| is_digit(&it.set));
@@ -55,7 +55,7 @@ pub(super) fn rarest(sets: &[ByteSet]) -> (Vec<TestedByte>, Vec<f32>) {
                 * (1.0 + NEIGHBOUR_PENALTY * (1.0 / nearest as f32 + f32::from(is_repeat)))
         };
         let untested =
-            (0..sets.len()).filter(|&offset| tested.iter().all(|byte| byte.offset != offset));
+            (0..sets.len()).filter(|&offset| tested.iter().all(|byte| byte.offset() != offset));
         let Some(offset) = untested.min_by(|&a, &b| probability(a).total_cmp(&probability(b)))
         else {
             break;

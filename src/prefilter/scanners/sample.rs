@@ -32,7 +32,7 @@ pub(super) enum Test {
 /// One position of the needle.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TestedByte {
-    pub(super) offset: usize,
+    offset: u16,
     pub(super) set: ByteSet,
     /// If they are `exact`, or have been [widened](Self::widened_short_of) to count as such, a scan may
     /// test them instead of the set.
@@ -41,7 +41,13 @@ pub(super) struct TestedByte {
 
 impl TestedByte {
     pub(super) fn new(offset: usize, set: ByteSet) -> Self {
+        let offset = offset.try_into().expect("a needle is at most `MAX_EXACT_LEN` bytes long");
         Self { offset, set, bits: set.common_bits() }
+    }
+
+    #[inline(always)]
+    pub(super) fn offset(&self) -> usize {
+        self.offset.into()
     }
 
     /// The same without shuffles, if the bits that the set has in common tell it from `byte`.
@@ -67,7 +73,7 @@ pub(super) struct Sample {
     test: Test,
     /// The first that needs shuffles.
     shuffled: u8,
-    span: usize,
+    span: u32,
     /// Whether they are the whole of the only needle.
     is_whole: bool,
     patience: Patience,
@@ -82,7 +88,7 @@ impl Sample {
         may_be_whole: bool,
         patience: Patience,
     ) -> Self {
-        assert!(bytes.iter().all(|byte| byte.offset < span));
+        assert!(bytes.iter().all(|byte| byte.offset() < span));
         let needs_shuffles = |byte: &TestedByte| byte.test() == Test::Shuffles;
         let test = match bytes.iter().filter(|byte| needs_shuffles(byte)).count() {
             1 => Test::OneShuffle,
@@ -94,7 +100,7 @@ impl Sample {
             bytes: std::array::from_fn(|index| bytes[index.min(bytes.len() - 1)]),
             count: bytes.len() as u8,
             test,
-            span,
+            span: span as u32,
             is_whole: may_be_whole && bytes.len() == span,
             patience,
         }
@@ -102,14 +108,16 @@ impl Sample {
 
     /// Whether it tests just these bytes, in any order.
     pub(super) fn has(&self, bytes: &[TestedByte]) -> bool {
-        let key = |byte: &TestedByte| (byte.offset, byte.set, byte.bits.exact);
+        let key = |byte: &TestedByte| (byte.offset(), byte.set, byte.bits.exact);
         let is_tested = |byte| self.bytes().iter().any(|it| key(it) == key(byte));
         bytes.len() == self.bytes().len() && bytes.iter().all(is_tested)
     }
 
     /// Whether the start of the text is sure not to pass.
     pub(super) fn rejects(&self, text: &[u8]) -> bool {
-        self.bytes().iter().any(|it| text.get(it.offset).is_some_and(|&byte| !it.bits.allow(byte)))
+        self.bytes()
+            .iter()
+            .any(|it| text.get(it.offset()).is_some_and(|&byte| !it.bits.allow(byte)))
     }
 
     pub(super) fn needs_shuffles(&self) -> bool {
@@ -223,9 +231,10 @@ impl Sample {
     #[inline(never)]
     fn scan_portable<C: Confirm>(&self, haystack: &[u8], mut confirm: C) -> C::Output {
         let passes = |at: &usize| {
-            self.bytes().iter().all(|byte| byte.set.contains(haystack[at + byte.offset]))
+            self.bytes().iter().all(|byte| byte.set.contains(haystack[at + byte.offset()]))
         };
-        let mut passed = (0..(haystack.len() + 1).saturating_sub(self.span)).filter(passes);
+        let mut passed =
+            (0..(haystack.len() + 1).saturating_sub(self.span as usize)).filter(passes);
         passed.find_map(|start| confirm.confirm(Passed { start, bits: 1 })).unwrap_or_default()
     }
 }
@@ -233,7 +242,7 @@ impl Sample {
 impl fmt::Display for Sample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let each =
-            self.bytes().iter().map(|byte| format!("{} at offset {}", byte.set, byte.offset));
+            self.bytes().iter().map(|byte| format!("{} at offset {}", byte.set, byte.offset()));
         f.write_str(&each.collect::<Vec<_>>().join(", "))
     }
 }
@@ -253,7 +262,7 @@ impl<C: Confirm, const N: usize, const TEST: u8> Scan for SampleScan<'_, C, N, T
     #[inline(always)]
     fn vector<V: Vector>(self, cpu: V::Cpu, haystack: &[u8]) -> C::Output {
         let Self(sample, ref mut confirm) = { self };
-        let (tested, span) = (&sample.bytes[..N], sample.span);
+        let (tested, span) = (&sample.bytes[..N], sample.span as usize);
         // SAFETY: the offset of every tested byte is less than the span.
         let found = unsafe {
             if TEST == Test::Shuffles as u8 {
@@ -285,7 +294,7 @@ impl<V: Vector, const N: usize> BitsKernel<V, N> {
         let mut tests = [(0, V::splat(cpu, 0), V::splat(cpu, 0)); N];
         for (test, byte) in tests.iter_mut().zip(tested) {
             let mask = if full { 0xFF } else { byte.bits.mask };
-            *test = (byte.offset, V::splat(cpu, mask), V::splat(cpu, byte.bits.value));
+            *test = (byte.offset(), V::splat(cpu, mask), V::splat(cpu, byte.bits.value));
         }
         Self(tests)
     }
@@ -319,7 +328,7 @@ impl<V: Vector, const N: usize> SetsKernel<V, N> {
     fn new(cpu: V::Cpu, tested: &[TestedByte]) -> Self {
         let mut tests = [(0, VectorSet::new(cpu, &ByteSet::EMPTY)); N];
         for (test, byte) in tests.iter_mut().zip(tested) {
-            *test = (byte.offset, VectorSet::new(cpu, &byte.set));
+            *test = (byte.offset(), VectorSet::new(cpu, &byte.set));
         }
         Self(tests)
     }
