@@ -37,6 +37,7 @@ mod hash;
 mod lookaround;
 mod nfa;
 mod prefilter;
+mod sampling;
 mod search;
 mod simd;
 mod syntax;

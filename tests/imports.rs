@@ -13,11 +13,12 @@ use syn::buffer::{Cursor, TokenBuffer};
 use syn::visit::{self, Visit};
 use syn::{Expr, ExprLit, Item, Lit, UseTree, Visibility};
 
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "index",
     "hash",
     "varint",
     "budget",
+    "sampling",
     "syntax",
     "nfa",
     "simd",

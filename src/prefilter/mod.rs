@@ -199,6 +199,11 @@ impl Prefilter {
             && (other.starts_matches || self.min_offset == other.min_offset && !self.starts_matches)
     }
 
+    /// What scanning a byte costs with all that the scanner has learnt to test.
+    pub(crate) fn present_scan_cost(&self) -> usize {
+        self.scan_cost.max(self.scanner.learnt_cost())
+    }
+
     /// What some candidates cost, if finding them skipped so many bytes.
     #[inline(always)]
     pub(crate) fn cost_of(&self, candidates: usize, skipped: usize) -> usize {

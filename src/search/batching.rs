@@ -22,6 +22,8 @@ const MAX_LEN: u16 = 4096;
 const SPARSE: usize = 24;
 /// A batch that is stuck has cost as much as it saves on so many matches.
 const STUCK_COST: usize = 2;
+/// So many bytes read in vain cost as much as a batch saves on one match.
+const OVERREAD_PER_COST: usize = 8;
 const ALLOWANCE: usize = 16;
 
 #[derive(Clone, Debug)]
@@ -33,14 +35,14 @@ pub(super) struct Batching {
     len: u16,
     /// Where those searches began.
     from: usize,
-    stuck: Budget,
+    waste: Budget,
 }
 
 impl Batching {
     #[inline(always)]
     pub(super) fn new(at: usize) -> Self {
         let searches = (FIRST_MATCHES, FIRST_MATCHES);
-        Self { unread: 0..0, searches, len: MIN_LEN, from: at, stuck: Budget::default() }
+        Self { unread: 0..0, searches, len: MIN_LEN, from: at, waste: Budget::default() }
     }
 
     #[inline(always)]
@@ -102,13 +104,14 @@ impl Batching {
             engines.batch.get_or_insert_with(|| Batch::new(program.tree.patterns.len() > 1));
         let (from, until) =
             (program.align(haystack.bytes, at), haystack.len().min(at + usize::from(self.len)));
-        let Batched { count, next_start, is_stuck } =
+        let Batched { count, next_start, overread, is_stuck } =
             batch.fill(&mut engines.dfa, &mut cx, from, until);
         let needs_search = is_stuck || count == 0 || until == haystack.len();
         (self.unread, self.len) = (0..count, (2 * self.len).min(MAX_LEN));
         (self.searches, self.from) = ((needs_search.into(), u8::MAX), next_start);
-        self.stuck.settle(if needs_search { STUCK_COST } else { 0 }, count.into());
-        if self.stuck.exceeds(ALLOWANCE) || !is_stuck && is_sparse((next_start - at) / 2, count) {
+        let cost = if needs_search { STUCK_COST } else { 0 } + overread / OVERREAD_PER_COST;
+        self.waste.settle(cost, count.into());
+        if self.waste.exceeds(ALLOWANCE) || !is_stuck && is_sparse((next_start - at) / 2, count) {
             self.pause(next_start);
         }
         next_start

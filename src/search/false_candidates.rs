@@ -1,7 +1,7 @@
 //! A loop of the prefilter and the DFA for texts in which one candidate after another comes to nothing.
 //! It does less for each than an ordinary search, and leaves to that any that is not plainly false.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use super::lead::Accounting;
 use super::program::Program;
@@ -13,7 +13,8 @@ use crate::prefilter::{CandidateBatch, MissCounter, Prefilter};
 const CALLS_SETTLED_TOGETHER: usize = 32;
 /// Where the false candidates of one such round lie within so many bytes, one scan finds a batch of the
 /// next. A true one wastes the rest of its batch, which costs less than that round did.
-const BATCH_WINDOW: usize = 8192;
+const MAX_BATCH_WINDOW: usize = 32 << 10;
+const MIN_BATCH_WINDOW: usize = 8 << 10;
 
 /// Where a search with no thread stands, whether its haystack ends there, and [`Input::earliest`](crate::engine::Input).
 type Idle = (usize, End, bool);
@@ -27,11 +28,12 @@ pub(super) fn skip(
     bytes: &[u8],
     (mut at, end, earliest): Idle,
 ) -> Option<usize> {
-    let (mut is_dense, mut is_worth_it) = (false, true);
+    let (mut window, mut is_worth_it) = (usize::MAX, true);
     while let Some(prefilter) = engines.prefilter.simple_choice(program, best, at) {
         let from = at;
-        if is_dense && is_worth_it && prefilter.starts_matches {
-            (at, is_worth_it) = skip_batch(program, [best, prefilter], engines, bytes, at);
+        if window <= MAX_BATCH_WINDOW && is_worth_it && prefilter.starts_matches {
+            (at, is_worth_it) =
+                skip_batch(program, [best, prefilter], engines, bytes, at..at + window);
             continue;
         }
         let skip_some =
@@ -40,7 +42,7 @@ pub(super) fn skip(
             ControlFlow::Continue(idle) => at = idle,
             ControlFlow::Break(outcome) => return outcome,
         }
-        is_dense = at - from < BATCH_WINDOW;
+        window = MIN_BATCH_WINDOW.max(at - from);
     }
     Some(at)
 }
@@ -53,10 +55,10 @@ fn skip_batch(
     [best, prefilter]: [&Prefilter; 2],
     Engines { dfa, prefilter: state, .. }: &mut Engines,
     bytes: &[u8],
-    from: usize,
+    Range { start: from, end }: Range<usize>,
 ) -> (usize, bool) {
     let mut batch = CandidateBatch::new();
-    prefilter.fill(&bytes[from..bytes.len().min(from + BATCH_WINDOW)], &mut batch);
+    prefilter.fill(&bytes[from..bytes.len().min(end)], &mut batch);
     let starts = batch.positions().iter().map(|offset| program.align(bytes, from + offset));
     let refuted = dfa.refute(&program.nfa, bytes, from, starts);
     state.settle(program, best, prefilter.cost_of(refuted.count, refuted.unread), refuted.unread);

@@ -9,10 +9,11 @@ use super::quick::Quick;
 use super::rules::Stop;
 use super::scratch::Engines;
 use super::strategy::{Method, Strategy};
-use super::{Searcher, decided, head, sampling};
+use super::{Searcher, decided, head};
 use crate::engine::dfa::{Flags, Mode};
 use crate::engine::{Anchor, Haystack, Input};
 use crate::prefilter::{Candidate, Choice, Prefilter};
+use crate::sampling;
 
 impl Searcher {
     #[inline]
@@ -37,7 +38,7 @@ impl Searcher {
             (Method::Reverse, _) => self.is_match_from_end(strategy, bytes),
             (Method::Forward, _) if strategy.rules_out_line(bytes) => false,
             (Method::Forward, None) => self.is_match_by_dfa::<false>(strategy, bytes),
-            (Method::Forward | Method::Literals, Some(best)) => match strategy.head.pays() {
+            (Method::Forward | Method::Literals, Some(best)) => match strategy.tries_head(best) {
                 true => self.is_match_head_first(strategy, best, bytes),
                 false => self.is_match_by_needles(strategy, best, bytes),
             },
@@ -185,10 +186,19 @@ impl Searcher {
         early.flatten().unwrap_or_else(|| self.is_match_with_prefilter(strategy, bytes, None))
     }
 
-    /// Treats a long haystack as a short one, since the last few had a match at a needle near their start.
+    /// Treats a long haystack as a short one, since the last few had a match near their start.
     #[inline(never)]
     fn is_match_near_start(&self, strategy: &Strategy, bytes: &[u8]) -> Option<bool> {
         let (program, input) = (&self.program, earliest(bytes, 0, Anchor::None));
+        if strategy.screen.has_backed_off() {
+            let snapshot = program.snapshot(strategy, input, true)?;
+            let has_match =
+                snapshot.matches_before(&program.nfa, bytes, LONG_HAYSTACK) == Some(true);
+            if !has_match {
+                strategy.near_start.note(false);
+            }
+            return has_match.then_some(true);
+        }
         let (screen, _) = program.screen_for_any_length(strategy)?;
         let snapshot = program.snapshot(strategy, input, true)?;
         let first = program.candidate(screen, bytes, 0);
@@ -235,7 +245,7 @@ impl Searcher {
             let input = earliest(bytes, 0, Anchor::None);
             leftmost::is_match(program, strategy, strategy.prefilter_for(input), scratch, input)
         };
-        if bytes.len() >= LONG_HAYSTACK {
+        if bytes.len() >= LONG_HAYSTACK && sampling::is_sampled() {
             strategy.near_start.note(has_match && scratch.engines.prefilter.due < LONG_HAYSTACK);
         }
         self.sampled(strategy, bytes, has_match)

@@ -4,7 +4,6 @@
 //! again. The backward DFA of the lead alone mostly dies within a few bytes.
 
 use super::options::Options;
-use super::sampling::{self, LenientScore};
 use super::snapshots::Snapshots;
 use super::strategy::Strategy;
 use crate::engine::dfa::ReverseTable;
@@ -12,6 +11,7 @@ use crate::engine::{Account, End, Haystack, SearchContext, StepBuffers};
 use crate::lookaround::{LookAroundCache, LookAroundConfig};
 use crate::nfa::{Alphabet, Nfa, PropertyTable, utf8};
 use crate::prefilter::{Candidate, LeadPattern, Prefilter};
+use crate::sampling::{self, LenientScore};
 use crate::syntax::tree::Unit;
 
 /// It reads back about so many bytes at most. Over a longer way an ordinary search, which can skip, is

@@ -12,6 +12,8 @@ use crate::syntax::tree::{Look, Node, Pattern, Tree};
 
 /// What candidates may cost more than the runner-up would: some dozens in a row that skip nothing.
 const ALLOWANCE: usize = 384 * DFA_COST;
+/// The costs of a prefilter are rough and those of the DFA steady, so the DFA wins a near tie.
+const PLAIN_DFA_COST: usize = DFA_COST * 4 / 5;
 /// The DFA of a pattern that starts lines skips from each to the next, and is this much faster. With
 /// an unbounded repeat it reads more of each, and with matches of a few bytes hardly any.
 const LINE_SKIPPING: usize = 3;
@@ -23,6 +25,10 @@ const LONG_LIST: usize = 64;
 /// What the other choices cost is forgotten after so many bytes were skipped. Trying them again
 /// then takes a few percent of the time, at the speed of the fastest scanners.
 const MEMORY: usize = 1 << 23;
+/// A choice may have lost only in a cluster of candidates. So one *rival* gets another try after this many
+/// bytes, and again each time that the way since the last has grown by this factor, up to [`MEMORY`].
+const FIRST_STINT: usize = MEMORY / 64;
+const STINT_GROWTH: usize = 4;
 /// A choice that has skipped so many bytes without a review becomes the screen.
 const TRIAL: usize = 1 << 14;
 /// Building the other choices costs about as much as so many reviews have wasted.
@@ -47,6 +53,8 @@ pub(super) struct Ledger {
     skipped: usize,
     /// So many skipped bytes bring a review too.
     review_after: usize,
+    /// How far that was set ahead. `None` if all costs are forgotten then, and not only that of a rival.
+    stint: Option<usize>,
     /// So many make it the screen.
     screen_after: usize,
     /// What each choice was seen to cost for a byte.
@@ -68,14 +76,15 @@ impl Ledger {
             budget: Budget::default(),
             spent: 0,
             skipped: 0,
-            review_after: MEMORY / 64,
+            review_after: FIRST_STINT,
+            stint: Some(FIRST_STINT),
             screen_after: if program.options.tuning.eager_guards { 0 } else { TRIAL },
             costs: Default::default(),
             dfa_cost: match (starts_lines(&program.tree), program.properties.max_len) {
-                (true, Some(..=SHORT_MATCH)) => DFA_COST / (2 * LINE_SKIPPING),
+                (true, Some(..=SHORT_MATCH)) => DFA_COST / (LINE_SKIPPING + 1),
                 (true, Some(_)) => DFA_COST / LINE_SKIPPING,
                 (true, None) => DFA_COST / (LINE_SKIPPING - 1),
-                (false, _) => DFA_COST,
+                (false, _) => PLAIN_DFA_COST,
             },
             has_given_up: false,
             reviews: 0,
@@ -157,6 +166,16 @@ impl Ledger {
         }
     }
 
+    /// Forgets what the best needles cost, or if they are in use, what another choice did that came close.
+    fn forget_rival(&mut self) {
+        let [best, others @ ..] = &mut self.costs;
+        if self.choice != Some(Choice::Best) {
+            *best = None;
+        } else if let Some(rival) = others.iter_mut().filter(|it| it.is_some()).min() {
+            rival.take_if(|&mut cost| best.is_some_and(|best| cost < 2 * best));
+        }
+    }
+
     /// Takes the choice that is or may be the cheapest.
     #[cold]
     #[inline(never)]
@@ -165,8 +184,14 @@ impl Ledger {
         self.reviews = self.reviews.saturating_add(if is_due { REVIEWS_BEFORE_OTHERS } else { 1 });
         let was = self.choice;
         // After needles that start a line, the DFA reads as much of that line as it would alone.
-        if best.starts_matches && self.dfa_cost < DFA_COST {
+        if best.starts_matches && self.dfa_cost < PLAIN_DFA_COST {
             self.dfa_cost = self.dfa_cost.min(DFA_COST / LINE_SKIPPING);
+        }
+        if is_due && self.stint.is_none() || self.choice.is_none() {
+            (self.costs, self.stint) = (Default::default(), Some(FIRST_STINT));
+        } else if is_due {
+            self.forget_rival();
+            self.stint = self.stint.map(|bytes| bytes * STINT_GROWTH);
         }
         let has_others = self.reviews >= REVIEWS_BEFORE_OTHERS;
         let prefilter = |choice| match choice {
@@ -177,14 +202,13 @@ impl Ledger {
                 .flatten()
                 .filter(|it| it.exact || !best.exact),
         };
-        if is_due || self.choice.is_none() {
-            self.costs = Default::default();
-        }
         if let Some((choice, current)) = self.choice.and_then(|it| Some((it, prefilter(it)?))) {
             self.costs[choice as usize] =
-                Some(current.scan_cost + self.spent / self.skipped.max(1));
+                Some(current.present_scan_cost() + self.spent / self.skipped.max(1));
         }
-        if self.skipped > MIN_BACKOFF + self.last_backoff / 4 {
+        // A DFA that skips lines loses less by a backoff, and a try wastes as much.
+        let min_backoff = MIN_BACKOFF * PLAIN_DFA_COST / self.dfa_cost.min(PLAIN_DFA_COST);
+        if self.skipped > min_backoff + self.last_backoff / 4 {
             self.last_backoff = 0;
         }
 
@@ -194,7 +218,7 @@ impl Ledger {
         });
         // The costs are rough, and true candidates are a part of each. So the best needles win a near tie.
         ranking.sort_by_key(|&(cost, choice)| match choice {
-            Some(Choice::Best) if cost < self.dfa_cost => cost - (cost - best.scan_cost) / 7,
+            Some(Choice::Best) if cost < self.dfa_cost => cost - cost / 7,
             _ => cost,
         });
         let [(cost, choice), (mut runner_up, _), ..] = ranking;
@@ -218,7 +242,9 @@ impl Ledger {
         let slowdown =
             if choice == Some(Choice::Best) { 1 } else { cost.min(DFA_COST) / FAST_SCAN };
         self.screen_after = self.skipped + TRIAL;
-        self.review_after = self.skipped + MEMORY / slowdown.max(1);
+        let memory = MEMORY / slowdown.max(1);
+        self.stint = self.stint.filter(|&bytes| bytes < memory);
+        self.review_after = self.skipped + self.stint.unwrap_or(memory);
         if choice.is_none() {
             program.full_strategy().screen.back_off();
         } else if choice != was {
@@ -227,7 +253,7 @@ impl Ledger {
         if program.options.tuning.eager_guards {
             (self.choice, self.screen_after) = (Some(Choice::Best), 0);
         } else if choice.is_none() {
-            self.last_backoff = (2 * self.last_backoff).clamp(MIN_BACKOFF, MAX_BACKOFF);
+            self.last_backoff = (2 * self.last_backoff).clamp(min_backoff, MAX_BACKOFF);
             self.backoff = Backoff::new(self.last_backoff);
         }
     }
@@ -267,21 +293,43 @@ mod tests {
         (ledger, best)
     }
 
-    #[test]
-    fn the_best_needles_get_another_turn_sooner_if_their_stand_in_is_costly() {
+    /// The bytes that each of four stand-ins in a row skips at some cost, if the best needles always lose.
+    fn stints(cost_per_byte: usize) -> [usize; 4] {
         let program = program(r"Quiz\w* there");
-        let bytes_until_their_turn = |cost_per_byte: usize| {
-            let (mut ledger, best) = after_a_cluster(&program);
+        let (mut ledger, best) = after_a_cluster(&program);
+        [(); 4].map(|()| {
             let mut bytes = 0;
-            while ledger.choice != Some(Choice::Best) && bytes < MEMORY {
+            while ledger.choice != Some(Choice::Best) && bytes <= MEMORY {
                 assert!(ledger.choice.is_some());
                 ledger.count(cost_per_byte * KIB, KIB);
                 ledger.check(&program, best);
                 bytes += KIB;
             }
+            ledger.count(200 * KIB, KIB);
+            ledger.check(&program, best);
             bytes
-        };
-        assert_eq!(bytes_until_their_turn(0), MEMORY);
-        assert!((KIB..MEMORY / 4).contains(&bytes_until_their_turn(64)));
+        })
+    }
+
+    #[test]
+    fn needles_that_lost_in_a_cluster_get_another_turn_soon_and_then_less_often() {
+        let stints = stints(8);
+        assert!(stints[0] < MEMORY / 32 && stints[3] > MEMORY / 4, "{stints:?}");
+    }
+
+    #[test]
+    fn a_stand_in_stays_the_longer_the_less_it_costs() {
+        assert!(stints(0)[0] > MEMORY);
+        assert!(stints(64).iter().all(|&bytes| bytes < MEMORY / 4), "{:?}", stints(64));
+    }
+
+    #[test]
+    fn a_choice_that_came_close_to_the_best_needles_gets_another_turn() {
+        let mut ledger = Ledger::new(&program("Quiz"));
+        ledger.costs[..3].copy_from_slice(&[Some(12), Some(24), Some(13)]);
+        for _ in 0..2 {
+            ledger.forget_rival();
+            assert_eq!(ledger.costs[..3], [Some(12), Some(24), None]);
+        }
     }
 }

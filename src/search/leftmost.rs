@@ -8,7 +8,7 @@
 
 use std::ops::ControlFlow;
 
-use super::prefilter_state::Skip;
+use super::prefilter_state::{CLUSTER_LEN, Skip};
 use super::program::Program;
 use super::scratch::{Engines, Scratch};
 use super::strategy::{Method, Strategy};
@@ -268,6 +268,9 @@ fn skip_and_run(
                 Skip::Match(found) if !input.earliest => {
                     engines.read_to = found.end;
                     return Stage::Answer(Some(found));
+                }
+                Skip::To(start) if has_missed && start == at => {
+                    engines.prefilter.due += CLUSTER_LEN
                 }
                 Skip::Match(Match { start, .. }) | Skip::To(start) => at = start,
             }

@@ -2,7 +2,7 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `options`, `work`, `sampling`, `pool` | Settings, counters, scores, and scratch memory for many threads |
+//! | `options`, `work`, `pool` | Settings, counters, and scratch memory for many threads |
 //! | `head`, `screen`, `split`, `strategy`, `snapshots` | The choice of engines for a pattern |
 //! | `fixed_groups` | Groups that follow from the span of a match |
 //! | `lead` | A check of what precedes a candidate |
@@ -45,7 +45,6 @@ mod program;
 mod quick;
 mod reverse;
 mod rules;
-mod sampling;
 mod scratch;
 mod screen;
 mod set;

@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use super::lead::Accounting;
 use super::ledger::{Ledger, MAX_BACKOFF};
-use super::program::Program;
+use super::program::{Program, SHORT_HAYSTACK};
 use crate::budget::Backoff;
 use crate::engine::{Account, End, Input, Match};
 use crate::prefilter::{Candidate, Choice, DFA_COST, MissCounter, Prefilter};
+use crate::sampling::SAMPLED;
 
 /// What a false candidate costs an ordinary search more than it costs the loop that is made for
 /// [them](super::false_candidates).
@@ -36,6 +37,9 @@ const FIRST_BACKOFF_STEP: usize = 256;
 const LEAD_AFTER: u32 = 1 << 15;
 /// A candidate of the screen counts for several, since few of them get here.
 const SCREENED_WEIGHT: u32 = 8;
+/// A candidate that directly follows a false one may be in a cluster, such as a row of dashes. The automaton
+/// then reads on for so many bytes.
+pub(super) const CLUSTER_LEN: usize = 32;
 
 /// Where the prefilter leads.
 pub(super) enum Skip {
@@ -114,7 +118,7 @@ impl PrefilterState {
         let mut prefilter = match first.map(|(_, choice)| choice).or(self.ledger.choice) {
             Some(Choice::Best) => best,
             Some(other) => program.other_prefilter(other).unwrap_or(best),
-            None => return Skip::To(self.count_down(program, best, at)),
+            None => return Skip::To(self.count_down(program, best, at, bytes.len())),
         };
         let mut cost = 0;
         let mut candidate = match first {
@@ -290,9 +294,13 @@ impl PrefilterState {
 
     /// Lets the automaton go on alone from `at` for a part of the backoff.
     #[inline(always)]
-    fn count_down(&mut self, program: &Program, best: &Prefilter, at: usize) -> usize {
+    fn count_down(&mut self, program: &Program, best: &Prefilter, at: usize, len: usize) -> usize {
         self.origin = self.origin.min(at);
-        let step = (at - self.origin).max(FIRST_BACKOFF_STEP);
+        let mut step = (at - self.origin).max(FIRST_BACKOFF_STEP);
+        // It stands for the searches that a snapshot has answered since the last sample.
+        if at == 0 && len <= SHORT_HAYSTACK && program.snapshots.latest().is_some() {
+            step = step.max(len * usize::from(SAMPLED));
+        }
         self.due = at + self.ledger.count_down(program, best, step);
         at
     }

@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::fixed_groups::FixedGroups;
 use super::lead::{Accounting, Filtered, Lead};
 use super::options::{Engine, Options, Tuning};
-use super::sampling;
 use super::snapshots::Snapshots;
 use super::strategy::{self, Method, Strategy};
 use super::work::Accounts;
@@ -15,12 +14,13 @@ use crate::engine::dfa::Snapshot;
 use crate::engine::{Account, Anchor, Haystack, Input, MatchKind};
 use crate::nfa::{Nfa, Properties, PropertyTable, TooBig, utf8};
 use crate::prefilter::{Candidate, Choice, LeadPattern, Prefilter, StartBound};
+use crate::sampling;
 use crate::syntax::tree::{Tree, Unit};
 
 /// The prefilter of a tree with more edges than this is not built for a first search of a
 /// haystack shorter than `SHORT_HAYSTACK`: it would take longer than that search.
 const LARGE_TREE: usize = 256;
-const SHORT_HAYSTACK: usize = 256;
+pub(super) const SHORT_HAYSTACK: usize = 256;
 /// On a longer haystack, the right choice of needles matters more than the cost of scratch memory.
 pub(super) const LONG_HAYSTACK: usize = 2048;
 /// A larger pattern is a long list of alternatives, which has but one good choice of needles.

@@ -3,6 +3,7 @@
 //! Each returns `None` to decline, and the search then begins again in the ordinary way.
 
 use super::groups;
+use super::prefilter_state::CLUSTER_LEN;
 use super::program::Program;
 use super::strategy::{Method, Strategy};
 use crate::engine::dfa::{Ending, FastPath, Mode, Snapshot};
@@ -43,14 +44,15 @@ impl Quick<'_> {
         let (nfa, bytes, mut at) = (&self.program.nfa, input.haystack.bytes, input.start);
         let mode = if input.is_anchored() { Mode::Anchored } else { Mode::Leftmost };
         let mut candidate = self.screen.map(|(_, candidate)| candidate);
-        for _ in 0..MAX_CANDIDATES {
+        for misses in 0..MAX_CANDIDATES {
             let mut due = None;
             if let Some((prefilter, _)) = self.screen {
                 let Some(found) = candidate else {
                     return Some(Ending { at, accept: None, restart: at });
                 };
                 let (start, next_due) = self.skip(prefilter, found, input, at);
-                (at, due) = (start, Some(next_due));
+                let cluster_len = if misses > 0 && start == at { CLUSTER_LEN } else { 0 };
+                (at, due) = (start, Some(next_due + cluster_len));
             }
             match self.snapshot.forward(nfa, bytes, (mode, at), input.earliest, due) {
                 FastPath::Done(ending) => return Some(ending),

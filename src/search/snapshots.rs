@@ -3,9 +3,9 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
-use super::sampling;
 use crate::engine::dfa::{Dfa, Mode, Snapshot};
 use crate::nfa::Nfa;
+use crate::sampling;
 
 /// Other threads may still be reading an older one, so none is freed, and there are only so many.
 const MAX_SNAPSHOTS: usize = 4;
@@ -17,6 +17,7 @@ pub(super) const GROWTH: u64 = 4;
 #[derive(Default)]
 pub(super) struct Snapshots {
     all: [OnceLock<Box<Snapshot>>; MAX_SNAPSHOTS],
+    /// Past their end, none is in use.
     latest: AtomicU8,
     guesses_starts: AtomicBool,
 }
@@ -24,7 +25,7 @@ pub(super) struct Snapshots {
 impl Snapshots {
     #[inline(always)]
     pub(super) fn latest(&self) -> Option<&Snapshot> {
-        self.all[usize::from(self.latest.load(Relaxed)) % MAX_SNAPSHOTS].get().map(Box::as_ref)
+        self.all.get(usize::from(self.latest.load(Relaxed)))?.get().map(Box::as_ref)
     }
 
     /// Whether the first thread of a search was mostly the one that matched.
@@ -48,6 +49,9 @@ impl Snapshots {
             && self.all[free].set(Box::new(snapshot)).is_ok()
         {
             self.latest.store(free as u8, Relaxed);
+        } else if self.latest().is_some_and(|it| it.is_far_behind(dfa)) {
+            // Each search that it declines reads its haystack twice.
+            self.latest.store(u8::MAX, Relaxed);
         }
     }
 }

@@ -4,7 +4,6 @@
 use std::ops::ControlFlow;
 
 use super::options::{Engine, Options};
-use super::sampling::StrictScore;
 use super::screen::Screen;
 use super::split::Split;
 use crate::engine::captures::GroupEngine;
@@ -13,6 +12,7 @@ use crate::engine::{Input, MatchKind, bitparallel};
 use crate::nfa::step::Closure;
 use crate::nfa::{Direction, LookAroundGroups, Nfa, PropertyTable, State, SubNfaId};
 use crate::prefilter::{ByteSet, Choice, Prefilter, find_either};
+use crate::sampling::StrictScore;
 use crate::simd::Isa;
 use crate::syntax::tree::{Node, NodeId, Side, Tree};
 
@@ -169,6 +169,12 @@ impl Strategy {
     pub(super) fn prefilter_for(&self, input: Input<'_>) -> Option<&Prefilter> {
         let prefilter = self.prefilter.as_deref().filter(|_| !input.is_anchored())?;
         (prefilter.is_fast || input.haystack.len() >= TINY_HAYSTACK).then_some(prefilter)
+    }
+
+    /// Whether `is_match` looks at the [head](super::head) first. During a backoff the DFA comes first anyway.
+    #[inline(always)]
+    pub(super) fn tries_head(&self, best: &Prefilter) -> bool {
+        self.head.pays() && (!self.screen.has_backed_off() || best.matching_bytes.is_some())
     }
 
     /// Whether the haystack of an anchored search is seen to start wrongly, or to lack something

@@ -176,6 +176,24 @@ fn a_cluster_of_candidates_does_not_switch_the_prefilter_off_for_long() {
 }
 
 #[test]
+fn rows_of_candidates_do_not_switch_the_prefilter_off_line_by_line() {
+    let regex = Regex::new(r"\b-").unwrap();
+    let (row, plain) = ("-".repeat(76), "nothing but plain words on this line");
+    for _ in 0..200 {
+        assert!(regex.find(row.as_bytes()).is_none());
+        (0..50).for_each(|_| assert!(regex.find(plain.as_bytes()).is_none()));
+    }
+    assert!(regex.work().steps < 2 * 200 * 76, "{:?}", regex.work());
+}
+
+#[test]
+fn batches_stop_where_they_keep_reading_far_in_vain() {
+    let text = ("plain words ".repeat(8) + "\"").repeat(200);
+    let (count, work) = count(r#"\w|\s[^"]*never"#, text.as_bytes());
+    assert!(count == 16_000 && work.steps < 16 * text.len() as u64, "{work:?}");
+}
+
+#[test]
 fn a_literal_gets_its_prefilter_back_when_asked_line_by_line() {
     let regex = Regex::new("(?:ASIA|AKIA)[A-Z]{16}").unwrap();
     let (near_misses, plain) = ("AKIA-".repeat(40), "nothing but plain words on this line");

@@ -59,6 +59,37 @@ fn a_warm_regex_reads_back_from_the_end_in_a_snapshot() {
     assert_eq!(warm_steps(r"\d+$", search), 0);
 }
 
+#[test]
+fn a_warm_regex_decides_a_word_boundary_at_the_end_in_a_snapshot() {
+    let search = |regex: &Regex| assert!(regex.is_match("слово".as_bytes()));
+    assert_eq!(warm_steps(r"\b(?-u:\S+)\b", search), 0);
+}
+
+#[test]
+fn a_warm_regex_finds_an_early_match_in_a_snapshot_while_its_prefilter_backs_off() {
+    let text = "a few words, of which all end in the letter e: be me we he ere; ".repeat(100);
+    let text = "be me we he ere ".repeat(8) + "be;" + &text;
+    let steps = warm_steps(r"e\b[^ ]", |regex| assert!(regex.is_match(text.as_bytes())));
+    assert!(steps < 2000, "{steps}");
+}
+
+#[test]
+fn a_snapshot_is_given_up_when_the_cache_has_far_outgrown_it() {
+    let regex = Regex::new("^[ab]*a[ab]{12}$").unwrap();
+    let steps_of_one_search = || {
+        let before = regex.work().steps;
+        assert!(!regex.is_match(&[b'b'; 20]));
+        regex.work().steps - before
+    };
+    assert_eq!((0..2000).map(|_| steps_of_one_search()).min(), Some(0));
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..6000 {
+        let line = [(); 20].map(|()| random.u8(b'a'..=b'b'));
+        assert_eq!(regex.is_match(&line), line[7] == b'a');
+    }
+    assert_eq!(steps_of_one_search(), 20);
+}
+
 /// The fast path stops some way past a needle. Texts that do end there fill the cache for that case.
 #[test]
 fn a_long_match_behind_a_prefilter_is_read_to_its_end() {

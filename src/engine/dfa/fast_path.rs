@@ -190,12 +190,15 @@ pub(super) fn forward(
             } else if prefilter_due.is_some() && cursor.at < bytes.len() {
                 break false;
             }
-            let eoi = table.transition(cursor.state, alphabet.eoi());
-            let is_over = haystack.end == End::Closed && eoi.is_resolved();
-            if is_over {
-                cursor.take::<true>(eoi, 0);
+            if haystack.end == End::Open {
+                break false;
             }
-            break is_over;
+            let eoi = table.transition(cursor.state, alphabet.eoi());
+            let Some(eoi) = store.graph().resolved(nfa, haystack, cursor.at, eoi) else {
+                break false;
+            };
+            cursor.take::<true>(eoi, 0);
+            break true;
         };
         let Some(transition) = store.graph().resolved(nfa, haystack, cursor.at, transition) else {
             break false;

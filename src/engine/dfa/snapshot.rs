@@ -86,6 +86,11 @@ impl Snapshot {
         Some(snapshot)
     }
 
+    /// Whether it lacks more than half of what the cache has learnt.
+    pub(crate) fn is_far_behind(&self, dfa: &Dfa) -> bool {
+        dfa.changes() > 2 * self.changes
+    }
+
     /// By its table of pairs, if it has one.
     #[inline(always)]
     pub(crate) fn is_match(&self, haystack: &[u8]) -> Option<bool> {

@@ -350,7 +350,10 @@ impl Table {
                 if byte(at) < 0xE0 {
                     // In a script of two bytes, a branch on the width would fail at every space.
                     let decode = pages.short_decoder();
-                    let stretch = &haystack[..haystack.len().min(at + MIXED_STRETCH)];
+                    // A lone accent or sign says nothing about the text after it.
+                    let is_lone = haystack.get(at + 2).is_some_and(u8::is_ascii);
+                    let len = if is_lone { 2 } else { MIXED_STRETCH };
+                    let stretch = &haystack[..haystack.len().min(at + len)];
                     while let Some(&[lead, last]) = stretch.get(at..at + 2)
                         && let Some((symbol, width)) = decode([lead, last])
                     {

@@ -11,6 +11,7 @@ use super::few_bytes::find_either;
 use super::sample::TestedByte;
 use super::verify::{Candidate, NeedleTable, Patience, Verifier};
 use crate::prefilter::frequencies;
+use crate::sampling::{self, StrictScore};
 use crate::simd::{Isa, blocks};
 
 /// A byte is tried alone if it is rarer than this, or however common it is if the samples need shuffles.
@@ -38,6 +39,8 @@ pub(super) struct Lone {
     wait: AtomicU32,
     /// The full length of the last wait, which the next failure doubles.
     last_wait: AtomicU32,
+    /// Whether short haystacks mostly lack the first byte. It is `None` if the samples start as fast.
+    is_absent: Option<StrictScore>,
 }
 
 impl Lone {
@@ -52,7 +55,24 @@ impl Lone {
             .collect();
         let min_wait = if is_cheap { NEAR } else { 0 };
         let (turn, wait, last_wait) = Default::default();
-        (!bytes.is_empty()).then_some(Self { bytes, min_wait, turn, wait, last_wait })
+        let is_absent = (!is_cheap).then(|| StrictScore::new(false));
+        (!bytes.is_empty()).then_some(Self { bytes, min_wait, turn, wait, last_wait, is_absent })
+    }
+
+    /// Whether a short haystack is seen to lack the first byte. It is looked for only while most do.
+    #[inline(always)]
+    pub(super) fn rules_out(&self, isa: Isa, haystack: &[u8]) -> bool {
+        let Some(score) = self.is_absent.as_ref().filter(|_| haystack.len() <= NEAR as usize)
+        else {
+            return false;
+        };
+        let is_sampled = sampling::is_sampled();
+        let is_absent =
+            (is_sampled || score.pays()) && find_either(isa, self.bytes[0].1, haystack).is_none();
+        if is_sampled {
+            score.note(is_absent);
+        }
+        is_absent
     }
 
     /// Whether the haystack is long enough for a try.
@@ -133,5 +153,28 @@ fn find_by(
             return found;
         }
         at += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::prefilter::byteset::ByteSet;
+
+    #[test]
+    fn a_byte_is_sought_alone_in_short_haystacks_while_most_lack_it() {
+        let mut set = ByteSet::EMPTY;
+        set.insert_range(b'=', b'=');
+        let ruled_out = |lone: &Lone, line: &[u8]| {
+            (0..1000).filter(|_| lone.rules_out(Isa::detect(usize::MAX), line)).count()
+        };
+        let [lone, cheap] =
+            [false, true].map(|it| Lone::new(&[TestedByte::new(1, set)], it).unwrap());
+        for _ in 0..2 {
+            assert!((500..900).contains(&ruled_out(&lone, b"plain words")));
+            assert_eq!(ruled_out(&lone, b"plain words"), 1000);
+            assert_eq!(ruled_out(&lone, b"key=value"), 0);
+        }
+        assert_eq!(ruled_out(&cheap, b"plain words"), 0);
     }
 }

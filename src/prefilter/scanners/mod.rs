@@ -64,6 +64,8 @@ use crate::simd::Isa;
 
 /// What the DFA takes for one byte, in the unit of [`Scanner::costs`].
 pub(crate) const DFA_COST: usize = 256;
+/// What a sample that needs shuffles takes.
+const SHUFFLED_SAMPLE_COST: usize = 12;
 /// The scanners that hash are slower than Teddy by about the cost of so many false positives a byte.
 const QGRAM_OVERHEAD: f32 = 1.0 / 20.0;
 const TRIE_OVERHEAD: f32 = 1.0 / 10.0;
@@ -212,12 +214,12 @@ impl Scanner {
             Self::Substrings(substrings) => (substrings.cost, 24),
             Self::FewBytes([low, high]) => (if low == high { 2 } else { 3 }, 8),
             Self::RareBytes(rare_bytes) if !rare_bytes.is_cheap => {
-                (if rare_bytes.has_rare_lone() { 4 } else { 12 }, 20)
+                (if rare_bytes.has_rare_lone() { 4 } else { SHUFFLED_SAMPLE_COST }, 20)
             }
             Self::RareBytes(_) | Self::Memmem(_) => (6, 14),
             Self::InSet(set) => (if set.has_ascii() { 8 } else { 5 }, 12),
             Self::Run(_) => (12, 12),
-            Self::Teddy(teddy) => (8 + 4 * teddy.lookups(), 22),
+            Self::Teddy(teddy) => (8 + 4 * teddy.lookups(), 22.max(14 + 2 * teddy.lookups())),
             Self::Packed(_) => (16, 22),
             Self::QGram(filter) => (100 / filter.stride, 20),
             Self::Trie(trie) => {
@@ -226,6 +228,14 @@ impl Scanner {
             Self::AhoCorasick(_) => (700, 16),
         };
         (scan, call_in_bytes * DFA_COST)
+    }
+
+    /// What it takes for a byte if the text has made it slower than [`costs`](Self::costs) tells, or else 0.
+    pub(super) fn learnt_cost(&self) -> usize {
+        match self {
+            Self::RareBytes(it) if it.has_taken_on_shuffles() => SHUFFLED_SAMPLE_COST,
+            _ => 0,
+        }
     }
 
     /// The estimated share of positions that are verified, where that can be far more than the

@@ -10,7 +10,7 @@ use super::batch::CandidateBatch;
 use super::learning::{RETRY_AFTER, Samples};
 use super::lone::Lone;
 use super::misses::note_scan;
-use super::rarest::{is_digit, rarest, without_shuffles};
+use super::rarest::{is_digit, put_cheap_pair_first, rarest, without_shuffles};
 use super::sample::{Test, TestedByte};
 use super::verify::{Candidate, NeedleTable};
 use crate::prefilter::byteset::ByteSet;
@@ -63,6 +63,7 @@ impl RareBytes {
         if !is_alone && tested.get(2).is_some_and(|byte| byte.set == ByteSet::ALL) {
             tested.pop();
         }
+        put_cheap_pair_first(&mut tested);
         let is_cheap = tested[..2].iter().all(|byte| byte.test() != Test::Shuffles);
         let is_third_costly =
             tested.get(2).is_some_and(|byte| is_cheap && byte.test() == Test::Shuffles);
@@ -90,6 +91,11 @@ impl RareBytes {
     /// Whether the byte that gets a try alone is likely to make a scan as fast as its own.
     pub(super) fn has_rare_lone(&self) -> bool {
         self.lone.as_ref().is_some_and(Lone::is_rare)
+    }
+
+    /// Whether its first sample has given way to one that needs shuffles.
+    pub(super) fn has_taken_on_shuffles(&self) -> bool {
+        self.is_cheap && self.samples.current().needs_shuffles()
     }
 
     pub(super) fn fill(&self, isa: Isa, haystack: &[u8], batch: &mut CandidateBatch) {
@@ -152,6 +158,7 @@ impl RareBytes {
         haystack: &[u8],
     ) -> Option<Candidate> {
         match &self.lone {
+            Some(lone) if lone.rules_out(isa, haystack) => None,
             Some(lone) if lone.suits(haystack) => self.find_far(lone, isa, needles, haystack),
             _ => self.samples.find_by_first(isa, needles, haystack),
         }

@@ -16,6 +16,8 @@ const DIGIT_PENALTY: f32 = 16.0;
 const SHUFFLE_PENALTY: f32 = 3.0;
 /// To spare shuffles, the first sample may let so many times as much through at an offset.
 const MAX_WIDENING: f32 = 2.0;
+/// Two bytes that need none are worth a try by themselves if they pass less often than this.
+const MAX_CHEAP_PAIR_PROBABILITY: f32 = 1.0 / 500.0;
 
 pub(super) fn is_digit(set: &ByteSet) -> bool {
     set.iter().all(|byte| byte.is_ascii_digit())
@@ -29,6 +31,16 @@ pub(super) fn without_shuffles(byte: &TestedByte) -> Option<TestedByte> {
     let wider = byte.set.common_bits().members();
     (frequencies::of_set(&wider) <= MAX_WIDENING * frequencies::of_set(&byte.set))
         .then(|| TestedByte::new(byte.offset(), wider))
+}
+
+/// Moves the only byte of three that needs shuffles to the end, if the other two may do without it.
+pub(super) fn put_cheap_pair_first(tested: &mut [TestedByte]) {
+    let needs_shuffles = |byte: &TestedByte| byte.test() == Test::Shuffles;
+    let cheap = || tested.iter().filter(|it| !needs_shuffles(it));
+    let probability: f32 = cheap().map(|it| frequencies::of_set(&it.set)).product();
+    if cheap().count() == 2 && probability < MAX_CHEAP_PAIR_PROBABILITY {
+        tested.sort_by_key(needs_shuffles);
+    }
 }
 
 /// The rarest bytes of a needle, each with its probability given those before it.

@@ -2,6 +2,7 @@
 //!
 //! The vector version makes a bit mask of the members among 64 bytes, and finds a row of set bits
 //! in it by five shifts and ANDs. The members at the end of one mask are carried over to the next.
+//! A long run covers a whole byte of some mask, which is quicker to test, and so lets a long scan skip.
 //! The portable version checks each window from its end and skips past the first non-member, as
 //! Boyer and Moore's search does. Both are exact, so nothing is left to verify.
 
@@ -12,6 +13,11 @@ use crate::simd::blocks::{self, SHORT};
 use crate::simd::{Scan, Vector};
 
 const _: () = assert!(MAX_LEN <= 32, "five doublings find runs of up to 32");
+
+/// A run of this length covers a byte of a mask, wherever it starts.
+const LONG_RUN: usize = 15;
+/// A scan tries to skip once in so many bytes. Where that fails, it has mispredicted a branch.
+const SKIP_SPACING: usize = 8 * SHORT;
 
 pub(in crate::prefilter) struct Run {
     pub(super) set: ByteSet,
@@ -43,7 +49,12 @@ impl Scan for &Run {
         let shifts =
             [1, 2, 4, 8, 16].map(|covered: usize| len.saturating_sub(covered).min(covered));
         let (mut at, mut carried) = (0, 0);
+        let mut next_skip = if len >= LONG_RUN { SKIP_SPACING } else { usize::MAX };
         loop {
+            if at >= next_skip && carried < u8::BITS as usize {
+                (at, carried) = skip(cpu, &kernel, haystack, at, carried);
+                next_skip = at + SKIP_SPACING;
+            }
             let rest = &haystack[at..];
             // SAFETY: the kernel loads offset 0 alone, from no more positions than `rest` has.
             let members = unsafe {
@@ -64,4 +75,27 @@ impl Scan for &Run {
             (at, carried) = (at + SHORT, members.leading_ones() as usize);
         }
     }
+}
+
+/// Passes over the masks without a full byte. Tells where the next starts, and how many members precede it.
+#[inline(always)]
+fn skip<V: Vector>(
+    cpu: V::Cpu,
+    kernel: &VectorSet<V>,
+    haystack: &[u8],
+    mut at: usize,
+    carried: usize,
+) -> (usize, usize) {
+    const LOW_BITS: u64 = u64::MAX / 0xFF;
+    let mut last = !(u64::MAX >> carried);
+    while let Some(block) = haystack.get(at..at + SHORT) {
+        // SAFETY: the kernel loads offset 0 alone, from the positions of `block`.
+        let members = unsafe { blocks::test_short(cpu, kernel, block.as_ptr(), SHORT) };
+        // Adding one to each byte clears a top bit if, and only if, some byte is full.
+        if members & !members.wrapping_add(LOW_BITS) & LOW_BITS << 7 != 0 {
+            break;
+        }
+        (at, last) = (at + SHORT, members);
+    }
+    (at, last.leading_ones() as usize)
 }

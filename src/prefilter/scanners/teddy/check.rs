@@ -9,6 +9,7 @@ use crate::prefilter::scanners::misses::{
     MissCounter, fails_spot_check, has_had_many_scans, note_miss, note_scan,
 };
 use crate::prefilter::scanners::verify::{Candidate, NeedleId, NeedleTable, Patience, Verifier};
+use crate::sampling;
 use crate::simd::Isa;
 use crate::simd::blocks::Passed;
 
@@ -75,43 +76,77 @@ impl Teddy {
         }
     }
 
-    /// Scans from `at` on with `count` masks, and verifies what passes. While there are too many misses, a long
-    /// haystack repays taking in one mask after another that rejects the last of them.
-    #[inline(never)]
+    /// Scans from `at` on, and verifies what passes. In a long haystack it begins with `count` masks.
+    #[inline(always)]
     fn find_among_misses(
         &self,
         count: usize,
         isa: Isa,
         needles: &NeedleTable,
         haystack: &[u8],
-        mut at: usize,
+        at: usize,
     ) -> Option<Candidate> {
-        // The patience is counted from `origin`.
-        let scan = |masks: &[&NibbleMasks], patience: Patience, origin: usize, at: usize| {
-            let verifier =
-                Verifier::new(needles, &haystack[origin..], patience.for_groups_of(self.alike));
-            let mut checker = Checker { teddy: self, verifier, skipped: at - origin };
-            Some(self.scan(masks, isa, &haystack[at..], &mut checker)?.moved(origin))
+        let is_long = haystack.len() - at > LONG_HAYSTACK;
+        let (masks, patience) = match is_long {
+            true => (&self.masks[..count], Patience::LITTLE),
+            false => (&self.masks[..], needles.patience),
         };
-        if haystack.len() - at <= LONG_HAYSTACK {
-            return scan(Tested::new(&self.masks).all(), needles.patience, 0, at);
+        let found = self.verify_from(masks, patience, isa, needles, haystack, at)?;
+        match is_long {
+            true => found.or_scan_on(haystack, |rest| {
+                self.find_by_other_masks(masks, found.at - at, isa, needles, rest)
+            }),
+            false => Some(found),
         }
-        let (mut masks, mut origin) = (Tested::new(&self.masks[..count]), 0);
+    }
+
+    /// The patience is counted from the start of the haystack.
+    #[inline(always)]
+    fn verify_from(
+        &self,
+        masks: &[NibbleMasks],
+        patience: Patience,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+        at: usize,
+    ) -> Option<Candidate> {
+        let verifier = Verifier::new(needles, haystack, patience.for_groups_of(self.alike));
+        self.scan(masks, isa, &haystack[at..], &mut Checker { teddy: self, verifier, skipped: at })
+    }
+
+    /// The text starts at the miss where some masks `failed`, after they had gone a `way`. While there are too
+    /// many misses, it takes in one mask after another that rejects the last of them.
+    #[inline(never)]
+    fn find_by_other_masks(
+        &self,
+        failed: &[NibbleMasks],
+        mut way: usize,
+        isa: Isa,
+        needles: &NeedleTable,
+        text: &[u8],
+    ) -> Option<Candidate> {
+        let scan = |masks: &Tested, patience, at: usize| {
+            Some(self.verify_from(masks.all(), patience, isa, needles, &text[at..], 0)?.moved(at))
+        };
+        let (mut masks, mut at) = (Tested::new(failed), 0);
         // The masks that have gone the longest way on their patience, and that way.
         let mut steadiest = (Tested::new(&self.masks), 0);
-        for _ in 0..=MAX_CHANGES {
-            let found = scan(masks.all(), Patience::LITTLE, origin, at)?;
+        for changes in 0.. {
+            if masks.count == MAX_MASKS && way > steadiest.1 {
+                steadiest = (masks, way);
+            }
+            let others = self.masks.iter().chain(&self.spare_masks);
+            if changes == MAX_CHANGES || !masks.take_in_rejecting(&text[at..], others) {
+                break;
+            }
+            let found = scan(&masks, Patience::LITTLE, at)?;
             if found.needle().is_some() {
                 return Some(found);
-            } else if masks.count == MAX_MASKS && found.at - at > steadiest.1 {
-                steadiest = (masks, found.at - at);
             }
-            (origin, at) = (found.at, found.at);
-            let others = self.masks.iter().chain(&self.spare_masks);
-            let Some(changed) = masks.rejecting(&haystack[found.at..], others) else { break };
-            masks = changed;
+            (way, at) = (found.at - at, found.at);
         }
-        scan(steadiest.0.all(), needles.patience, origin, at)
+        scan(&steadiest.0, needles.patience, at)
     }
 
     /// No one scan learns from its first miss. But if such misses are frequent, the next scans begin with caution.
@@ -134,8 +169,25 @@ impl Teddy {
         let found = self.find_among_misses(count, isa, needles, haystack, at);
         if is_early && misses.count() > 0 && fails_spot_check() {
             self.caution.set(if is_rejected { Caution::AllMasks } else { Caution::Verifying });
+            // Other needles may be cheaper. This makes a search count what these cost, even behind a screen.
+            if !is_rejected && !needles.exact {
+                sampling::sample_next();
+                return Some(Candidate::unchecked(at));
+            }
         }
         found
+    }
+
+    /// Checks one position without a scan.
+    #[inline(always)]
+    pub(super) fn needle_at(
+        &self,
+        needles: &NeedleTable,
+        haystack: &[u8],
+        at: usize,
+    ) -> Option<Candidate> {
+        let mut survivors = in_order(self.survivors(haystack, at));
+        Some(Candidate::new(at, survivors.find(|&id| needles.occurs_at(id, haystack, at))?))
     }
 
     /// Leaves out the positions that start with more spaces than any needle does.
@@ -167,40 +219,50 @@ impl Teddy {
     }
 }
 
+/// The needles whose bits are set.
+#[inline(always)]
+fn in_order(mut survivors: u128) -> impl Iterator<Item = NeedleId> {
+    std::iter::from_fn(move || {
+        let first = (survivors != 0).then(|| NeedleId(survivors.trailing_zeros()))?;
+        survivors &= survivors - 1;
+        Some(first)
+    })
+}
+
 /// The masks that a scan tests.
 #[derive(Clone, Copy)]
-struct Tested<'m> {
-    masks: [&'m NibbleMasks; MAX_MASKS],
+struct Tested {
+    masks: [NibbleMasks; MAX_MASKS],
     count: usize,
 }
 
-impl<'m> Tested<'m> {
-    fn new(masks: &'m [NibbleMasks]) -> Self {
-        Self {
-            masks: std::array::from_fn(|at| &masks[at.min(masks.len() - 1)]),
-            count: masks.len(),
-        }
+impl Tested {
+    fn new(masks: &[NibbleMasks]) -> Self {
+        Self { masks: std::array::from_fn(|at| masks[at.min(masks.len() - 1)]), count: masks.len() }
     }
 
-    fn all(&self) -> &[&'m NibbleMasks] {
+    fn all(&self) -> &[NibbleMasks] {
         &self.masks[..self.count]
     }
 
-    /// Adds the first of the others that, together with these, rejects the miss. If all four places are
-    /// taken, the third mask is dropped.
-    fn rejecting(
-        mut self,
+    /// Adds the first of the others that, together with these, rejects the miss, and tells whether there is
+    /// one. If all four places are taken, it replaces the third mask.
+    fn take_in_rejecting<'m>(
+        &mut self,
         miss: &[u8],
         mut others: impl Iterator<Item = &'m NibbleMasks>,
-    ) -> Option<Self> {
+    ) -> bool {
         if self.count == MAX_MASKS {
             self.count -= 1;
             self.masks[self.count - 1] = self.masks[self.count];
         }
         let survivors = self.all().iter().fold(u16::MAX, |all, it| all & it.survivors(miss));
-        self.masks[self.count] = others.find(|it| it.survivors(miss) & survivors == 0)?;
+        let Some(&other) = others.find(|it| it.survivors(miss) & survivors == 0) else {
+            return false;
+        };
+        self.masks[self.count] = other;
         self.count += 1;
-        Some(self)
+        true
     }
 }
 
@@ -222,17 +284,12 @@ impl Checker<'_> {
         passed.find_map(
             #[inline(always)]
             |at| {
-                let mut survivors = teddy.survivors(verifier.haystack, at);
+                let survivors = teddy.survivors(verifier.haystack, at);
                 if survivors == 0 {
                     return verifier.miss(at, 1);
                 }
-                let mut in_order = std::iter::from_fn(|| {
-                    let first = (survivors != 0).then(|| NeedleId(survivors.trailing_zeros()))?;
-                    survivors &= survivors - 1;
-                    Some(first)
-                });
                 // One at a time, so that each needle tried in vain counts as a miss.
-                in_order.find_map(|id| verifier.verify(at, std::iter::once(id)))
+                in_order(survivors).find_map(|id| verifier.verify(at, std::iter::once(id)))
             },
         )
     }

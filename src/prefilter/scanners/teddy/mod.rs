@@ -32,6 +32,7 @@ use self::masks::{
 use self::shared::Shared;
 use self::spaces::too_many_spaces;
 use super::batch::CandidateBatch;
+use super::misses::note_miss;
 use super::verify::{Candidate, NeedleTable};
 use crate::prefilter::byteset::{ByteBits, ByteSet};
 use crate::prefilter::needle::{Needle, SetTable};
@@ -149,7 +150,9 @@ impl Teddy {
         let (mut at, mut stretch) = (0, NEAR);
         loop {
             let scan = |window: &[u8]| self.find_without_skipping(isa, needles, window);
-            if let Break(near) = needles.scan_stretch(&haystack[at..], stretch, scan) {
+            if stretch > 0
+                && let Break(near) = needles.scan_stretch(&haystack[at..], stretch, scan)
+            {
                 return Some(near?.moved(at));
             }
             let from = at + stretch;
@@ -157,7 +160,15 @@ impl Teddy {
                 Some(at + shared.skip(isa, &haystack[at..], needles.max_len)?)
             };
             at = self.shared.iter().try_fold(from, skip)?;
-            stretch = if at - from > GOOD_SKIP { SHORT_STRETCH } else { 2 * stretch };
+            let has_paid = at - from > GOOD_SKIP;
+            stretch = if has_paid { SHORT_STRETCH } else { SHORT_STRETCH.max(2 * stretch) };
+            if self.shared.last().is_some_and(Shared::is_aligned) {
+                if let found @ Some(_) = self.needle_at(needles, haystack, at) {
+                    return found;
+                }
+                note_miss();
+                (at, stretch) = (at + 1, if has_paid { 0 } else { stretch });
+            }
         }
     }
 

@@ -1,7 +1,5 @@
 //! The vector loop, which finds the positions that pass the masks.
 
-use std::borrow::Borrow;
-
 use super::Teddy;
 use super::masks::{MAX_MASKS, NibbleMasks};
 use crate::prefilter::scanners::confirm::{self, Confirm};
@@ -13,7 +11,7 @@ impl Teddy {
     #[inline(always)]
     pub(super) fn scan<C: Confirm>(
         &self,
-        masks: &[impl Borrow<NibbleMasks>],
+        masks: &[NibbleMasks],
         isa: Isa,
         haystack: &[u8],
         confirm: C,
@@ -21,7 +19,7 @@ impl Teddy {
         macro_rules! run {
             ($count:expr, $banks:literal) => {
                 isa.run(
-                    TeddyScan::<_, _, { $count }, $banks>(
+                    TeddyScan::<_, { $count }, $banks>(
                         self,
                         masks.first_chunk().expect("there is a mask"),
                         confirm,
@@ -48,16 +46,27 @@ impl Teddy {
         let [start, end] = [span, self.min_len].map(|len| (haystack.len() + 1).saturating_sub(len));
         let bytes = haystack.get(start..end).unwrap_or_default().iter();
         let passes = |byte| u64::from(self.short_starts.contains(byte) | (span > MAX_MASKS));
-        Passed { start, bits: bytes.rfold(0, |bits, &byte| bits << 1 | passes(byte)) }
+        match bytes.rfold(0, |bits, &byte| bits << 1 | passes(byte)) {
+            0 => Passed { start, bits: 0 },
+            bits => self.with_survivors(haystack, start, bits),
+        }
+    }
+
+    /// Those of some positions at which a needle survives the masks.
+    #[inline(never)]
+    fn with_survivors(&self, haystack: &[u8], start: usize, mut bits: u64) -> Passed {
+        Passed { start, bits }.find_map(|at| {
+            bits &= !(u64::from(self.survivors(haystack, at) == 0) << (at - start));
+            None::<()>
+        });
+        Passed { start, bits }
     }
 }
 
 /// The scan for `N` offsets. The constants let the kernel be unrolled and kept in registers.
-struct TeddyScan<'a, M, C, const N: usize, const BANKS: usize>(&'a Teddy, &'a [M; N], C);
+struct TeddyScan<'a, C, const N: usize, const BANKS: usize>(&'a Teddy, &'a [NibbleMasks; N], C);
 
-impl<M: Borrow<NibbleMasks>, C: Confirm, const N: usize, const BANKS: usize> Scan
-    for TeddyScan<'_, M, C, N, BANKS>
-{
+impl<C: Confirm, const N: usize, const BANKS: usize> Scan for TeddyScan<'_, C, N, BANKS> {
     type Output = C::Output;
 
     #[inline(always)]
@@ -69,7 +78,7 @@ impl<M: Borrow<NibbleMasks>, C: Confirm, const N: usize, const BANKS: usize> Sca
     fn vector<V: Vector>(self, cpu: V::Cpu, haystack: &[u8]) -> C::Output {
         let Self(teddy, masks, mut confirm) = self;
         let mut kernel = TeddyKernel([(0, [[V::splat(cpu, 0); 2]; BANKS]); N]);
-        for ((offset, banks), masks) in kernel.0.iter_mut().zip(masks.iter().map(M::borrow)) {
+        for ((offset, banks), masks) in kernel.0.iter_mut().zip(masks) {
             *offset = masks.offset;
             for (bank, tables) in banks.iter_mut().enumerate() {
                 *tables = [V::table(cpu, &masks.low[bank]), V::table(cpu, &masks.high[bank])];

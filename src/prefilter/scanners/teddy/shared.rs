@@ -32,6 +32,11 @@ impl Shared {
         shared_bytes(needles, sets).into_iter().map(Self::Byte).chain(sample).collect()
     }
 
+    /// Whether it is at the same offsets in all needles, so that a skip ends just where one may start.
+    pub(super) fn is_aligned(&self) -> bool {
+        matches!(self, Self::Sample { behind: 0, .. })
+    }
+
     /// No needle starts before the position that this gives, or at all if it gives none. `max_len` is the
     /// length of the longest.
     #[inline(always)]

@@ -4,6 +4,7 @@ use super::caution::Caution;
 use super::*;
 use crate::prefilter::scanners::MissCounter;
 use crate::prefilter::scanners::tests::Fixture;
+use crate::prefilter::scanners::verify::NeedleId;
 
 fn teddy_of(words: &[&str], exact: bool) -> (Teddy, NeedleTable) {
     let Fixture { needles, sets, min_len } = &Fixture::of_words(words);
@@ -115,4 +116,39 @@ fn early_misses_in_most_scans_make_the_next_cautious_for_a_while() {
 fn the_kelvin_sign_does_not_make_a_word_look_common() {
     let rate = |words| teddy_of(words, true).0.false_positive_rate;
     assert_eq!(rate(&["kqzx", "\u{212A}qzx"]), rate(&["kqzx"]));
+}
+
+#[test]
+fn the_first_byte_of_a_short_needle_near_the_end_is_no_miss() {
+    let mut scanner = teddy_of(&["6a4", "3d7", "ok"], true);
+    scanner.0.short_try = scanner.0.masks.len();
+    assert!(misses(&scanner, b"connected to port 2263").all(|count| count == 0));
+}
+
+#[test]
+fn a_skip_to_aligned_bytes_checks_that_position_alone() {
+    let scanner = teddy_of(&["abZQXJ", "abKVWY"], true);
+    let (teddy, table) = &scanner;
+    assert!(teddy.shared.last().is_some_and(Shared::is_aligned));
+    for gap in [0, 1, 2, GOOD_SKIP, GOOD_SKIP + 2] {
+        let near_misses = format!("{:1$}ab", "", 2 * NEAR).repeat(10) + &" ".repeat(gap);
+        let text = format!("{near_misses} and no more");
+        assert!(misses(&scanner, text.as_bytes()).all(|count| count == 10), "{gap}");
+        for isa in Isa::available() {
+            let found = teddy.find(isa, table, format!("{near_misses}abKVWY").as_bytes());
+            assert_eq!(found, Some(Candidate::new(near_misses.len(), NeedleId(1))), "{isa:?}");
+        }
+    }
+}
+
+#[test]
+fn a_miss_in_each_scan_is_told_to_the_search_now_and_then() {
+    for (exact, expected) in [(false, 1..5), (true, 0..1)] {
+        let (teddy, table) = &teddy_of(&["ZQXJKVWY", "KVWYZQXJ"], exact);
+        let line = near_miss(teddy, "ZQXJKVWY", MAX_MASKS, 40);
+        let found = (0..10_000).filter_map(|_| teddy.find(Isa::detect(usize::MAX), table, &line));
+        let found: Vec<_> = found.collect();
+        assert!(expected.contains(&found.len()), "{}", found.len());
+        assert!(found.iter().all(|&it| it == Candidate::unchecked(0)));
+    }
 }

@@ -87,6 +87,25 @@ fn run_agrees_at_every_length_and_offset() {
     }
 }
 
+/// A long scan skips for runs of 15 bytes and more. Before the run stands one that is a byte too short.
+#[test]
+fn a_run_is_found_wherever_a_scan_has_skipped_to() {
+    let set = Fixture::new(&[vec![b"0e\xC3"]]).sets.all()[0];
+    for (len, at) in
+        [14, 15, 16, 32].into_iter().flat_map(|len| (480..1200).map(move |at| (len, at)))
+    {
+        for (gap, rest) in [(1, 200), (70, 0), (300, 200)] {
+            let mut haystack = vec![b'~'; at + len + rest];
+            haystack[at - gap - (len - 1)..at - gap].fill(b'e');
+            haystack[at..at + len].fill(0xC3);
+            for isa in Isa::available() {
+                assert_eq!(isa.run(&Run { set, len }, &haystack), Some(at), "{len}, {isa:?}");
+                assert_eq!(isa.run(&Run { set, len }, &haystack[..at + len - 1]), None);
+            }
+        }
+    }
+}
+
 #[test]
 fn rare_bytes_agrees_at_every_length_and_offset() {
     // Two tested bytes and three, by common bits and by sets, with verification and without.

@@ -136,3 +136,14 @@ fn too_many_misses_end_a_scan_at_the_same_place_on_every_instruction_set() {
         assert_eq!(scanner.find(isa, &table, &haystack), expected, "{isa:?}");
     }
 }
+
+#[test]
+fn two_rare_bytes_are_tested_before_a_set_that_needs_shuffles() {
+    let Fixture { needles, sets, .. } = &Fixture::new(&[vec![b"k", b" ", b"0123456789\xD9"]]);
+    let table = NeedleTable::new(needles, sets, true);
+    let scanner = RareBytes::new(needles, sets, TestedSets::Any);
+    assert!(scanner.is_cheap && !scanner.has_taken_on_shuffles());
+    let near_misses = "ask me".repeat(20);
+    assert_eq!(scanner.find(Isa::detect(usize::MAX), &table, near_misses.as_bytes()), None);
+    assert!(scanner.has_taken_on_shuffles());
+}
