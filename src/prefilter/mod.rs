@@ -50,6 +50,8 @@ const MISS_COST: usize = 11 * DFA_COST;
 /// What the fastest scanners cost for a byte. Needles that stand in for the best are never taken to cost
 /// less: their bytes are more common, so their scanner will test more of them.
 pub(crate) const FAST_SCAN: usize = 8;
+/// What Teddy costs with two banks, and the scanners that hash with a short stride.
+const SLOW_SCAN: usize = 32;
 /// Reading back from a needle costs this much to set up, for each prefix bound.
 const PREFIX_COST: usize = 10 * DFA_COST;
 /// Starting the DFA at a needle costs this much.
@@ -89,6 +91,8 @@ pub(crate) struct Prefilter {
     pub(crate) proves_match: bool,
     /// Whether it is expected to pay even on a haystack of a few bytes.
     pub(crate) is_fast: bool,
+    /// Whether its scanner is so slow, and their DFA so small, that needles which prove a match may not pay.
+    pub(crate) may_lose_to_dfa: bool,
     /// What scanning a byte costs, what going from the scanner to the DFA and back does, and the same
     /// with reading back.
     pub(crate) scan_cost: usize,
@@ -160,8 +164,12 @@ impl Prefilter {
         let (scan_cost, call_cost) = scanner.costs(isa);
         let start_cost = call_cost + if literals.proves_match { 0 } else { CONFIRMING_COST };
         let head_len = start_cost / DFA_COST.saturating_sub(scan_cost).max(1);
+        let table = NeedleTable::new(needles, &sets, literals.exact);
         Some(Self {
             choice,
+            may_lose_to_dfa: scan_cost >= SLOW_SCAN
+                && needles.len() <= MANY_NEEDLES
+                && !table.is_large,
             starts_matches,
             place: literals.place.filter(|_| !starts_matches && is_whole_pattern),
             scan_cost: if is_stand_in { scan_cost.max(FAST_SCAN) } else { scan_cost },
@@ -177,7 +185,7 @@ impl Prefilter {
             },
             scanner,
             isa,
-            needles: NeedleTable::new(needles, &sets, literals.exact),
+            needles: table,
             prefix_bounds,
             shortest_bounds: (literals.shortest_bounds != literals.prefix_bounds)
                 .then(|| compile(&literals.shortest_bounds)),
@@ -217,10 +225,16 @@ impl Prefilter {
     }
 
     /// What the misses cost that a scan of so many bytes has put up with. Exact needles have few other
-    /// choices, and are charged only when they give up.
+    /// choices, and are charged only when they give up, or if `any_match` will do and they may lose to the DFA.
     #[inline(always)]
-    pub(crate) fn cost_of_tolerated_misses(&self, count: usize, scanned: usize) -> usize {
-        let count = if self.exact { 0 } else { count.min(1 << 16) };
+    pub(crate) fn cost_of_tolerated_misses(
+        &self,
+        count: usize,
+        scanned: usize,
+        any_match: bool,
+    ) -> usize {
+        let is_free = self.exact && !(any_match && self.may_lose_to_dfa);
+        let count = if is_free { 0 } else { count.min(1 << 16) };
         // The scan goes on after such a miss, so it has half the cost of a stop.
         count * (MISS_COST / 2) + cost_of_gaps(count, scanned) / 2
     }
@@ -324,7 +338,7 @@ mod tests {
     #[test]
     fn a_miss_costs_more_after_a_long_gap_but_less_than_a_candidate() {
         let prefilter = prefilter(r"key\w+", Choice::Best).unwrap();
-        let [near, far] = [0, 1000].map(|gap| prefilter.cost_of_tolerated_misses(1, gap));
+        let [near, far] = [0, 1000].map(|gap| prefilter.cost_of_tolerated_misses(1, gap, false));
         assert!(near < far && far < prefilter.cost_of(1, 1000), "{near}, {far}");
     }
 }

@@ -121,7 +121,7 @@ fn skip_some<const STARTS_MATCHES: bool>(
         }
     };
     let cost = prefilter.cost_of(calls, skipped)
-        + prefilter.cost_of_tolerated_misses(misses.count(), skipped)
+        + prefilter.cost_of_tolerated_misses(misses.count(), skipped, earliest)
         + giving_up
         + state.note_read_back(read_back);
     if !STARTS_MATCHES {

@@ -3,13 +3,12 @@
 //! The fixed cost of a call decides here. So each common method has one small function, from the
 //! checks to the DFA's inner loop, in which the code for other patterns is left out.
 
-use super::leftmost::{self, Resume};
 use super::program::LONG_HAYSTACK;
 use super::quick::Quick;
 use super::rules::Stop;
 use super::scratch::Engines;
 use super::strategy::{Method, Strategy};
-use super::{Searcher, decided, head};
+use super::{Searcher, head, leftmost};
 use crate::engine::dfa::{Flags, Mode};
 use crate::engine::{Anchor, Haystack, Input};
 use crate::prefilter::{Candidate, Choice, Prefilter};
@@ -49,6 +48,10 @@ impl Searcher {
     #[inline(always)]
     fn is_match_by_needles(&self, strategy: &Strategy, best: &Prefilter, bytes: &[u8]) -> bool {
         match best.proves_match && strategy.screen.may_be_best() {
+            // The DFA alone may be the faster, which only a search with scratch memory can tell.
+            true if best.may_lose_to_dfa && sampling::is_sampled() => {
+                self.is_match_with_prefilter(strategy, bytes, None)
+            }
             true => self.has_needle(strategy, best, bytes),
             false => self.is_match_filtered(strategy, bytes),
         }
@@ -177,9 +180,7 @@ impl Searcher {
             let Some(candidate) = program.candidate(screen, bytes, 0) else { return false };
             return self.is_match_screened(strategy, bytes, (screen, choice), candidate);
         }
-        if strategy.prefilter_for(input).is_none()
-            || program.snapshot(strategy, input, false).is_some()
-        {
+        if strategy.goes_without_prefilter(input) {
             return self.is_match_by_dfa::<false>(strategy, bytes);
         }
         let early = strategy.near_start.pays().then(|| self.is_match_near_start(strategy, bytes));
@@ -237,14 +238,9 @@ impl Searcher {
     ) -> bool {
         let (program, scratch) = (&self.program, &mut self.workspace().scratch);
         scratch.engines.prefilter.first = first;
-        let has_match = if strategy.method == Method::Literals {
-            // Only the DFA could tell where the earliest match ends, and any will do.
-            let input = Input::new(bytes, 0, Anchor::None);
-            decided(leftmost::find(program, strategy, scratch, input, Resume::At(0))).is_some()
-        } else {
-            let input = earliest(bytes, 0, Anchor::None);
-            leftmost::is_match(program, strategy, strategy.prefilter_for(input), scratch, input)
-        };
+        let input = earliest(bytes, 0, Anchor::None);
+        let has_match =
+            leftmost::is_match(program, strategy, strategy.prefilter_for(input), scratch, input);
         if bytes.len() >= LONG_HAYSTACK && sampling::is_sampled() {
             strategy.near_start.note(has_match && scratch.engines.prefilter.due < LONG_HAYSTACK);
         }

@@ -12,13 +12,11 @@ use crate::syntax::tree::{Look, Node, Pattern, Tree};
 
 /// What candidates may cost more than the runner-up would: some dozens in a row that skip nothing.
 const ALLOWANCE: usize = 384 * DFA_COST;
-/// The costs of a prefilter are rough and those of the DFA steady, so the DFA wins a near tie.
-const PLAIN_DFA_COST: usize = DFA_COST * 4 / 5;
 /// The DFA of a pattern that starts lines skips from each to the next, and is this much faster. With
 /// an unbounded repeat it reads more of each, and with matches of a few bytes hardly any.
 const LINE_SKIPPING: usize = 3;
 const SHORT_MATCH: u32 = 8;
-/// A DFA that has had to clear its cache is taken to be this many times slower.
+/// A DFA that keeps clearing its cache, or has backed off, is taken to be this many times slower.
 const THRASHING: usize = 8;
 /// The same factor for the DFA of a long list whose words keep nearly matching: it hardly ever meets a state twice.
 const LONG_LIST: usize = 64;
@@ -84,7 +82,7 @@ impl Ledger {
                 (true, Some(..=SHORT_MATCH)) => DFA_COST / (LINE_SKIPPING + 1),
                 (true, Some(_)) => DFA_COST / LINE_SKIPPING,
                 (true, None) => DFA_COST / (LINE_SKIPPING - 1),
-                (false, _) => PLAIN_DFA_COST,
+                (false, _) => DFA_COST,
             },
             has_given_up: false,
             reviews: 0,
@@ -93,7 +91,7 @@ impl Ledger {
         }
     }
 
-    /// Notes that the DFA has had to clear its cache, so that any prefilter is worth more.
+    /// Notes that the DFA thrashes, so that any prefilter is worth more.
     pub(super) fn note_thrashing(&mut self) {
         self.dfa_cost = self.dfa_cost.max(THRASHING * DFA_COST);
     }
@@ -184,7 +182,7 @@ impl Ledger {
         self.reviews = self.reviews.saturating_add(if is_due { REVIEWS_BEFORE_OTHERS } else { 1 });
         let was = self.choice;
         // After needles that start a line, the DFA reads as much of that line as it would alone.
-        if best.starts_matches && self.dfa_cost < PLAIN_DFA_COST {
+        if best.starts_matches && self.dfa_cost < DFA_COST {
             self.dfa_cost = self.dfa_cost.min(DFA_COST / LINE_SKIPPING);
         }
         if is_due && self.stint.is_none() || self.choice.is_none() {
@@ -207,7 +205,7 @@ impl Ledger {
                 Some(current.present_scan_cost() + self.spent / self.skipped.max(1));
         }
         // A DFA that skips lines loses less by a backoff, and a try wastes as much.
-        let min_backoff = MIN_BACKOFF * PLAIN_DFA_COST / self.dfa_cost.min(PLAIN_DFA_COST);
+        let min_backoff = MIN_BACKOFF * DFA_COST / self.dfa_cost.min(DFA_COST);
         if self.skipped > min_backoff + self.last_backoff / 4 {
             self.last_backoff = 0;
         }

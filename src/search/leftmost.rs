@@ -60,7 +60,7 @@ pub(super) fn find(
     }
 }
 
-/// [`find`] for the earliest match in a closed haystack, with its first stage inlined. `prefilter`
+/// Whether [`find`] has an earliest match in a closed haystack, with its first stage inlined. `prefilter`
 /// is the strategy's for this input.
 #[inline(always)]
 pub(super) fn is_match(
@@ -70,7 +70,7 @@ pub(super) fn is_match(
     scratch: &mut Scratch,
     input: Input<'_>,
 ) -> bool {
-    match skip_and_run(program, prefilter, scratch, input) {
+    match skip_and_run::<false>(program, prefilter, scratch, input) {
         Stage::Answer(found) => found.is_some(),
         Stage::Next(_) => {
             finish(program, strategy, scratch, input.in_registers()).is_ok_and(|it| it.is_some())
@@ -159,9 +159,12 @@ fn finish(
     input: Input<'_>,
 ) -> Result<Option<Match>, NeedsInput> {
     let has_prefilter = strategy.prefilter_for(input).is_some();
-    if scratch.engines.dfa.has_been_cleared {
-        scratch.engines.prefilter.ledger.note_thrashing();
+    let Engines { dfa, prefilter, .. } = &mut scratch.engines;
+    if dfa.has_been_cleared {
         program.note_thrashing();
+        if dfa.overflow.is_active() || dfa.has_backed_off(mode(input)) {
+            prefilter.ledger.note_thrashing();
+        }
     }
     let mut stage = Stage::Next(Resume::Paused);
     loop {
@@ -191,7 +194,7 @@ fn begin(program: &Program, strategy: &Strategy, scratch: &mut Scratch, input: I
         start: usize,
     ) -> Stage {
         let input = Input::new(bytes, start, if ANCHORED { Anchor::Start } else { Anchor::None });
-        skip_and_run(program, None, scratch, Input { earliest: EARLIEST, ..input })
+        skip_and_run::<true>(program, None, scratch, Input { earliest: EARLIEST, ..input })
     }
 
     #[inline(never)]
@@ -203,7 +206,7 @@ fn begin(program: &Program, strategy: &Strategy, scratch: &mut Scratch, input: I
         start: usize,
     ) -> Stage {
         let input = Input { earliest: EARLIEST, ..Input::new(bytes, start, Anchor::None) };
-        skip_and_run(program, Some(prefilter), scratch, input)
+        skip_and_run::<true>(program, Some(prefilter), scratch, input)
     }
 
     #[inline(never)]
@@ -226,7 +229,7 @@ fn begin(program: &Program, strategy: &Strategy, scratch: &mut Scratch, input: I
         (start, anchor, earliest): (usize, Anchor, bool),
     ) -> Stage {
         let input = Input { haystack: Haystack { bytes, end: End::Open }, start, anchor, earliest };
-        skip_and_run(program, strategy.prefilter_for(input), scratch, input)
+        skip_and_run::<true>(program, strategy.prefilter_for(input), scratch, input)
     }
 
     let Input { haystack: Haystack { bytes, end }, start, anchor, earliest } = input;
@@ -252,9 +255,10 @@ fn mode(input: Input<'_>) -> Mode {
     if input.is_anchored() { Mode::Anchored } else { Mode::Leftmost }
 }
 
-/// Skips ahead with the prefilter and runs the DFA, in turn, as far as its fast path goes.
+/// Skips ahead with the prefilter and runs the DFA, in turn, as far as its fast path goes. Only the DFA can
+/// tell where the earliest match ends, so it runs after an exact needle too if the `END_MATTERS`.
 #[inline(always)]
-fn skip_and_run(
+fn skip_and_run<const END_MATTERS: bool>(
     program: &Program,
     prefilter: Option<&Prefilter>,
     scratch: &mut Scratch,
@@ -265,7 +269,7 @@ fn skip_and_run(
         if let Some(prefilter) = prefilter {
             match engines.prefilter.skip(program, prefilter, input, at) {
                 Skip::NoMatch => return Stage::Answer(None),
-                Skip::Match(found) if !input.earliest => {
+                Skip::Match(found) if !(input.earliest && END_MATTERS) => {
                     engines.read_to = found.end;
                     return Stage::Answer(Some(found));
                 }

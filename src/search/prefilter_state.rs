@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use super::lead::Accounting;
 use super::ledger::{Ledger, MAX_BACKOFF};
-use super::program::{Program, SHORT_HAYSTACK};
+use super::program::Program;
+use super::strategy::MAX_UNCOUNTED;
 use crate::budget::Backoff;
 use crate::engine::{Account, End, Input, Match};
 use crate::prefilter::{Candidate, Choice, DFA_COST, MissCounter, Prefilter};
@@ -118,7 +119,7 @@ impl PrefilterState {
         let mut prefilter = match first.map(|(_, choice)| choice).or(self.ledger.choice) {
             Some(Choice::Best) => best,
             Some(other) => program.other_prefilter(other).unwrap_or(best),
-            None => return Skip::To(self.count_down(program, best, at, bytes.len())),
+            None => return Skip::To(self.count_down(program, best, at, (bytes.len(), earliest))),
         };
         let mut cost = 0;
         let mut candidate = match first {
@@ -128,7 +129,7 @@ impl PrefilterState {
                 let filtered =
                     program.find_filtered(prefilter, haystack, from, Accounting::Counted);
                 let scanned = filtered.candidate.map_or(bytes.len(), |it| it.at).saturating_sub(at);
-                cost += prefilter.cost_of_tolerated_misses(misses.count(), scanned);
+                cost += prefilter.cost_of_tolerated_misses(misses.count(), scanned, earliest);
                 if filtered.read > 0 {
                     cost +=
                         prefilter.cost_of(filtered.dropped, 0) + self.note_read_back(filtered.read);
@@ -159,11 +160,13 @@ impl PrefilterState {
             candidate =
                 candidate.filter(|it| it.at < unsure).or(Some(Candidate::unchecked(unsure)));
         }
+        // A DFA that stops at the first match keeps track of less, and so is the harder to beat.
+        let weigh = |cost: usize| if earliest { cost + cost / 4 } else { cost };
         let Some(candidate) = candidate else {
             self.settle(
                 program,
                 best,
-                cost + prefilter.cost_of_no_candidate(),
+                weigh(cost + prefilter.cost_of_no_candidate()),
                 bytes.len().saturating_sub(at),
             );
             return Skip::NoMatch;
@@ -178,12 +181,12 @@ impl PrefilterState {
             self.settle(
                 program,
                 best,
-                cost + prefilter.cost_of(1, start - at),
+                weigh(cost + prefilter.cost_of(1, start - at)),
                 end - at + EXACT_MATCH_GAIN,
             );
             return Skip::Match(Match { start, end, pattern });
         }
-        self.settle(program, best, cost + prefilter.cost_of(1, start - at), start - at);
+        self.settle(program, best, weigh(cost + prefilter.cost_of(1, start - at)), start - at);
         Skip::To(program.align(bytes, start))
     }
 
@@ -294,11 +297,17 @@ impl PrefilterState {
 
     /// Lets the automaton go on alone from `at` for a part of the backoff.
     #[inline(always)]
-    fn count_down(&mut self, program: &Program, best: &Prefilter, at: usize, len: usize) -> usize {
+    fn count_down(
+        &mut self,
+        program: &Program,
+        best: &Prefilter,
+        at: usize,
+        (len, earliest): (usize, bool),
+    ) -> usize {
         self.origin = self.origin.min(at);
         let mut step = (at - self.origin).max(FIRST_BACKOFF_STEP);
-        // It stands for the searches that a snapshot has answered since the last sample.
-        if at == 0 && len <= SHORT_HAYSTACK && program.snapshots.latest().is_some() {
+        // It stands for the searches that went without the prefilter since the last sample.
+        if at == 0 && len <= MAX_UNCOUNTED && (earliest || program.snapshots.latest().is_some()) {
             step = step.max(len * usize::from(SAMPLED));
         }
         self.due = at + self.ledger.count_down(program, best, step);

@@ -20,7 +20,7 @@ use crate::syntax::tree::{Tree, Unit};
 /// The prefilter of a tree with more edges than this is not built for a first search of a
 /// haystack shorter than `SHORT_HAYSTACK`: it would take longer than that search.
 const LARGE_TREE: usize = 256;
-pub(super) const SHORT_HAYSTACK: usize = 256;
+const SHORT_HAYSTACK: usize = 256;
 /// On a longer haystack, the right choice of needles matters more than the cost of scratch memory.
 pub(super) const LONG_HAYSTACK: usize = 2048;
 /// A larger pattern is a long list of alternatives, which has but one good choice of needles.
@@ -163,12 +163,11 @@ impl Program {
         is_screened: bool,
     ) -> Option<&Snapshot> {
         let snapshot = self.snapshots.latest()?;
-        let is_known = || {
-            let is_short = input.haystack.len() - input.start <= SHORT_HAYSTACK;
-            is_screened || is_short && strategy.screen.has_backed_off()
+        let is_unmeasured = match is_screened {
+            true => !sampling::is_sampled(),
+            false => strategy.goes_without_prefilter(input),
         };
-        (strategy.prefilter_for(input).is_none() || is_known() && !sampling::is_sampled())
-            .then_some(snapshot)
+        is_unmeasured.then_some(snapshot)
     }
 
     /// A prefilter with other needles than that of the strategy.

@@ -12,7 +12,7 @@ use crate::engine::{Input, MatchKind, bitparallel};
 use crate::nfa::step::Closure;
 use crate::nfa::{Direction, LookAroundGroups, Nfa, PropertyTable, State, SubNfaId};
 use crate::prefilter::{ByteSet, Choice, Prefilter, find_either};
-use crate::sampling::StrictScore;
+use crate::sampling::{self, StrictScore};
 use crate::simd::Isa;
 use crate::syntax::tree::{Node, NodeId, Side, Tree};
 
@@ -21,6 +21,8 @@ const TINY_HAYSTACK: usize = 24;
 /// Required literals are sought only in a shorter haystack. Of a longer one, an anchored search may
 /// well read less than a scan would.
 const MAX_REQUIRED_HAYSTACK: usize = 256;
+/// A search of a longer one always counts a backoff down.
+pub(super) const MAX_UNCOUNTED: usize = 256;
 /// A longer haystack is likely to have several lines.
 const MAX_LINE: usize = 1024;
 /// How many items at the start of a pattern may give required literals: more than rules that
@@ -169,6 +171,16 @@ impl Strategy {
     pub(super) fn prefilter_for(&self, input: Input<'_>) -> Option<&Prefilter> {
         let prefilter = self.prefilter.as_deref().filter(|_| !input.is_anchored())?;
         (prefilter.is_fast || input.haystack.len() >= TINY_HAYSTACK).then_some(prefilter)
+    }
+
+    /// Whether a search has no prefilter, or may leave it out because it has backed off. A sample of the
+    /// searches may not, so that the backoff is counted down.
+    #[inline(always)]
+    pub(super) fn goes_without_prefilter(&self, input: Input<'_>) -> bool {
+        self.prefilter_for(input).is_none()
+            || input.haystack.len() - input.start <= MAX_UNCOUNTED
+                && self.screen.has_backed_off()
+                && !sampling::is_sampled()
     }
 
     /// Whether `is_match` looks at the [head](super::head) first. During a backoff the DFA comes first anyway.

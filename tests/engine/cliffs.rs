@@ -401,3 +401,13 @@ fn a_search_that_is_never_idle_gets_back_to_its_prefilter() {
     let regex = Regex::new(r"(?s).{0,3}password=[^=]*=\d").unwrap();
     assert_eq!(regex.find(text.as_bytes()).unwrap().range(), 0..filler.len() + 21);
 }
+
+#[test]
+fn a_tagged_dfa_that_seldom_reuses_its_transitions_backs_off() {
+    let regex =
+        RegexBuilder::new("^([ab]*)a([ab]{8})([ab]*)").dfa_size_limit(1 << 18).build().unwrap();
+    for line in random_text("ab", 40_000).chunks(40) {
+        regex.captures(line);
+    }
+    assert!(regex.work().dfa_states < 2000, "{:?}", regex.work());
+}

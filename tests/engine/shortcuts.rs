@@ -170,6 +170,16 @@ fn is_match_tries_the_dfa_further_before_a_slower_scanner() {
 }
 
 #[test]
+fn is_match_leaves_a_slow_scanner_for_the_dfa_where_many_lines_soon_match() {
+    let words: Vec<_> = (10..310).map(|it| (it * it % 9973).to_string()).collect();
+    let regex = Regex::new(&words.join("|")).unwrap();
+    for word in words.iter().cycle().take(20_000) {
+        assert!(regex.is_match(format!("port {word}").as_bytes()) && !regex.is_match(b"no port"));
+    }
+    assert!(regex.work().dfa_states > 100, "{:?}", regex.work());
+}
+
+#[test]
 fn is_match_needs_no_dfa_for_a_set_of_bytes() {
     let regex = Regex::new("[0-9qz]").unwrap();
     assert!(!regex.is_match(PROSE.repeat(2000).as_bytes()));

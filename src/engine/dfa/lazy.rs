@@ -33,6 +33,9 @@ const LIST_STEP_COST: usize = 28;
 /// It costs as much as this many steps of the bit-parallel NFA, and some more for each state visited.
 const BUILD_COST_BIT_PARALLEL: usize = 16;
 const VISIT_COST_BIT_PARALLEL: usize = 2;
+/// A tagged transition costs so many steps more: its tags grow with its state, and the backtracker that would
+/// take over tries few of the threads.
+const TAGGING_COST: usize = 2;
 /// A state that loops on a symbol of so many bytes is tried on all the others, if they are so few.
 const MANY_BYTES: usize = 32;
 const MAX_TRIED_SYMBOLS: usize = 24;
@@ -356,8 +359,9 @@ impl Dfa {
         self.building.spend(if self.has_bit_parallel_fallback && mode.finds_best() {
             BUILD_COST_BIT_PARALLEL + VISIT_COST_BIT_PARALLEL * visits
         } else {
-            1 + CACHING_COST
-                / (visits + if cx.nfa.has_wide_alternation() { LIST_STEP_COST } else { STEP_COST })
+            let step_cost = if cx.nfa.has_wide_alternation() { LIST_STEP_COST } else { STEP_COST };
+            1 + CACHING_COST / (visits + step_cost)
+                + if mode.is_tagged() { TAGGING_COST } else { 0 }
         });
         Ok(Edge { transition, tags: tags.unwrap_or(Tags::NONE) })
     }

@@ -219,7 +219,7 @@ impl Scanner {
             Self::RareBytes(_) | Self::Memmem(_) => (6, 14),
             Self::InSet(set) => (if set.has_ascii() { 8 } else { 5 }, 12),
             Self::Run(_) => (12, 12),
-            Self::Teddy(teddy) => (8 + 4 * teddy.lookups(), 22.max(14 + 2 * teddy.lookups())),
+            Self::Teddy(teddy) => (8 + 4 * teddy.lookups(), 22),
             Self::Packed(_) => (16, 22),
             Self::QGram(filter) => (100 / filter.stride, 20),
             Self::Trie(trie) => {

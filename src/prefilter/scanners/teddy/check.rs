@@ -31,26 +31,26 @@ impl Teddy {
         haystack: &[u8],
     ) -> Option<Candidate> {
         note_scan();
-        if self.caution.get() != Caution::None {
-            return self.find_with_caution(isa, needles, haystack);
-        }
-        let count = if haystack.len() < SHORT_HAYSTACK { self.short_try } else { self.first_try };
+        let count = match self.caution.get() {
+            Caution::None if haystack.len() < SHORT_HAYSTACK => self.short_try,
+            Caution::None => self.first_try,
+            Caution::AllMasks => return self.find_with_caution::<false>(isa, needles, haystack),
+            Caution::Verifying => return self.find_with_caution::<true>(isa, needles, haystack),
+        };
         self.find_with(count, isa, needles, haystack)
     }
 
     /// Drops the caution now and then, and after a long scan, which fewer masks would have made faster.
     #[inline(never)]
-    fn find_with_caution(
+    fn find_with_caution<const IS_VERIFYING: bool>(
         &self,
         isa: Isa,
         needles: &NeedleTable,
         haystack: &[u8],
     ) -> Option<Candidate> {
-        let found = match self.caution.get() {
-            Caution::Verifying => {
-                self.find_among_misses(self.masks.len(), isa, needles, haystack, 0)
-            }
-            _ => self.find_with(self.masks.len(), isa, needles, haystack),
+        let found = match IS_VERIFYING {
+            true => self.find_among_misses(self.masks.len(), isa, needles, haystack, 0),
+            false => self.find_with(self.masks.len(), isa, needles, haystack),
         };
         if found.map_or(haystack.len(), |it| it.at) > LONG_HAYSTACK || has_had_many_scans() {
             self.caution.set(Caution::None);
