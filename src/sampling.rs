@@ -44,6 +44,11 @@ impl<const GAIN: u8, const LOSS: u8, const ENOUGH: u8> Score<GAIN, LOSS, ENOUGH>
         self.0.load(Relaxed) >= ENOUGH
     }
 
+    /// For a failure that is likely to recur.
+    pub(crate) fn clear(&self) {
+        self.0.store(0, Relaxed);
+    }
+
     pub(crate) fn note(&self, has_paid: bool) {
         let old = self.0.load(Relaxed);
         let new = if has_paid { MAX_SCORE.min(old + GAIN) } else { old.saturating_sub(LOSS) };

@@ -23,7 +23,7 @@ const SPARSE: usize = 24;
 /// A batch that is stuck has cost as much as it saves on so many matches.
 const STUCK_COST: usize = 2;
 /// So many bytes read in vain cost as much as a batch saves on one match.
-const OVERREAD_PER_COST: usize = 8;
+const BYTES_PER_COST: usize = 8;
 const ALLOWANCE: usize = 16;
 
 #[derive(Clone, Debug)]
@@ -104,12 +104,12 @@ impl Batching {
             engines.batch.get_or_insert_with(|| Batch::new(program.tree.patterns.len() > 1));
         let (from, until) =
             (program.align(haystack.bytes, at), haystack.len().min(at + usize::from(self.len)));
-        let Batched { count, next_start, overread, is_stuck } =
+        let Batched { count, next_start, read_in_vain, is_stuck } =
             batch.fill(&mut engines.dfa, &mut cx, from, until);
         let needs_search = is_stuck || count == 0 || until == haystack.len();
         (self.unread, self.len) = (0..count, (2 * self.len).min(MAX_LEN));
         (self.searches, self.from) = ((needs_search.into(), u8::MAX), next_start);
-        let cost = if needs_search { STUCK_COST } else { 0 } + overread / OVERREAD_PER_COST;
+        let cost = if needs_search { STUCK_COST } else { 0 } + read_in_vain / BYTES_PER_COST;
         self.waste.settle(cost, count.into());
         if self.waste.exceeds(ALLOWANCE) || !is_stuck && is_sparse((next_start - at) / 2, count) {
             self.pause(next_start);

@@ -14,6 +14,7 @@ const CALLS_SETTLED_TOGETHER: usize = 32;
 /// Where the false candidates of one such round lie within so many bytes, one scan finds a batch of the
 /// next. A true one wastes the rest of its batch, which costs less than that round did.
 const MAX_BATCH_WINDOW: usize = 32 << 10;
+/// A batch scans as far as that round did, or at least this far.
 const MIN_BATCH_WINDOW: usize = 8 << 10;
 
 /// Where a search with no thread stands, whether its haystack ends there, and [`Input::earliest`](crate::engine::Input).
@@ -28,10 +29,13 @@ pub(super) fn skip(
     bytes: &[u8],
     (mut at, end, earliest): Idle,
 ) -> Option<usize> {
-    let (mut window, mut is_worth_it) = (usize::MAX, true);
+    let (mut window, mut is_worth_it) = (None, true);
     while let Some(prefilter) = engines.prefilter.simple_choice(program, best, at) {
         let from = at;
-        if window <= MAX_BATCH_WINDOW && is_worth_it && prefilter.starts_matches {
+        if let Some(window) = window
+            && is_worth_it
+            && prefilter.starts_matches
+        {
             (at, is_worth_it) =
                 skip_batch(program, [best, prefilter], engines, bytes, at..at + window);
             continue;
@@ -42,7 +46,7 @@ pub(super) fn skip(
             ControlFlow::Continue(idle) => at = idle,
             ControlFlow::Break(outcome) => return outcome,
         }
-        window = MIN_BATCH_WINDOW.max(at - from);
+        window = Some(MIN_BATCH_WINDOW.max(at - from)).filter(|&len| len <= MAX_BATCH_WINDOW);
     }
     Some(at)
 }

@@ -7,7 +7,7 @@ use super::program::LONG_HAYSTACK;
 use super::quick::Quick;
 use super::rules::Stop;
 use super::scratch::Engines;
-use super::strategy::{Method, Strategy};
+use super::strategy::{MAX_UNCOUNTED_LEN, Method, Strategy};
 use super::{Searcher, head, leftmost};
 use crate::engine::dfa::{Flags, Mode};
 use crate::engine::{Anchor, Haystack, Input};
@@ -191,7 +191,7 @@ impl Searcher {
     #[inline(never)]
     fn is_match_near_start(&self, strategy: &Strategy, bytes: &[u8]) -> Option<bool> {
         let (program, input) = (&self.program, earliest(bytes, 0, Anchor::None));
-        if strategy.screen.has_backed_off() {
+        if strategy.screen.has_backed_off() && bytes.len() > MAX_UNCOUNTED_LEN {
             let snapshot = program.snapshot(strategy, input, true)?;
             let has_match =
                 snapshot.matches_before(&program.nfa, bytes, LONG_HAYSTACK) == Some(true);
@@ -205,7 +205,9 @@ impl Searcher {
         let first = program.candidate(screen, bytes, 0);
         let quick = |first| Quick { program, strategy, snapshot, screen: Some((screen, first)) };
         let answer = first.map_or(Some(false), |first| quick(first).is_match(input));
-        if answer != Some(true) || first.is_some_and(|it| it.at >= LONG_HAYSTACK) {
+        if answer.is_none() {
+            strategy.near_start.clear();
+        } else if answer == Some(false) || first.is_some_and(|it| it.at >= LONG_HAYSTACK) {
             strategy.near_start.note(false);
         }
         answer
@@ -241,7 +243,7 @@ impl Searcher {
         let input = earliest(bytes, 0, Anchor::None);
         let has_match =
             leftmost::is_match(program, strategy, strategy.prefilter_for(input), scratch, input);
-        if bytes.len() >= LONG_HAYSTACK && sampling::is_sampled() {
+        if bytes.len() >= LONG_HAYSTACK {
             strategy.near_start.note(has_match && scratch.engines.prefilter.due < LONG_HAYSTACK);
         }
         self.sampled(strategy, bytes, has_match)

@@ -51,7 +51,8 @@ pub(super) struct Ledger {
     skipped: usize,
     /// So many skipped bytes bring a review too.
     review_after: usize,
-    /// How far that was set ahead. `None` if all costs are forgotten then, and not only that of a rival.
+    /// The bytes from one review to `review_after`, when a rival gets another try. `None` if that is the long
+    /// way after which all costs are forgotten.
     stint: Option<usize>,
     /// So many make it the screen.
     screen_after: usize,
@@ -204,7 +205,7 @@ impl Ledger {
             self.costs[choice as usize] =
                 Some(current.present_scan_cost() + self.spent / self.skipped.max(1));
         }
-        // A DFA that skips lines loses less by a backoff, and a try wastes as much.
+        // A DFA that skips lines takes more bytes to make up for the work that a try has wasted.
         let min_backoff = MIN_BACKOFF * DFA_COST / self.dfa_cost.min(DFA_COST);
         if self.skipped > min_backoff + self.last_backoff / 4 {
             self.last_backoff = 0;

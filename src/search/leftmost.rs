@@ -256,7 +256,7 @@ fn mode(input: Input<'_>) -> Mode {
 }
 
 /// Skips ahead with the prefilter and runs the DFA, in turn, as far as its fast path goes. Only the DFA can
-/// tell where the earliest match ends, so it runs after an exact needle too if the `END_MATTERS`.
+/// tell where the earliest match ends. If `END_MATTERS` is false, an exact needle answers that search too.
 #[inline(always)]
 fn skip_and_run<const END_MATTERS: bool>(
     program: &Program,

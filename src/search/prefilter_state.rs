@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::lead::Accounting;
 use super::ledger::{Ledger, MAX_BACKOFF};
 use super::program::Program;
-use super::strategy::MAX_UNCOUNTED;
+use super::strategy::MAX_UNCOUNTED_LEN;
 use crate::budget::Backoff;
 use crate::engine::{Account, End, Input, Match};
 use crate::prefilter::{Candidate, Choice, DFA_COST, MissCounter, Prefilter};
@@ -306,8 +306,10 @@ impl PrefilterState {
     ) -> usize {
         self.origin = self.origin.min(at);
         let mut step = (at - self.origin).max(FIRST_BACKOFF_STEP);
-        // It stands for the searches that went without the prefilter since the last sample.
-        if at == 0 && len <= MAX_UNCOUNTED && (earliest || program.snapshots.latest().is_some()) {
+        // Such a search mostly gets here as a sample, and then counts for those that did not. If it is none, the
+        // backoff only ends sooner.
+        if at == 0 && len <= MAX_UNCOUNTED_LEN && (earliest || program.snapshots.latest().is_some())
+        {
             step = step.max(len * usize::from(SAMPLED));
         }
         self.due = at + self.ledger.count_down(program, best, step);

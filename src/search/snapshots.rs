@@ -17,7 +17,7 @@ pub(super) const GROWTH: u64 = 4;
 #[derive(Default)]
 pub(super) struct Snapshots {
     all: [OnceLock<Box<Snapshot>>; MAX_SNAPSHOTS],
-    /// Past their end, none is in use.
+    /// An index into `all`, or `u8::MAX` once that snapshot has been given up.
     latest: AtomicU8,
     guesses_starts: AtomicBool,
 }

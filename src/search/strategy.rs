@@ -21,8 +21,8 @@ const TINY_HAYSTACK: usize = 24;
 /// Required literals are sought only in a shorter haystack. Of a longer one, an anchored search may
 /// well read less than a scan would.
 const MAX_REQUIRED_HAYSTACK: usize = 256;
-/// A search of a longer one always counts a backoff down.
-pub(super) const MAX_UNCOUNTED: usize = 256;
+/// During a backoff of the prefilter, only a sample of the haystacks up to this length count it down.
+pub(super) const MAX_UNCOUNTED_LEN: usize = 256;
 /// A longer haystack is likely to have several lines.
 const MAX_LINE: usize = 1024;
 /// How many items at the start of a pattern may give required literals: more than rules that
@@ -64,7 +64,7 @@ pub(super) struct Strategy {
     pub(super) screen: Screen,
     /// Whether haystacks mostly have a match in their [head](super::head).
     pub(super) head: StrictScore,
-    /// Whether long ones mostly have one at a needle near their start.
+    /// Whether long ones mostly have one near their start.
     pub(super) near_start: StrictScore,
     /// For each look-ahead that an anchored pattern must pass, what it needs to find; the rarest
     /// first.
@@ -178,7 +178,7 @@ impl Strategy {
     #[inline(always)]
     pub(super) fn goes_without_prefilter(&self, input: Input<'_>) -> bool {
         self.prefilter_for(input).is_none()
-            || input.haystack.len() - input.start <= MAX_UNCOUNTED
+            || input.haystack.len() - input.start <= MAX_UNCOUNTED_LEN
                 && self.screen.has_backed_off()
                 && !sampling::is_sampled()
     }

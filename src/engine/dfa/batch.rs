@@ -48,8 +48,8 @@ pub(crate) struct Batched {
     pub(crate) count: u8,
     /// No further match starts before this position.
     pub(crate) next_start: usize,
-    /// How far it has read past that, in vain.
-    pub(crate) overread: usize,
+    /// How far it has read past that.
+    pub(crate) read_in_vain: usize,
     /// Whether it stopped at something that only an ordinary search can do.
     pub(crate) is_stuck: bool,
 }
@@ -135,7 +135,7 @@ impl Batch {
     ) -> Batched {
         let (alphabet, haystack) = (&cx.nfa.alphabet, cx.haystack.bytes);
         let Some(state) = dfa.start(cx.nfa, cx.haystack, Mode::Batch, from, &mut self.state) else {
-            return Batched { count: 0, next_start: from, overread: 0, is_stuck: true };
+            return Batched { count: 0, next_start: from, read_in_vain: 0, is_stuck: true };
         };
         self.base = (from as u32, from);
         let (mut cursor, mut at) =
@@ -190,6 +190,11 @@ impl Batch {
             dfa.clear_cache(Mode::Batch);
         }
         let next_start = if state.flags().has(Flags::IDLE) { at } else { self.position(restart) };
-        Batched { count, next_start, overread: at - next_start, is_stuck: outcome.unwrap_or(true) }
+        Batched {
+            count,
+            next_start,
+            read_in_vain: at - next_start,
+            is_stuck: outcome.unwrap_or(true),
+        }
     }
 }

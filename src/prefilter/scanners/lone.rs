@@ -39,7 +39,8 @@ pub(super) struct Lone {
     wait: AtomicU32,
     /// The full length of the last wait, which the next failure doubles.
     last_wait: AtomicU32,
-    /// Whether short haystacks mostly lack the first byte. It is `None` if the samples start as fast.
+    /// Whether short haystacks mostly lack the rarest byte. `None` if the samples need no shuffles, and so are
+    /// as fast on those.
     is_absent: Option<StrictScore>,
 }
 
@@ -59,7 +60,7 @@ impl Lone {
         (!bytes.is_empty()).then_some(Self { bytes, min_wait, turn, wait, last_wait, is_absent })
     }
 
-    /// Whether a short haystack is seen to lack the first byte. It is looked for only while most do.
+    /// Whether a short haystack is seen to lack the rarest byte. It is looked for only while most do.
     #[inline(always)]
     pub(super) fn rules_out(&self, isa: Isa, haystack: &[u8]) -> bool {
         let Some(score) = self.is_absent.as_ref().filter(|_| haystack.len() <= NEAR as usize)

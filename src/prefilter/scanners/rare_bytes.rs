@@ -27,7 +27,7 @@ const TELLING_LEN: usize = 64;
 pub(in crate::prefilter) struct RareBytes {
     samples: Samples,
     lone: Option<Lone>,
-    /// Whether the two rarest bytes need no shuffles.
+    /// Whether the two bytes that are tested first need no shuffles.
     pub(super) is_cheap: bool,
     /// A cautious estimate of how often the tested bytes pass. It allows for correlation, and for a text
     /// that resembles the needles.

@@ -16,7 +16,7 @@ const DIGIT_PENALTY: f32 = 16.0;
 const SHUFFLE_PENALTY: f32 = 3.0;
 /// To spare shuffles, the first sample may let so many times as much through at an offset.
 const MAX_WIDENING: f32 = 2.0;
-/// Two bytes that need none are worth a try by themselves if they pass less often than this.
+/// Two bytes that need no shuffles are worth a try by themselves if they pass less often than this.
 const MAX_CHEAP_PAIR_PROBABILITY: f32 = 1.0 / 500.0;
 
 pub(super) fn is_digit(set: &ByteSet) -> bool {

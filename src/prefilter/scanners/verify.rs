@@ -118,7 +118,7 @@ impl Candidate {
         Self { at, code: NonZeroUsize::MIN }
     }
 
-    /// The first needle that starts here. `None` if checking had become too costly.
+    /// The first needle that starts here. `None` if checking had become too costly, in this scan or in many.
     #[inline(always)]
     pub(crate) fn needle(self) -> Option<NeedleId> {
         self.code.get().checked_sub(2).map(NeedleId::new)

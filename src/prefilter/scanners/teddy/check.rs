@@ -115,8 +115,8 @@ impl Teddy {
         self.scan(masks, isa, &haystack[at..], &mut Checker { teddy: self, verifier, skipped: at })
     }
 
-    /// The text starts at the miss where some masks `failed`, after they had gone a `way`. While there are too
-    /// many misses, it takes in one mask after another that rejects the last of them.
+    /// The text starts at the miss where the `failed` masks gave up, after a scan of `way` bytes. While there are
+    /// too many misses, it takes in one mask after another that rejects the last of them.
     #[inline(never)]
     fn find_by_other_masks(
         &self,
@@ -150,6 +150,8 @@ impl Teddy {
     }
 
     /// No one scan learns from its first miss. But if such misses are frequent, the next scans begin with caution.
+    /// If no mask helps, other needles may be cheaper. A short scan then returns its miss unchecked, which makes
+    /// the search count what these cost, even behind a screen.
     #[inline(never)]
     fn find_after_miss(
         &self,
@@ -169,8 +171,8 @@ impl Teddy {
         let found = self.find_among_misses(count, isa, needles, haystack, at);
         if is_early && misses.count() > 0 && fails_spot_check() {
             self.caution.set(if is_rejected { Caution::AllMasks } else { Caution::Verifying });
-            // Other needles may be cheaper. This makes a search count what these cost, even behind a screen.
-            if !is_rejected && !needles.exact {
+            let is_short = found.map_or(haystack.len(), |it| it.at) <= LONG_HAYSTACK;
+            if !is_rejected && !needles.exact && is_short {
                 sampling::sample_next();
                 return Some(Candidate::unchecked(at));
             }
@@ -178,16 +180,17 @@ impl Teddy {
         found
     }
 
-    /// Checks one position without a scan.
+    /// Checks one position without a scan. The patience is counted from the start of the haystack.
     #[inline(always)]
-    pub(super) fn needle_at(
+    pub(super) fn check_position(
         &self,
         needles: &NeedleTable,
         haystack: &[u8],
         at: usize,
     ) -> Option<Candidate> {
-        let mut survivors = in_order(self.survivors(haystack, at));
-        Some(Candidate::new(at, survivors.find(|&id| needles.occurs_at(id, haystack, at))?))
+        let patience = needles.patience.for_groups_of(self.alike);
+        Verifier::new(needles, haystack, patience)
+            .verify(at, in_order(self.survivors(haystack, at)))
     }
 
     /// Leaves out the positions that start with more spaces than any needle does.

@@ -32,7 +32,6 @@ use self::masks::{
 use self::shared::Shared;
 use self::spaces::too_many_spaces;
 use super::batch::CandidateBatch;
-use super::misses::note_miss;
 use super::verify::{Candidate, NeedleTable};
 use crate::prefilter::byteset::{ByteBits, ByteSet};
 use crate::prefilter::needle::{Needle, SetTable};
@@ -144,7 +143,8 @@ impl Teddy {
     }
 
     /// After each stretch without a needle, skips to what the needles share. The stretches grow while that
-    /// gains little.
+    /// gains little. Where a skip ends just where a needle may start, that position is checked, and a good skip
+    /// is followed by the next with no stretch between them.
     #[inline(never)]
     fn find_far(&self, isa: Isa, needles: &NeedleTable, haystack: &[u8]) -> Option<Candidate> {
         let (mut at, mut stretch) = (0, NEAR);
@@ -163,10 +163,9 @@ impl Teddy {
             let has_paid = at - from > GOOD_SKIP;
             stretch = if has_paid { SHORT_STRETCH } else { SHORT_STRETCH.max(2 * stretch) };
             if self.shared.last().is_some_and(Shared::is_aligned) {
-                if let found @ Some(_) = self.needle_at(needles, haystack, at) {
-                    return found;
+                if let Some(found) = self.check_position(needles, &haystack[from..], at - from) {
+                    return Some(found.moved(from));
                 }
-                note_miss();
                 (at, stretch) = (at + 1, if has_paid { 0 } else { stretch });
             }
         }
