@@ -48,10 +48,7 @@ impl Searcher {
     #[inline(always)]
     fn is_match_by_needles(&self, strategy: &Strategy, best: &Prefilter, bytes: &[u8]) -> bool {
         match best.proves_match && strategy.screen.may_be_best() {
-            // The DFA alone may be the faster, which only a search with scratch memory can tell.
-            true if best.may_lose_to_dfa && sampling::is_sampled() => {
-                self.is_match_with_prefilter(strategy, bytes, None)
-            }
+            true if best.may_lose_to_dfa => self.has_needle_or_measure(strategy, best, bytes),
             true => self.has_needle(strategy, best, bytes),
             false => self.is_match_filtered(strategy, bytes),
         }
@@ -123,6 +120,20 @@ impl Searcher {
             None => self.is_match_in_general(bytes, found.at, Anchor::None),
         };
         self.sampled(strategy, bytes, has_match)
+    }
+
+    /// The same where the DFA alone may be the faster, which only a search with scratch memory can tell.
+    #[inline(never)]
+    fn has_needle_or_measure(
+        &self,
+        strategy: &Strategy,
+        needles: &Prefilter,
+        bytes: &[u8],
+    ) -> bool {
+        match sampling::is_sampled() {
+            true => self.is_match_with_prefilter(strategy, bytes, None),
+            false => self.has_needle(strategy, needles, bytes),
+        }
     }
 
     #[inline(never)]

@@ -217,7 +217,9 @@ impl Ledger {
         });
         // The costs are rough, and true candidates are a part of each. So the best needles win a near tie.
         ranking.sort_by_key(|&(cost, choice)| match choice {
-            Some(Choice::Best) if cost < self.dfa_cost => cost - cost / 7,
+            Some(Choice::Best) if cost < self.dfa_cost => {
+                cost - (cost - best.scan_cost) / 7 - best.scan_cost / 12
+            }
             _ => cost,
         });
         let [(cost, choice), (mut runner_up, _), ..] = ranking;

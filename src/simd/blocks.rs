@@ -129,13 +129,7 @@ pub(crate) unsafe fn find_block<V: Vector, K: Kernel<V>, T>(
                 // The last block may start with positions that the one before it has tested.
                 (block, overlap) = (last, block - last);
                 // SAFETY: this block ends at `count`, so each of its positions has `span` bytes.
-                break unsafe {
-                    let second = kernel.test(cpu, Whole(base.add(last + V::LANES)));
-                    match overlap < V::LANES {
-                        true => [kernel.test(cpu, Whole(base.add(last))), second],
-                        false => [second; 2],
-                    }
-                };
+                break unsafe { test_block(cpu, kernel, base.add(last)) };
             }
             // SAFETY: this block starts before the last one.
             let pair = unsafe { test_block(cpu, kernel, base.add(block)) };

@@ -12,7 +12,7 @@ use super::sample::TestedByte;
 use super::verify::{Candidate, NeedleTable, Patience, Verifier};
 use crate::prefilter::frequencies;
 use crate::sampling::{self, StrictScore};
-use crate::simd::{Isa, blocks};
+use crate::simd::Isa;
 
 /// A byte is tried alone if it is rarer than this, or however common it is if the samples need shuffles.
 const MAX_PROBABILITY: f32 = 1.0 / 100.0;
@@ -76,10 +76,10 @@ impl Lone {
         is_absent
     }
 
-    /// Whether the haystack is long enough for a try.
+    /// Whether the haystack reaches well past what the samples scan first.
     #[inline(always)]
-    pub(super) fn suits(&self, haystack: &[u8]) -> bool {
-        haystack.len() > 2 * blocks::SHORT.max(self.min_wait as usize)
+    pub(super) fn may_help(&self, haystack: &[u8]) -> bool {
+        haystack.len() > 2 * self.min_wait as usize
     }
 
     /// Whether a scan is likely to be as fast as that for the first byte.

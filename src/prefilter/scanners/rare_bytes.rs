@@ -16,7 +16,7 @@ use super::verify::{Candidate, NeedleTable};
 use crate::prefilter::byteset::ByteSet;
 use crate::prefilter::frequencies;
 use crate::prefilter::needle::{Needle, SetTable};
-use crate::simd::Isa;
+use crate::simd::{Isa, blocks};
 
 /// Two bytes are worth a try if they pass less often than this.
 const PAIR_PROBABILITY: f32 = 1.0 / 1000.0;
@@ -158,9 +158,26 @@ impl RareBytes {
         haystack: &[u8],
     ) -> Option<Candidate> {
         match &self.lone {
-            Some(lone) if lone.rules_out(isa, haystack) => None,
-            Some(lone) if lone.suits(haystack) => self.find_far(lone, isa, needles, haystack),
+            Some(lone) if lone.may_help(haystack) => self.find_with(lone, isa, needles, haystack),
             _ => self.samples.find_by_first(isa, needles, haystack),
+        }
+    }
+
+    /// It is not inlined, so that the scans that have no use for it stay small.
+    #[inline(never)]
+    fn find_with(
+        &self,
+        lone: &Lone,
+        isa: Isa,
+        needles: &NeedleTable,
+        haystack: &[u8],
+    ) -> Option<Candidate> {
+        if lone.rules_out(isa, haystack) {
+            None
+        } else if haystack.len() <= 2 * blocks::SHORT {
+            self.samples.find_by_first(isa, needles, haystack)
+        } else {
+            self.find_far(lone, isa, needles, haystack)
         }
     }
 
