@@ -213,6 +213,21 @@ fn a_closure_follows_empty_moves_alone() {
     assert_eq!(nfa.epsilon_closure(&[r]), [r]);
 }
 
+/// Taking out the states from one end would nest an option for each letter.
+#[test]
+fn the_pattern_for_all_prefixes_of_a_long_word_can_be_read_back() {
+    let mut nfa = Nfa::new(['a', 'b'].map(CharSet::from), "start").unwrap();
+    let mut last = nfa.start();
+    for (number, letter) in "ab".chars().cycle().take(500).enumerate() {
+        let next = nfa.add_state(&number.to_string()).unwrap();
+        nfa.add_transition(last, nfa.symbol(letter), next);
+        nfa.set_accepting(next, true);
+        last = next;
+    }
+    let written = nfa.to_pattern(limit()).unwrap();
+    assert_eq!(pattern(&written).distinguishing_word(&nfa, limit()), Ok(None));
+}
+
 #[test]
 fn errors_name_their_cause() {
     for (error, cause) in [

@@ -55,6 +55,7 @@ fn groups_that_outgrow_the_backtracker_or_the_rows_of_the_tagged_dfa() {
         &RegexBuilder::new(&wide).dfa_size_limit(1 << 16).build().unwrap(),
         &"a".repeat(12),
     );
+    assert_as_regex(&Regex::new(&wide).unwrap(), &"a".repeat(140));
 }
 
 #[test]
@@ -132,6 +133,17 @@ fn debug_names_the_patterns_and_the_haystack() {
         (format!("{:?}", bytes::Regex::new("a").unwrap().stream()), r#"["a"], settled: 0"#),
     ] {
         assert!(shown.contains(part), "{shown}");
+    }
+}
+
+#[test]
+#[allow(deprecated)]
+fn errors_have_the_description_of_regex() {
+    use std::error::Error;
+    for pattern in ["(", "a{1000}{1000}{1000}"] {
+        let (ours, theirs) =
+            (Regex::new(pattern).unwrap_err(), regex::Regex::new(pattern).unwrap_err());
+        assert_eq!(ours.description(), theirs.description());
     }
 }
 
@@ -309,6 +321,32 @@ fn groups_are_found_without_a_cache_while_a_look_ahead_waits_for_text() {
         }
     }
     assert_eq!(found, [true, false, false]);
+}
+
+#[test]
+fn groups_of_a_look_ahead_wait_for_an_inner_look_ahead() {
+    let mut stream = bytes::Regex::new(r"(?=(a|ab)(?:b(?=\w*!)(b))?)a").unwrap().stream();
+    let mut found = Vec::new();
+    for chunk in ["abb", "b", "! a", "bbb", " "] {
+        stream.feed(chunk.as_bytes()).unwrap();
+        while let Some(groups) = stream.next_captures() {
+            found.push(groups.get(2).map(|it| it.range()));
+        }
+    }
+    assert_eq!(found, [Some(2..3), None]);
+}
+
+/// Each class holds the characters with one bit set, so 14 of them tell 16,384 characters apart.
+#[test]
+fn few_states_over_a_huge_alphabet_are_searched_without_a_cache() {
+    let letter = |number: u32| char::from_u32(0x4E00 + number).unwrap();
+    let class = |bit: u32| {
+        (0..1 << 14).filter(|&it: &u32| it >> bit & 1 == 1).map(letter).collect::<String>()
+    };
+    let pattern: String = (0..14).map(|bit| format!("[{}]", class(bit))).collect();
+    let word: String = (0..14).map(|bit| letter(1 << bit)).collect();
+    let text = format!("{}{word} ", word.chars().rev().collect::<String>()).repeat(50);
+    assert_as_regex(&RegexBuilder::new(&pattern).dfa_size_limit(0).build().unwrap(), &text);
 }
 
 #[test]

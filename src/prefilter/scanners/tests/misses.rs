@@ -105,6 +105,20 @@ fn a_cluster_of_misses_does_not_slow_the_rest_of_a_scan() {
     assert!(misses.iter().all(|&count| count >= 90), "{misses:?}");
 }
 
+#[test]
+fn a_needle_is_found_at_any_distance_after_a_cluster_of_misses() {
+    let Fixture { needles, sets, .. } = &Fixture::of_words(&["big"]);
+    let table = NeedleTable::new(needles, sets, true);
+    for (gap, isa) in
+        (0..20_000).step_by(499).flat_map(|it| Isa::available().map(move |isa| (it, isa)))
+    {
+        let before = "b-g ".repeat(50) + &" ".repeat(gap);
+        let scanner = RareBytes::new(needles, sets, TestedSets::Any);
+        let found = scanner.find(isa, &table, format!("{before}big, big").as_bytes());
+        assert_eq!(found, Some(Candidate::of_only_needle(before.len())), "{gap}, {isa:?}");
+    }
+}
+
 /// Any three letters of the word are in one of the others.
 #[test]
 fn a_common_word_is_sought_by_four_bytes() {
