@@ -53,6 +53,21 @@ fn groups_allocate_at_most_once() {
 }
 
 #[test]
+fn a_pattern_is_not_compiled_until_a_haystack_holds_the_strings_that_it_needs() {
+    for (pattern, lacking, holding) in [
+        (r"\w+@example\.\w+", "write to nobody", "write to me@example.org"),
+        (r"(?i)(?:quiz|jazz)\d+", "test 12", "JAZZ12"),
+        (r"\d+(kHz)+", "440 Hz", "44kHz"),
+    ] {
+        let re = Regex::new(pattern).unwrap();
+        SEEN.set((0, 0));
+        assert!(!re.is_match(lacking) && re.find(lacking).is_none(), "{pattern}");
+        assert_eq!(SEEN.get().0, 0, "{pattern}");
+        assert!(re.is_match(holding) && SEEN.get().0 > 0, "{pattern}");
+    }
+}
+
+#[test]
 fn replacing_allocates_nothing_for_each_match() {
     let re = Regex::new("(a)(b)(c)(d)").unwrap();
     let haystack = "abcd ".repeat(100);
