@@ -6,15 +6,20 @@ use super::*;
 const MAX_HAYSTACK: usize = 420;
 
 impl Fixture {
-    fn naive(&self, haystack: &[u8]) -> Option<Candidate> {
-        (0..haystack.len()).find_map(|at| {
-            let occurs = |needle: &Needle| {
+    /// Every occurrence of a needle with its end, by position and then by needle.
+    fn occurrences(&self, haystack: &[u8]) -> impl Iterator<Item = (Candidate, usize)> {
+        (0..haystack.len()).flat_map(move |at| {
+            self.needles.iter().enumerate().filter_map(move |(index, needle)| {
                 let mut pairs = needle.sets.iter().zip(&haystack[at..]);
-                pairs.len() == needle.len()
-                    && pairs.all(|(&set, &byte)| self.sets[set].contains(byte))
-            };
-            Some(Candidate::new(at, NeedleId::new(self.needles.iter().position(occurs)?)))
+                let occurs = pairs.len() == needle.len()
+                    && pairs.all(|(&set, &byte)| self.sets[set].contains(byte));
+                occurs.then(|| (Candidate::new(at, NeedleId::new(index)), at + needle.len()))
+            })
         })
+    }
+
+    fn naive(&self, haystack: &[u8]) -> Option<Candidate> {
+        self.occurrences(haystack).next().map(|(candidate, _)| candidate)
     }
 
     /// A random string that one of the needles matches.
@@ -37,9 +42,10 @@ impl Fixture {
             near_miss[changed] = rng.u8(..);
             text[rng.usize(..=at)..][..near_miss.len()].copy_from_slice(&near_miss);
             text[at..][..needle.len()].copy_from_slice(&needle);
+            let all: Vec<_> = self.occurrences(&text[..MAX_HAYSTACK]).collect();
             for len in at..=MAX_HAYSTACK {
                 let haystack = &text[..len];
-                let expected = self.naive(haystack);
+                let expected = all.iter().find(|&&(_, end)| end <= len).map(|&(first, _)| first);
                 for isa in Isa::available() {
                     assert_eq!(
                         find(isa, haystack),
