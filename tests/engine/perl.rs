@@ -51,6 +51,23 @@ fn a_possessive_repeat_of_one_class_needs_no_query() {
 }
 
 #[test]
+fn is_match_does_not_skip_an_optional_start_on_which_the_rest_depends() {
+    let filler = "It is only filler. ".repeat(200);
+    for (pattern, matching, other) in [
+        ("(?>[xq]?)qzj", "xqzj", "qzj"),
+        ("x?qzj(?=7)", "qzj7", "xqzj8"),
+        (r"(x)?qzj\1", "xqzjx", "qzjx"),
+    ] {
+        let regex = Regex::new(pattern).unwrap();
+        // A regex gets its prefilter once it has read enough.
+        for _ in 0..100 {
+            let is_match = |text| regex.is_match(format!("{filler}{text}{filler}").as_bytes());
+            assert_eq!([matching, other].map(is_match), [true, false], "{pattern}");
+        }
+    }
+}
+
+#[test]
 fn a_reference_that_fails_lets_a_negative_look_around_hold_inside_a_character() {
     let regex = Regex::new(r"(?!\1)(|в)").unwrap();
     assert_eq!(regex.find_at("в".as_bytes(), 1).unwrap().range(), 1..1);

@@ -414,7 +414,7 @@ mod tests {
     /// The unchecked loads rest on this check, which no correct caller fails.
     #[test]
     fn a_state_needs_whole_words_inside_the_table() {
-        let table = Table { words: vec![0; 8], width: 2 };
+        let table = Table { words: vec![0; 10], width: 3 };
         let has_room = [0, 4 * WORD, 5 * WORD, 2].map(|id| table.has_room_at(DfaStateId(id)));
         assert_eq!(has_room, [true, true, false, false]);
     }
