@@ -14,6 +14,13 @@ pub fn prepare_process() {
     unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
 }
 
+/// Writes `message` to standard error and ends the process. It takes no lock and allocates nothing.
+pub fn exit_without_locking(message: &[u8], status: u8) -> ! {
+    _ = rustix::io::retry_on_intr(|| rustix::io::write(io::stderr(), message));
+    // SAFETY: `_exit` may be called at any time, and runs no code of this program.
+    unsafe { libc::_exit(status.into()) }
+}
+
 pub fn name_from(bytes: &[u8]) -> Cow<'_, OsStr> {
     OsStr::from_bytes(bytes).into()
 }

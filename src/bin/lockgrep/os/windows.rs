@@ -21,6 +21,12 @@ pub fn prepare_process() {
     LazyLock::force(&READS_ESCAPES);
 }
 
+/// Writes `message` to standard error and ends the process. It waits for no stream's lock and allocates nothing.
+pub fn exit_without_locking(message: &[u8], status: u8) -> ! {
+    _ = duplicate(io::stderr()).and_then(|mut stream| stream.write_all(message));
+    std::process::exit(status.into())
+}
+
 /// An unpaired surrogate is lost, so the result may be matched against but not opened.
 pub fn name_from(bytes: &[u8]) -> Cow<'_, OsStr> {
     match String::from_utf8_lossy(bytes) {
