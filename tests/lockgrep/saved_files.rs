@@ -79,33 +79,75 @@ fn a_file_of_patterns_may_be_saved_in_those_ways_too() {
     assert_eq!(folder.grep(&["-xf", "p", "f"]), "a\né\n");
 }
 
+fn not_utf8(file: &str) -> String {
+    format!(
+        "lockgrep: {file}: is not UTF-8, which can hide matches; name its encoding with --encoding\n"
+    )
+}
+
 #[test]
-fn an_unmarked_encoding_is_named_when_it_hides_a_match() {
+fn an_unmarked_file_is_decoded_only_by_the_encoding_given() {
+    for (pattern, text, encoding) in [
+        ("café", b"un caf\xE9 noir\n".to_vec(), "windows-1252"),
+        ("мир", b"\xEC\xE8\xF0\n".to_vec(), "windows-1251"),
+        ("text", utf16("plain\ntext\n", u16::to_be_bytes), "utf-16be"),
+    ] {
+        let folder = Folder::with(&[("f", text)]);
+        assert_eq!(folder.run(&["-c", pattern, "f"]).text(), "0\n");
+        assert_eq!(folder.grep(&["-c", "--encoding", encoding, pattern, "f"]), "1\n");
+    }
+}
+
+#[test]
+fn a_pattern_outside_ascii_gets_a_message_for_text_that_is_not_utf8() {
     let folder = Folder::with(&[
         ("d/latin", b"un caf\xE9 noir\n".to_vec()),
-        ("d/russian", b"\xEC\xE8\xF0\n".to_vec()),
-        ("d/wide", utf16("plain\ntext\n", u16::to_be_bytes)),
+        ("d/clean", "thé\n".into()),
+        ("d/binary", b"caf\xE9\0\n".to_vec()),
+        ("d/wide", utf16("un café noir\n", u16::to_le_bytes)),
+        ("d/marked", utf16("\u{FEFF}thé\n", u16::to_le_bytes)),
+        ("bytes", b"caf\xE9\n".to_vec()),
     ]);
-    let cases = [
-        ("café", "latin", "windows-1252"),
-        (r"caf\w ", "latin", "windows-1252"),
-        ("мир", "russian", "windows-1251"),
-        ("text", "wide", "utf-16be"),
-    ];
-    for (pattern, file, encoding) in cases {
-        let outcome = folder.run(&[pattern, "d"]);
-        assert_eq!((outcome.status, outcome.stderr.lines().count()), (Some(1), 1), "{outcome:?}");
-        assert!(
-            outcome.stderr.contains(file)
-                && outcome.stderr.contains(&format!("--encoding {encoding}"))
-        );
-        assert_eq!(
-            folder.grep(&["-c", "--encoding", encoding, pattern, &format!("d/{file}")]),
-            "1\n"
-        );
+    for (search, status) in
+        [(&["café"][..], 1), (&["мир"], 1), (&["noir", "--and", "é"], 1), (&["-l", "noir|ü"], 0)]
+    {
+        let outcome = folder.run(&[search, &["-r", "d"]].concat());
+        assert_eq!((outcome.status, outcome.stderr), (Some(status), not_utf8("d/latin")));
     }
-    assert_eq!(grep(&["-c", "^"], "text with a stray\0NUL\n"), "2\n");
-    assert_eq!(folder.grep(&["-l", "noir|ü", "d"]), "d/latin\n");
+    for silent in [
+        &[r"caf\w "][..],
+        &["caf. x"],
+        &["-s", "café"],
+        &["-U", "café"],
+        &["--encoding=utf-8", "café"],
+    ] {
+        assert_eq!(folder.grep(&[silent, &["-r", "d"]].concat()), "");
+    }
+    assert_eq!(folder.grep(&["-cf", "bytes", "d/latin"]), "1\n");
+}
+
+#[test]
+#[cfg(unix)]
+fn grep_and_rg_say_nothing_of_encodings() {
+    use crate::support::{LOCKGREP, Outcome};
+    use std::os::unix::process::CommandExt;
+
+    let folder = Folder::with(&[("f", b"caf\xE9\n")]);
+    for name in ["grep", "rg"] {
+        let outcome = Outcome::of(folder.command(LOCKGREP).arg0(name).args(["café", "f"]));
+        assert_eq!((outcome.status, &*outcome.stderr), (Some(1), ""), "{name}");
+    }
+}
+
+#[test]
+fn a_large_file_that_is_not_utf8_gets_one_message() {
+    let megabyte = "a line of thé\n".repeat(70_000).into_bytes();
+    let text = [&megabyte[..], b"caf\xE9\n"].concat().repeat(6);
+    let folder = Folder::with(&[("f", text)]);
+    for threads in ["-j1", "-j2"] {
+        let outcome = folder.run(&[threads, "-c", "thé", "f"]);
+        assert_eq!((outcome.text(), &outcome.stderr), ("420000\n", &not_utf8("f")));
+    }
 }
 
 #[test]

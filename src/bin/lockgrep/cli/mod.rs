@@ -19,7 +19,9 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use error::Error;
 use flags::{Flags, When};
 use options::{search_options, style};
-use patterns::{dialect, pattern_options, patterns, selects_nothing, take_first_operand};
+use patterns::{
+    dialect, has_non_ascii, pattern_options, patterns, selects_nothing, take_first_operand,
+};
 
 use crate::message::{exit_on_write_error, print_message, program_name};
 use crate::pattern::{Dialect, Locale, Matcher};
@@ -79,6 +81,7 @@ pub fn parse() -> Result<Action, Error> {
         }
         _ => {}
     }
+    search.checks_encoding &= has_non_ascii(&patterns) && matcher.may_match_non_ascii();
     search.decoding.keep_utf8_bom |=
         matcher.mentions_byte_order_mark() && !personality.is_ripgrep();
     Ok(Action::Search(Box::new(Settings { matcher, search, style }), Box::new(walk)))

@@ -35,6 +35,7 @@ pub fn search_options(flags: &Flags, personality: Personality) -> Result<SearchO
         (flags.text, BinaryFiles::Text),
         (flags.skip_binary, BinaryFiles::WithoutMatch),
     ]);
+    let decoding = decoding(flags)?;
     Ok(SearchOptions {
         mode,
         quiet: flags.quiet,
@@ -46,11 +47,14 @@ pub fn search_options(flags: &Flags, personality: Personality) -> Result<SearchO
         counts_zero: flags.include_zero,
         decompresses: flags.search_zip,
         binary: binary.or(flags.binary_files),
-        decoding: decoding(flags)?,
+        decoding,
         label: bytes_or(&flags.label, "(standard input)"),
         name_files: first_given([(flags.with_filename, true), (flags.no_filename, false)]),
         messages: !flags.no_messages,
-        hints: personality == Personality::Lockgrep,
+        checks_encoding: personality == Personality::Lockgrep
+            && !flags.no_messages
+            && decoding.heed_bom
+            && decoding.encoding.is_none(),
         line_buffered: flags.line_buffered || io::stdout().is_terminal(),
         stats: (flags.stats || flags.json) && !flags.files,
         threads: flags.threads.and_then(|threads| usize::from(threads).try_into().ok()),

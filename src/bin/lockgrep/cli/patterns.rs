@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use super::error::Error;
 use super::flags::{Engine, Flags, first_given};
 use super::list::read_list;
+use crate::input::is_utf8;
 use crate::output::Style;
 use crate::pattern::{Case, Dialect, Extent, Locale, PatternOptions, Patterns};
 use crate::personality::Personality;
@@ -58,6 +59,13 @@ pub fn patterns(flags: &Flags, personality: Personality) -> Result<Patterns, Err
     let (required, forbidden) =
         (flags.and.iter().map(split).collect(), flags.not.iter().map(split).collect());
     Ok(Patterns { main, required, forbidden })
+}
+
+/// Whether some pattern has a character outside ASCII. A pattern that is not UTF-8 has bytes instead, and finds them
+/// in a file as it is.
+pub fn has_non_ascii(patterns: &Patterns) -> bool {
+    let conditions = patterns.required.iter().chain(&patterns.forbidden).flatten();
+    patterns.main.iter().chain(conditions).any(|pattern| !pattern.is_ascii() && is_utf8(pattern))
 }
 
 /// Whether it is clear, without reading any input, that no line can be selected.

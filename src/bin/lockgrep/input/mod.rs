@@ -3,11 +3,9 @@
 mod block;
 mod decoding;
 mod decompress;
-mod hint;
 mod reader;
 
 pub use block::{BLOCK_SIZE, Block, End, SpecialBytes};
 pub use decoding::{Decoding, is_utf8};
 pub use decompress::Decompressor;
-pub use hint::EncodingHint;
 pub use reader::{ReadOptions, Reader};

@@ -10,7 +10,6 @@ use memchr::{memchr, memrchr};
 
 use super::block::{BLOCK_SIZE, Block, End, SpecialBytes};
 use super::decoding::Decoding;
-use super::hint::EncodingHint;
 use crate::{memory, os};
 
 const CACHE_LINE: usize = 64;
@@ -42,13 +41,11 @@ pub struct Reader<'a> {
     consumed: u64,
     decoder: Option<Decoder>,
     first_nul: Option<u64>,
-    hint: Option<EncodingHint>,
     at_end: bool,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(file: &'a File, options: ReadOptions, buffer: &'a mut Vec<u8>) -> Reader<'a> {
-        let (decoder, first_nul, hint) = (None, None, None);
         Reader {
             file,
             options,
@@ -57,16 +54,14 @@ impl<'a> Reader<'a> {
             end: 0,
             offset: 0,
             consumed: 0,
-            decoder,
-            first_nul,
-            hint,
+            decoder: None,
+            first_nul: None,
             at_end: false,
         }
     }
 
-    /// The next block. Only the last may be empty. The first comes with a hint if the file starts like one in an
-    /// encoding that is not being decoded.
-    pub fn next(&mut self) -> io::Result<(Block<'_>, Option<EncodingHint>)> {
+    /// The next block. Only the last may be empty.
+    pub fn next(&mut self) -> io::Result<Block<'_>> {
         let terminator = self.options.terminator;
         self.move_to_front();
         let mut carriage_returns = memchr(b'\r', &self.buffer[self.start..self.end]).is_some();
@@ -96,10 +91,7 @@ impl<'a> Reader<'a> {
         let (text, offset) = (&self.buffer[self.start..cut], self.offset);
         self.offset += text.len() as u64;
         self.start = cut;
-        Ok((
-            Block { text, offset, carriage_returns, first_nul: self.first_nul, end },
-            self.hint.take(),
-        ))
+        Ok(Block { text, offset, carriage_returns, first_nul: self.first_nul, end })
     }
 
     /// Moves what is left to the front of the buffer, so that the next read starts on a cache line. AMD's processors
@@ -122,9 +114,6 @@ impl<'a> Reader<'a> {
         if first {
             let head = &self.buffer[from..self.end];
             let (bom_len, encoding) = self.options.decoding.detect(head);
-            if self.options.terminator != 0 {
-                self.hint = EncodingHint::of_head(head, self.at_end);
-            }
             self.decoder = encoding.map(Encoding::new_decoder_without_bom_handling);
             self.offset = if encoding.is_none() { bom_len as u64 } else { 0 };
             from += bom_len;

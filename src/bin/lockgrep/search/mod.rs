@@ -2,7 +2,6 @@
 //! prints them.
 
 mod context;
-mod encoding;
 mod lines;
 mod multiline;
 mod parallel;
@@ -108,16 +107,13 @@ fn scan(
             // The read may wait, so what has been found is shown first.
             report.writer().flush_if_nonempty();
         }
-        let (block, hint) = reader.next()?;
+        let block = reader.next()?;
         report.note_start(&block);
-        if let Some(hint) = hint {
-            report.show_hint(&hint);
-        }
         if report.check_binary(&block).is_break() {
             return Ok(());
         }
         if report.checks_encoding() && block.first_nul.is_none() && !is_utf8(block.text) {
-            report.check_encoding(block.text);
+            report.warn_not_utf8();
         }
         let flow = match &mut multiline {
             Some(multiline) => multiline.push(&block, selection, report)?,

@@ -192,7 +192,7 @@ fn report_ready<'m, 'r, 'a, 'w>(
                 drop(state);
                 let text = &chunk.bytes[lines];
                 if !chunk.valid_utf8 {
-                    report.check_encoding(text);
+                    report.warn_not_utf8();
                 }
                 let flow = report.block(&middle_block(text, offset), &chunk.selection);
                 state = lock(progress);

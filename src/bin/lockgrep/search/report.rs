@@ -6,11 +6,10 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::context::Context;
-use super::encoding::EncodingCheck;
 use super::select::{Selected, Selection};
 use super::settings::{BinaryFiles, Mode, Settings};
 use super::source::Source;
-use crate::input::{Block, EncodingHint, End};
+use crate::input::{Block, End};
 use crate::output::{Matches, Printer, Record, Role, Stats, TextPrinter, Writer};
 use crate::pattern::Match;
 
@@ -19,7 +18,8 @@ pub struct Report<'a, 'w> {
     source: &'a Source<'a>,
     printer: Printer<'a, 'w>,
     context: Context<'a>,
-    encoding: EncodingCheck<'a>,
+    /// Whether text that is not UTF-8 gets a message. A file gets at most one.
+    checks_encoding: bool,
     stats: Stats,
     /// The number of the first line of the next block.
     number: u64,
@@ -52,7 +52,7 @@ impl<'a, 'w> Report<'a, 'w> {
             source,
             printer: Printer::new(text, settings.hides_invalid_text(), writer),
             context: Context::new(settings),
-            encoding: EncodingCheck::new(settings),
+            checks_encoding: search.checks_encoding,
             stats: Stats { searches: 1, ..Stats::default() },
             number: 1,
             selected_to: 0,
@@ -115,20 +115,14 @@ impl<'a, 'w> Report<'a, 'w> {
         }
     }
 
-    pub fn show_hint(&mut self, hint: &EncodingHint) {
-        if self.encoding.conclude(hint) {
-            self.warn(hint);
-        }
-    }
-
-    /// Whether text that is not UTF-8 should be passed to `check_encoding`.
+    /// Whether `warn_not_utf8` has anything to say. If not, the text need not be validated.
     pub fn checks_encoding(&self) -> bool {
-        self.encoding.is_active()
+        self.checks_encoding
     }
 
-    pub fn check_encoding(&mut self, text: &[u8]) {
-        if let Some(hint) = self.encoding.try_lines(text) {
-            self.show_hint(&hint);
+    pub fn warn_not_utf8(&mut self) {
+        if std::mem::take(&mut self.checks_encoding) {
+            self.warn("is not UTF-8, which can hide matches; name its encoding with --encoding");
         }
     }
 

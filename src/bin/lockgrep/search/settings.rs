@@ -75,7 +75,8 @@ pub struct SearchOptions {
     pub label: Vec<u8>,
     pub name_files: Option<bool>,
     pub messages: bool,
-    pub hints: bool,
+    /// Whether a text file that is not UTF-8 gets a message that names `--encoding`.
+    pub checks_encoding: bool,
     pub line_buffered: bool,
     pub stats: bool,
     pub threads: Option<NonZero<usize>>,
@@ -88,10 +89,5 @@ impl SearchOptions {
         let cores =
             || *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, NonZero::get));
         self.threads.map_or_else(cores, NonZero::get)
-    }
-
-    /// Whether to say so when a file seems to be in an encoding that hides matches.
-    pub fn shows_encoding_hints(&self) -> bool {
-        self.messages && self.hints && self.decoding.heed_bom && self.decoding.encoding.is_none()
     }
 }
