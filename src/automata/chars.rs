@@ -32,12 +32,23 @@ static NAMED: LazyLock<Vec<(&str, CharSet)>> = LazyLock::new(|| {
 });
 
 impl CharSet {
+    /// Takes ranges of code points, of which the surrogates are left out.
+    ///
+    /// U+D7FF and U+E000 are neighbours among characters, but `ClassUnicode` does not join ranges
+    /// that meet there. They are joined here, so that equal sets have equal ranges.
     pub(super) fn from_ranges(ranges: impl IntoIterator<Item = (u32, u32)>) -> Self {
-        let first = |code| char::from_u32(code).unwrap_or('\u{E000}');
-        let last = |code| char::from_u32(code).unwrap_or('\u{D7FF}');
-        Self(ClassUnicode::new(
-            ranges.into_iter().map(|(a, b)| ClassUnicodeRange::new(first(a), last(b))),
-        ))
+        const BEFORE_SURROGATES: char = '\u{D7FF}';
+        const AFTER_SURROGATES: char = '\u{E000}';
+        let ranges = ranges.into_iter().filter_map(|(first, last)| {
+            let first = char::from_u32(first).unwrap_or(AFTER_SURROGATES);
+            let last = char::from_u32(last).unwrap_or(BEFORE_SURROGATES);
+            (first <= last).then(|| ClassUnicodeRange::new(first, last))
+        });
+        let mut set = Self(ClassUnicode::new(ranges));
+        if set.contains(BEFORE_SURROGATES) && set.contains(AFTER_SURROGATES) {
+            set.0.push(ClassUnicodeRange::new(BEFORE_SURROGATES, AFTER_SURROGATES));
+        }
+        set
     }
 
     fn ranges(&self) -> impl Iterator<Item = (u32, u32)> {
