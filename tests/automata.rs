@@ -194,6 +194,30 @@ fn a_pattern_means_what_it_matches_whole() {
     }
 }
 
+/// U+D7FF and U+E000 are neighbours. Every set of the characters around them is tried.
+#[test]
+fn sets_around_the_surrogates_have_one_form_and_the_right_complement() {
+    let near = ['\u{D7FE}', '\u{D7FF}', '\u{E000}', '\u{E001}'];
+    let anything = pattern(r"[\s\S]");
+    for bits in 1..1 << near.len() {
+        let members: Vec<_> =
+            (0..near.len()).filter(|at| bits >> at & 1 == 1).map(|at| near[at]).collect();
+        let set = CharSet::union(&members.iter().map(|&c| c.into()).collect::<Vec<_>>());
+        assert_eq!(set.char_ranges().flatten().collect::<Vec<_>>(), members);
+        assert_eq!(set.char_ranges().count(), u32::count_ones(bits & !(bits << 1)) as usize);
+        let others = anything.difference(&pattern(&set.to_string()), limit()).unwrap();
+        let back = pattern(&others.to_pattern(limit()).unwrap());
+        for c in near.into_iter().chain(['\0', char::MAX]) {
+            let word = c.to_string();
+            assert_eq!([others.accepts(&word), back.accepts(&word)], [!members.contains(&c); 2]);
+        }
+        others
+            .alphabet()
+            .for_each(|(_, set)| assert_eq!(set.to_string().parse().as_ref(), Ok(set)));
+    }
+    assert_eq!(r"[\x{D7FF}\x{E000}]".parse::<CharSet>(), r"[\x{D7FF}-\x{E000}]".parse());
+}
+
 #[test]
 fn an_early_witness_is_cheap() {
     let (huge, small) = (pattern("[01]*1[01]{40}"), Limit::states(100));
@@ -286,10 +310,11 @@ mod program {
                 random(seed, "<é").union(&pattern(r"[\w--é]\s?")).to_pattern(limit()).unwrap();
             for (kind, format) in [("nfa", "json"), ("nfa", "jff"), ("dfa", "json"), ("dfa", "jff")]
             {
-                let output = lockstep(&[kind, "--format", format, &text], "").1;
-                let file = output.split("lockstep: warning").next().unwrap().to_owned();
+                let alphabet: &[_] =
+                    if format == "jff" { &["--alphabet", "<éa_ \n😀"] } else { &[] };
+                let file = lockstep(&[&[kind, "--format", format, &text], alphabet].concat(), "").1;
                 assert_eq!(
-                    lockstep(&["equiv", "-f", "f", &text], &file),
+                    lockstep(&[&["equiv", "-f", "f", &text], alphabet].concat(), &file),
                     (0, String::new()),
                     "{file}"
                 );
@@ -303,12 +328,22 @@ mod program {
 
     #[test]
     fn files_of_the_first_release_keep_their_language() {
-        let files = [include_str!("fixtures/first.json"), include_str!("fixtures/first.jff")];
-        for file in files {
-            let pattern = include_str!("fixtures/first.txt").trim_end();
-            assert_eq!(lockstep(&["equiv", "-f", "f", pattern], file), (0, String::new()));
-        }
+        let equiv = ["equiv", "-f", "f", include_str!("fixtures/first.txt").trim_end()];
+        assert_eq!(lockstep(&equiv, include_str!("fixtures/first.json")), (0, String::new()));
+        let (status, output) = lockstep(&equiv, include_str!("fixtures/first.jff"));
+        assert!(status == 0 && output.lines().all(|line| line.contains("but JFLAP")), "{output}");
     }
+
+    /// Stored files have a transition for each range, beside classes that have no such ranges.
+    #[test]
+    fn files_of_ranges_and_classes_keep_their_language() {
+        let labels =
+            ["[0-9]", "[[-[]", r"\", "[]-^]", "&#9;", r"\x{1F600}", r"[^\x{0}-\x{10FFFD}]"];
+        let pattern = r"[0-9\[-\^\t😀\x{10FFFE}\x{10FFFF}]";
+        assert_eq!(lockstep(&["equiv", "-f", "f", pattern], &jff(STATES, &labels)).0, 0);
+    }
+
+    const STATES: &str = r#"<state id="0"><initial/></state><state id="1"><final/></state>"#;
 
     fn jff(states: &str, labels: &[&str]) -> String {
         let transition =
@@ -319,7 +354,7 @@ mod program {
 
     #[test]
     fn jflap_gets_only_characters_and_ranges() {
-        let pattern = r"[0-9a-cx] \[[\\-a][\^-b]\t";
+        let pattern = r"[0-9a-cx] \[[\\-a][\^-b]\t[😀-😂][\x{D000}-\x{F000}]";
         let (_, file) = lockstep(&["nfa", "--format", "jff", pattern], "");
         for label in file.split("<read>").skip(1).map(|rest| rest.split('<').next().unwrap()) {
             let label: Vec<_> = label.replace("&#9;", "\t").chars().collect();
@@ -327,13 +362,68 @@ mod program {
                 matches!(label[..], ['[', _, '-', _, ']'] | [_]) && label != ['['],
                 "{label:?}"
             );
+            if let ['[', first, '-', last, ']'] = label[..] {
+                assert!(
+                    last <= '\u{D7FF}' || first >= '\u{E000}' && last <= '\u{FFFD}',
+                    "{label:?}"
+                );
+            }
         }
         assert_eq!(lockstep(&["equiv", "-f", "f", pattern], &file), (0, String::new()));
-        assert!(
-            lockstep(&["nfa", "--format", "jff", "[^a]"], "")
-                .1
-                .contains("warning: JFLAP will misread")
-        );
+    }
+
+    #[test]
+    fn a_class_that_jflap_would_misread_is_refused() {
+        for (kind, pattern) in [
+            ("nfa", "[^a]"),
+            ("nfa", r"\w"),
+            ("nfa", r"a|\x01"),
+            ("nfa", r"a|[😀-🙏]"),
+            ("dfa", "a"),
+        ] {
+            let (status, output) = lockstep(&[kind, "--format", "jff", pattern], "");
+            assert!(status == 2 && output.starts_with("lockstep: "), "{output}");
+            assert!(output.lines().count() == 1 && output.contains("--alphabet"), "{output}");
+            let file = lockstep(&[kind, "--format", "jff", "--alphabet", "ab", pattern], "").1;
+            let equiv = ["equiv", "--alphabet", "ab", "-f", "f", pattern];
+            assert_eq!(lockstep(&equiv, &file), (0, String::new()));
+        }
+    }
+
+    #[test]
+    fn a_label_that_jflap_takes_differently_gets_a_true_message() {
+        let equiv =
+            |label, pattern| lockstep(&["equiv", "-f", "f", pattern], &jff(STATES, &[label]));
+        for (label, jflap) in [
+            ("[a-z]x", "takes it for the range from 'a' to 'z'"),
+            ("x[a-z]", "takes it for the range from 'a' to 'z'"),
+            ("[a-z],[0-9]", "takes it for the range from 'a' to 'z'"),
+            ("[z-a]", "takes it for the empty range from 'z' to 'a'"),
+            ("a[", "cannot run it"),
+        ] {
+            let (status, output) = equiv(label, "a");
+            assert!(status == 2 && output.contains(label) && output.contains(jflap), "{output}");
+        }
+        for (label, pattern, jflap) in [
+            ("[0-9cy]", "[0-9cy]", "takes it for the range from '0' to '9'"),
+            (r"[\-a]", "a|-", r"takes it for the range from '\\' to 'a'"),
+            ("[😀-😂]", "[😀-😂]", "takes it for the empty range from U+D83D to '-'"),
+            (r"\d", r"\d", "takes it for a word"),
+            ("[", r"\[", "cannot run it"),
+        ] {
+            let ours = format!("the label {label} is read as one character of that class");
+            let message = format!("lockstep: warning: f: {ours}, but JFLAP {jflap}\n");
+            assert_eq!(equiv(label, pattern), (0, message));
+        }
+        for (label, pattern) in [
+            ("[abc]", "[a-c]"),
+            (r"\", r"\\"),
+            ("a]", "a]"),
+            (",", ","),
+            ("<!-- -->a<!-- -->b", "ab"),
+        ] {
+            assert_eq!(equiv(label, pattern), (0, String::new()));
+        }
     }
 
     #[test]

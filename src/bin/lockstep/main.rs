@@ -13,7 +13,6 @@ use std::process::ExitCode;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueEnum, value_parser};
 use lockstep::automata::{self, Limit, Nfa};
 
-use files::Warning;
 use picture::{DeadStates, Diagram};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -31,6 +30,7 @@ enum Error {
     Read(PathBuf, io::Error),
     File(PathBuf, files::FileError),
     TooBigToDraw(picture::TooBig),
+    Unwritable(files::Unwritable),
     Write(io::Error),
 }
 
@@ -47,6 +47,7 @@ impl fmt::Display for Error {
             Self::Read(path, error) => write!(f, "{}: {error}", path.display()),
             Self::File(path, error) => write!(f, "{}: {error}", path.display()),
             Self::TooBigToDraw(error) => error.fmt(f),
+            Self::Unwritable(error) => error.fmt(f),
             Self::Write(error) => write!(f, "cannot write: {error}"),
         }
     }
@@ -144,12 +145,15 @@ fn read(path: &Path) -> Result<Vec<u8>, Error> {
     std::fs::read(path).map_err(|error| Error::Read(path.into(), error))
 }
 
-/// Runs `action`, and prints the warnings that it collects.
-fn warning<T>(action: impl FnOnce(&mut BTreeSet<Warning>) -> T) -> T {
+/// Reads an automaton, and prints the warnings about its file.
+fn read_automaton(path: &Path, limit: Limit) -> Result<Nfa, Error> {
     let mut warnings = BTreeSet::new();
-    let outcome = action(&mut warnings);
-    warnings.iter().for_each(|warning| eprintln!("lockstep: warning: {warning}"));
-    outcome
+    let nfa = files::read(&read(path)?, limit, &mut warnings)
+        .map_err(|error| Error::File(path.into(), error))?;
+    for warning in warnings {
+        eprintln!("lockstep: warning: {}: {warning}", path.display());
+    }
+    Ok(nfa)
 }
 
 /// Returns the answer, for the commands that ask a question.
@@ -159,11 +163,7 @@ fn run(name: &str, matches: &ArgMatches, out: &mut impl Write) -> Result<bool, E
     let load = |operand: &Operand<'_>| -> Result<Nfa, Error> {
         let nfa = match *operand {
             Operand::Text(pattern) => Nfa::from_pattern(pattern, limit)?,
-            Operand::File(path) => {
-                let bytes = read(path)?;
-                warning(|warnings| files::read(&bytes, limit, warnings))
-                    .map_err(|error| Error::File(path.into(), error))?
-            }
+            Operand::File(path) => read_automaton(path, limit)?,
         };
         Ok(if let Some(alphabet) = matches.get_one::<String>("alphabet") {
             nfa.over(alphabet, limit)?
@@ -232,7 +232,7 @@ fn print(
         Format::Svg => picture::svg(&Diagram::new(nfa, dead)).map_err(Error::TooBigToDraw)?,
         Format::Jff => {
             let places = picture::places(&Diagram::new(nfa, DeadStates::Shown));
-            warning(|warnings| files::write_jff(nfa, |state| places[state.index()], warnings))
+            files::write_jff(nfa, |state| places[state.index()]).map_err(Error::Unwritable)?
         }
     };
     Ok(out.write_all(text.as_bytes())?)

@@ -1,8 +1,8 @@
-//! Why a file was refused, and what may be wrong with one that was not.
+//! Why a file was refused or cannot be written, and what may be wrong with one that was read.
 
 use std::fmt;
 
-use lockstep::automata;
+use lockstep::automata::{self, CharSet};
 use serde_json::Value;
 
 /// Of the JSON format.
@@ -18,6 +18,8 @@ pub enum FileError {
     Expected(String),
     UnknownState(String),
     UnknownSymbol(String),
+    /// A label with a `[` that is neither a range nor a class.
+    AmbiguousLabel(String, JflapReading),
     Automaton(automata::Error),
 }
 
@@ -35,6 +37,11 @@ impl fmt::Display for FileError {
             Self::Expected(what) => write!(f, "expected {what}"),
             Self::UnknownState(name) => write!(f, "unknown state {name:?}"),
             Self::UnknownSymbol(name) => write!(f, "the symbol {name:?} is not in the alphabet"),
+            Self::AmbiguousLabel(label, jflap) => write!(
+                f,
+                "the label {label:?} has a [ but is not one range such as [a-z], and JFLAP {jflap}; \
+                 give each range a transition of its own, and write the character [ as [[-[]"
+            ),
             Self::Automaton(error) => error.fmt(f),
         }
     }
@@ -50,12 +57,52 @@ pub fn expected(what: impl Into<String>) -> FileError {
     FileError::Expected(what.into())
 }
 
+/// What JFLAP makes of a label.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum JflapReading {
+    Word,
+    /// From one UTF-16 unit to another.
+    Range(u16, u16),
+    /// It ends too soon after its `[`.
+    Malformed,
+}
+
+impl fmt::Display for JflapReading {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let show = |unit: u16| {
+            char::from_u32(unit.into()).map_or_else(|| format!("U+{unit:X}"), |c| format!("{c:?}"))
+        };
+        match *self {
+            Self::Word => f.write_str("takes it for a word"),
+            Self::Range(first, last) => {
+                let empty = if first > last { "empty " } else { "" };
+                write!(f, "takes it for the {empty}range from {} to {}", show(first), show(last))
+            }
+            Self::Malformed => f.write_str("cannot run it"),
+        }
+    }
+}
+
+/// A symbol for which there are no labels that JFLAP reads rightly.
+pub struct Unwritable(pub CharSet);
+
+impl fmt::Display for Unwritable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{} cannot be written for JFLAP: it is too large, or has a character that XML forbids; \
+             list the characters to keep with --alphabet, or use --format json",
+            self.0
+        )
+    }
+}
+
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub enum Warning {
     /// A label with a comma, which its author may have meant as a choice.
     CommaInWord(String),
-    /// A class that JFLAP cannot read.
-    Unwritable(String),
+    /// A label that is read as a class, and that JFLAP takes for something else.
+    ClassLabel(String, JflapReading),
 }
 
 impl fmt::Display for Warning {
@@ -67,10 +114,10 @@ impl fmt::Display for Warning {
                     "the label {label:?} is read as a word, as JFLAP does; a choice needs a transition for each symbol"
                 )
             }
-            Self::Unwritable(label) => {
+            Self::ClassLabel(label, jflap) => {
                 write!(
                     f,
-                    "JFLAP will misread the class {label}, though lockstep reads it; --alphabet narrows it"
+                    "the label {label} is read as one character of that class, but JFLAP {jflap}"
                 )
             }
         }

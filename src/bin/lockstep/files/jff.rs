@@ -5,44 +5,8 @@ use std::fmt::Write;
 
 use lockstep::automata::{CharSet, Limit, Nfa, State};
 
-use super::error::{FileError, Warning, expected};
-
-/// A class of more ranges than this would bury its automaton in transitions.
-const MAX_RANGES: usize = 64;
-
-/// A range as JFLAP reads it, a class, or else a word whose characters are read one after another.
-fn read_label(text: &str) -> Vec<CharSet> {
-    let class = match text.chars().collect::<Vec<_>>()[..] {
-        // `[\-a]` is how a class of `-` and `a` is written.
-        ['[', first, '-', last, ']'] if first != '\\' && first <= last => {
-            format!(r"[\x{{{:X}}}-\x{{{:X}}}]", u32::from(first), u32::from(last)).parse().ok()
-        }
-        ['[' | '\\', ..] => text.parse().ok(),
-        _ => None,
-    };
-    class.map_or_else(|| text.chars().map(CharSet::from).collect(), |class| vec![class])
-}
-
-/// Labels that JFLAP reads as just these characters. It knows single ones and ranges, within 16 bits.
-fn write_labels(set: &CharSet) -> Option<Vec<String>> {
-    let mut labels = Vec::new();
-    for (index, range) in set.char_ranges().enumerate() {
-        let (mut first, last) = range.into_inner();
-        let fits_xml = first >= ' ' || (first..=last).all(|c| matches!(c, '\t' | '\n' | '\r'));
-        let spans_surrogates = first < '\u{E000}' && last >= '\u{E000}';
-        if index == MAX_RANGES || !fits_xml || spans_surrogates || last > '\u{FFFD}' {
-            return None;
-        }
-        if first == '\\' && last > first {
-            labels.push(first.into());
-            first = ']';
-        }
-        // JFLAP takes any label with a `[` for a range.
-        let is_single = first == last && first != '[';
-        labels.push(if is_single { first.into() } else { format!("[{first}-{last}]") });
-    }
-    Some(labels)
-}
+use super::error::{FileError, Unwritable, Warning, expected};
+use super::label::{read_label, write_labels};
 
 /// A JFLAP expression in the pattern syntax. It has `+` for a choice, and `!` or `λ` for the empty word.
 fn pattern(expression: &str) -> String {
@@ -57,6 +21,11 @@ fn pattern(expression: &str) -> String {
     expression.chars().map(translate).collect()
 }
 
+/// The text of an element, which comments may cut into pieces.
+fn text(element: roxmltree::Node<'_, '_>) -> String {
+    element.children().filter(|node| node.is_text()).filter_map(|node| node.text()).collect()
+}
+
 pub fn read_jff(
     xml: &str,
     limit: Limit,
@@ -65,15 +34,13 @@ pub fn read_jff(
     let document = roxmltree::Document::parse(xml).map_err(FileError::Xml)?;
     let all = |tag: &'static str| document.descendants().filter(move |node| node.has_tag_name(tag));
     let child = |node: roxmltree::Node<'_, '_>, tag| {
-        node.children()
-            .find(|child| child.has_tag_name(tag))
-            .map(|child| child.text().unwrap_or("").to_owned())
+        node.children().find(|child| child.has_tag_name(tag)).map(text)
     };
     match child(document.root_element(), "type").as_deref().map(str::trim) {
         Some("fa") => {}
         Some("re") => {
             let expression = all("expression").next().ok_or_else(|| expected("an <expression>"))?;
-            let nfa = Nfa::from_pattern(&pattern(expression.text().unwrap_or("").trim()), limit)?;
+            let nfa = Nfa::from_pattern(&pattern(text(expression).trim()), limit)?;
             return Ok(nfa);
         }
         _ => {
@@ -82,14 +49,9 @@ pub fn read_jff(
             ));
         }
     }
-    let mut words = Vec::new();
-    for label in all("transition").map(|node| child(node, "read").unwrap_or_default()) {
-        let word = read_label(&label);
-        if word.len() > 1 && label.contains(',') {
-            warnings.insert(Warning::CommaInWord(label));
-        }
-        words.push(word);
-    }
+    let words = all("transition")
+        .map(|node| read_label(&child(node, "read").unwrap_or_default(), warnings))
+        .collect::<Result<Vec<_>, _>>()?;
     let (alphabet, parts) = CharSet::partition(&words.iter().flatten().collect::<Vec<_>>());
 
     let (mut states, mut names) = (Vec::new(), HashSet::new());
@@ -150,11 +112,7 @@ pub fn read_jff(
 }
 
 /// `place` gives the position of a state in the picture.
-pub fn write_jff(
-    nfa: &Nfa,
-    place: impl Fn(State) -> (f64, f64),
-    warnings: &mut BTreeSet<Warning>,
-) -> String {
+pub fn write_jff(nfa: &Nfa, place: impl Fn(State) -> (f64, f64)) -> Result<String, Unwritable> {
     let mut out = String::from(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<structure>\n  <type>fa</type>\n  <automaton>\n",
     );
@@ -167,17 +125,14 @@ pub fn write_jff(
             "    <state id=\"{id}\" name=\"{name}\"><x>{x:.1}</x><y>{y:.1}</y>{initial}{accepting}</state>"
         );
     }
-    let labels: Vec<_> =
-        nfa.alphabet().map(|(_, set)| write_labels(set).ok_or_else(|| [set.to_string()])).collect();
+    let labels: Vec<_> = nfa.alphabet().map(|(_, set)| write_labels(set)).collect();
     for from in nfa.states() {
         for &(symbol, to) in nfa.transitions(from) {
-            let reads = match symbol.map(|symbol| &labels[symbol.index()]) {
+            let reads = match symbol {
                 None => &[String::new()][..],
-                Some(Ok(reads)) => reads,
-                Some(Err(class)) => {
-                    warnings.insert(Warning::Unwritable(class[0].clone()));
-                    class
-                }
+                Some(symbol) => labels[symbol.index()]
+                    .as_deref()
+                    .ok_or_else(|| Unwritable(nfa.chars(symbol).clone()))?,
             };
             for read in reads {
                 let (from, to, read) = (from.index(), to.index(), xml_text(read));
@@ -188,7 +143,7 @@ pub fn write_jff(
             }
         }
     }
-    out + "  </automaton>\n</structure>\n"
+    Ok(out + "  </automaton>\n</structure>\n")
 }
 
 /// Text for XML. The few characters that XML cannot hold are spelt out.

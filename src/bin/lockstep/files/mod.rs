@@ -3,12 +3,13 @@
 mod error;
 mod jff;
 mod json;
+mod label;
 
 use std::collections::BTreeSet;
 
 use lockstep::automata::{Limit, Nfa};
 
-pub use error::{FileError, Warning};
+pub use error::{FileError, Unwritable, Warning};
 pub use jff::{write_jff, xml_text};
 pub use json::write_json;
 
