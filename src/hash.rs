@@ -5,6 +5,7 @@ use std::hash::{BuildHasher, Hasher, RandomState};
 use std::sync::LazyLock;
 
 pub(crate) type HashMap<K, V> = std::collections::HashMap<K, V, Mixer>;
+pub(crate) type HashSet<T> = std::collections::HashSet<T, Mixer>;
 
 static SEED: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
 

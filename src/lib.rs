@@ -47,11 +47,11 @@ pub use api::bytes;
 pub use api::error::Error;
 pub use api::string::*;
 #[doc(hidden)]
-pub use search::{Engine, Tuning};
+pub use search::{EmptyMatches, Engine, Tuning};
 pub use search::{Explanation, Partial, Work};
 pub use syntax::Dialect;
 #[doc(hidden)]
-pub use syntax::Outline;
+pub use syntax::{Outline, SyntaxError};
 
 /// A pattern that matches just this text: each character that has a meaning gets a backslash.
 ///

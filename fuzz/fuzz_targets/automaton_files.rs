@@ -15,7 +15,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     };
     let json = files::write_json(&nfa);
     assert_eq!(files::write_json(&read(json.as_bytes()).unwrap()), json);
-    let jff = files::write_jff(&nfa, |_| (0.0, 0.0), &mut Default::default());
+    let Ok(jff) = files::write_jff(&nfa, |_| (0.0, 0.0)) else { return };
     let back = read(jff.as_bytes()).unwrap();
     assert!(!matches!(nfa.distinguishing_word(&back, Limit::states(500)), Ok(Some(_))));
 });

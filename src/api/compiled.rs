@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::error::Error;
 use super::groups::Groups;
-use crate::search::{Anchor, Input, LazySearcher, Options};
+use crate::search::{Anchor, EmptyMatches, Input, LazySearcher, Options};
 use crate::syntax::tree::PatternId;
 use crate::syntax::{self, Dialect, Flags};
 
@@ -13,13 +13,24 @@ use crate::syntax::{self, Dialect, Flags};
 pub(super) struct Config {
     pub(super) flags: Flags,
     pub(super) options: Options,
+    pub(super) overrides: Overrides,
+}
+
+/// What otherwise follows from the dialect.
+#[derive(Clone, Default)]
+pub(super) struct Overrides {
+    pub(super) empty_matches: Option<EmptyMatches>,
 }
 
 impl Config {
     /// The defaults for `str` haystacks if `text`, and otherwise for bytes.
     pub(super) fn new(text: bool) -> Self {
         let flags = Flags { utf8: text, ..Flags::default() };
-        Self { flags, options: Options { text, ..Options::default() } }
+        Self {
+            flags,
+            options: Options { text, ..Options::default() },
+            overrides: Overrides::default(),
+        }
     }
 }
 
@@ -42,9 +53,12 @@ pub(super) struct Compiled {
 impl Compiled {
     pub(super) fn new(patterns: Vec<String>, config: &Config) -> Result<Arc<Self>, Error> {
         let tree = syntax::parse(&patterns, &config.flags).map_err(Error::from_syntax)?;
-        // PCRE2 in UTF mode never starts a match inside a character, in bytes either.
-        let is_utf = config.flags.dialect == Dialect::Pcre && config.flags.unicode;
-        let options = Options { text: config.options.text || is_utf, ..config.options.clone() };
+        let text = config.options.text || tree.patterns.iter().all(|pattern| pattern.is_utf);
+        let empty_matches = config.overrides.empty_matches.unwrap_or(match config.flags.dialect {
+            Dialect::Default => EmptyMatches::Regex,
+            Dialect::Pcre => EmptyMatches::Perl,
+        });
+        let options = Options { text, empty_matches, ..config.options.clone() };
         let searcher = LazySearcher::new(tree, &options).map_err(Error::from_size)?;
         Ok(Arc::new(Self { searcher, patterns, groups: OnceLock::new() }))
     }

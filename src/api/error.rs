@@ -25,6 +25,9 @@ impl Error {
     pub(crate) fn from_syntax(error: SyntaxError) -> Self {
         match error {
             SyntaxError::Invalid(message) => Self::Syntax(message),
+            SyntaxError::NeedsPcre(message) => Self::Syntax(format!(
+                "{message}\nnote: the PCRE dialect takes this pattern; see `Dialect::Pcre`"
+            )),
             SyntaxError::TooBig(limit) => Self::CompiledTooBig(limit),
         }
     }
@@ -57,11 +60,4 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {
-    fn description(&self) -> &str {
-        match self {
-            Self::Syntax(message) => message,
-            Self::CompiledTooBig(_) => "compiled program too big",
-        }
-    }
-}
+impl std::error::Error for Error {}

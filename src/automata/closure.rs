@@ -59,7 +59,7 @@ impl<'a> Closures<'a> {
                 &self.graph,
                 StateId(state.0),
                 |_, _| true,
-                |_, leaf, _| {
+                |_, leaf| {
                     match leaf {
                         nfa::State::Symbol { class, next } => {
                             moves.push((Symbol(class.0), State(next.0)))

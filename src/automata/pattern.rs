@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::explore::{Row, explore};
 use super::{CharSet, Error, Limit, Nfa, Symbol};
-use crate::nfa::step::{Step, StepRule};
+use crate::nfa::step::{Saving, Step, StepRule};
 use crate::nfa::{self, AssertionId, Boundary, Context, NfaOptions, PropertyTable, State, StateId};
 use crate::syntax::{self, Flags};
 
@@ -105,7 +105,7 @@ fn with_contexts(source: &nfa::Nfa, alphabet: Vec<CharSet>, limit: Limit) -> Res
                 alphabet: &source.alphabet,
                 symbol,
                 cut: false,
-                saving: false,
+                saving: Saving::Nothing,
             };
             step.begin(&source.states);
             let holds = |assertion: AssertionId, _| {

@@ -1,6 +1,6 @@
 //! Finds the groups of a match whose start is known: by the tagged DFA, by backtracking when
 //! that declines, and by the Pike VM as the last resort. Groups inside look-arounds are then
-//! added from their [markers](Marker).
+//! added from their [markers](crate::nfa::Marker).
 
 use super::backtrack::Backtracker;
 use super::context::SearchContext;
@@ -8,7 +8,6 @@ use super::dfa::{Dfa, Mode, TaggedSearch};
 use super::input::NeedsInput;
 use super::pikevm::GroupVm;
 use super::slot::{Path, PathEnd, Slot};
-use crate::nfa::{Marker, SubNfaId};
 use crate::syntax::tree::PatternId;
 
 /// The engine that is tried first.
@@ -23,7 +22,7 @@ pub(crate) struct GroupFinder {
     engine: GroupEngine,
     tagged: TaggedSearch,
     backtracker: Backtracker,
-    vm: GroupVm,
+    vm: Option<Box<GroupVm>>,
     /// Markers may be in any slot, so a pattern that has them needs all slots whatever is wanted.
     all_slots: Vec<Slot>,
 }
@@ -65,50 +64,46 @@ impl GroupFinder {
             dfa.note_uncached(Mode::of_path(path), self.backtracker.steps);
             return Ok(end);
         }
-        let end = self.vm.find(cx, dfa.sub_nfa(), path, slots);
-        dfa.note_uncached(Mode::of_path(path), self.vm.steps);
+        let vm = self.vm.get_or_insert_default();
+        let end = vm.find(cx, dfa.sub_nfa(), path, slots);
+        dfa.note_uncached(Mode::of_path(path), vm.steps);
         end
     }
 
-    /// [`find`](Self::find), with the groups inside look-arounds too, into [`slots`](Self::slots).
+    /// [`find`](Self::find) in the main sub-NFA, with each marker replaced by the groups it stands for.
     #[inline(never)]
     pub(crate) fn find_with_look_arounds(
         &mut self,
         dfa: &mut Dfa,
         cx: &mut SearchContext<'_>,
         path: Path,
+        slots: &mut [Slot],
     ) -> PathEnd {
-        let mut slots = std::mem::take(&mut self.all_slots);
-        slots.resize(cx.nfa.slot_count, Slot::UNSET);
-        let end = self.find(dfa, cx, path, &mut slots);
-        self.all_slots = slots;
+        let mut all_slots = std::mem::take(&mut self.all_slots);
+        all_slots.resize(cx.nfa.slot_count, Slot::UNSET);
+        let end = self.find(dfa, cx, path, &mut all_slots);
+        self.all_slots = all_slots;
         if let Ok(Some((_, pattern))) = end {
-            resolve_markers(cx, dfa.sub_nfa(), pattern, &mut self.all_slots)?;
+            resolve_markers(cx, pattern, &mut self.all_slots)?;
+            let padded = self.all_slots.iter().copied().chain(std::iter::repeat(Slot::UNSET));
+            slots.iter_mut().zip(padded).for_each(|(slot, found)| *slot = found);
         }
         end
     }
-
-    pub(crate) fn slots(&self) -> &[Slot] {
-        &self.all_slots
-    }
 }
 
-/// Replaces the markers that a path through `sub_nfa` left in `slots` by the groups they stand for.
+/// Replaces the markers that a path through a pattern left in `slots` by the groups they stand for.
 fn resolve_markers(
     cx: &mut SearchContext<'_>,
-    sub_nfa: SubNfaId,
     pattern: PatternId,
     slots: &mut [Slot],
 ) -> Result<(), NeedsInput> {
-    let is_on_path = |marker: &Marker| {
-        marker.parent == sub_nfa && (sub_nfa != SubNfaId::MAIN || marker.pattern == pattern)
-    };
     for (id, look_around) in cx.nfa.look_arounds() {
-        let marker = look_around.marker.filter(is_on_path);
-        let slot = marker.and_then(|marker| slots.get_mut(marker.slot.index()));
-        if let Some(at) = slot.and_then(|slot| std::mem::take(slot).get()) {
-            let inner = cx.oracle.groups(cx.nfa, cx.haystack, id, at)?;
-            slots.iter_mut().zip(inner).for_each(|(slot, inner)| *slot = inner.or(*slot));
+        if let Some(marker) = look_around.marker.filter(|marker| marker.pattern == pattern)
+            && let Some(slot) = slots.get_mut(marker.slot.index())
+            && let Some(at) = std::mem::take(slot).get()
+        {
+            slots[marker.slots()].copy_from_slice(cx.oracle.groups(cx.nfa, cx.haystack, id, at)?);
         }
     }
     Ok(())

@@ -8,10 +8,10 @@ use std::ops::ControlFlow;
 
 use super::input::{End, Haystack, IfUndecided, NeedsInput};
 use super::slot::Slot;
-use crate::nfa::step::{Step, StepRule};
+use crate::nfa::step::{Saving, Step, StepRule};
 use crate::nfa::{
-    AssertionId, Boundary, Context, Direction, Nfa, Query, State, StateId, SubNfaId, Symbol, peek,
-    utf8,
+    AssertionId, Boundary, Context, Direction, Nfa, Query, SlotId, State, StateId, SubNfaId,
+    Symbol, peek, utf8,
 };
 
 /// How many states past a query are inspected to see whether its answer can matter: enough for a
@@ -32,8 +32,8 @@ pub(crate) trait Oracle {
         at: usize,
     ) -> Result<bool, NeedsInput>;
 
-    /// All slots of the pattern, with the groups set that are inside a look-around which holds at
-    /// `at`.
+    /// The slots of the groups inside a look-around, for its match at `at`. They are unset if it has
+    /// none.
     fn groups(
         &mut self,
         nfa: &Nfa,
@@ -97,7 +97,7 @@ impl<'a> SearchContext<'a> {
             alphabet,
             symbol,
             cut: false,
-            saving: false,
+            saving: Saving::Nothing,
         };
         StepContext {
             rule,
@@ -139,6 +139,26 @@ impl<'a> SearchContext<'a> {
         let _: ControlFlow<()> = (first as u32..)
             .zip(threads)
             .try_for_each(|(source, from)| buffers.step.follow(rule, source, from, &mut holds));
+    }
+
+    /// Records in a row that a thread saved `slot` at `at`. The row holds the slots from `first` on.
+    /// A [marker](crate::nfa::Marker) stands for the groups of its look-around.
+    pub(super) fn record(
+        &mut self,
+        slot: SlotId,
+        at: usize,
+        first: usize,
+        row: &mut [Slot],
+    ) -> Result<(), NeedsInput> {
+        if let Some((look_around, marker)) = self.nfa.marker_in(slot) {
+            let inner = self.oracle.groups(self.nfa, self.haystack, look_around, at)?;
+            let skipped = first.saturating_sub(marker.slots().start);
+            let row = row.iter_mut().skip(marker.slots().start.saturating_sub(first));
+            row.zip(inner.iter().skip(skipped)).for_each(|(slot, inner)| *slot = inner.or(*slot));
+        } else if let Some(slot) = row.get_mut(slot.index().wrapping_sub(first)) {
+            *slot = Slot::new(at);
+        }
+        Ok(())
     }
 
     /// Whether a query holds at `at`.

@@ -83,6 +83,17 @@ pub(crate) enum MatchKind {
     LeftmostLongest,
 }
 
+/// How an iteration keeps from finding one empty match for ever. Not a stable API.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EmptyMatches {
+    /// After an empty match it moves on by one character, and it skips an empty match where the last
+    /// match ended.
+    Regex,
+    /// After a match that is reported as empty, the next one may start at the same place but not end
+    /// there.
+    Perl,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Match {
     pub(crate) start: usize,

@@ -27,6 +27,7 @@ mod slot;
 
 pub(crate) use self::account::Account;
 pub(crate) use self::context::{Oracle, SearchContext, StepBuffers};
+pub use self::input::EmptyMatches;
 pub(crate) use self::input::{
     Anchor, End, Haystack, IfUndecided, Input, Match, MatchKind, NeedsInput,
 };

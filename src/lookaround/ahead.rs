@@ -54,21 +54,17 @@ impl Ahead {
         if self.probe.is_exhausted(cx.haystack) || eager && self.table_end.is_none() {
             self.fill_table(dfa, cx);
         }
-        self.look_up(at).map_or_else(|| self.probe(dfa, cx, at), Ok)
-    }
-
-    /// Where the preferred match of the body from `at` ends.
-    pub(super) fn match_end(
-        &mut self,
-        dfa: &mut Dfa,
-        cx: &mut SearchContext<'_>,
-        at: usize,
-    ) -> Result<Option<usize>, NeedsInput> {
-        self.waiting = None;
-        let search = &mut self.probe.search;
-        search.begin(dfa, cx.nfa, cx.haystack, Mode::Anchored, at);
-        let stop = search.forward(dfa, cx, cx.haystack.len(), Flags::NONE);
-        search.finish(dfa, cx, stop)
+        match self.look_up(at) {
+            Some(matches) => Ok(matches),
+            // The table has seen all the text that a probe would read.
+            None if cx.haystack.end == End::Open
+                && self.table_end == Some(cx.haystack.len())
+                && at < cx.haystack.len() =>
+            {
+                Err(NeedsInput)
+            }
+            None => self.probe(dfa, cx, at),
+        }
     }
 
     fn probe(

@@ -55,28 +55,16 @@ impl Behind {
         {
             return self.look_up(dfa, cx, at);
         }
-        let start = self.match_start(dfa, cx, at, true)?;
-        self.probe.charge_new(at - self.probe.search.at());
-        Ok(start.is_some())
-    }
-
-    /// The start of a match of the body that ends at `at`: the nearest, or else the leftmost.
-    #[inline]
-    pub(super) fn match_start(
-        &mut self,
-        dfa: &mut Dfa,
-        cx: &mut SearchContext<'_>,
-        at: usize,
-        nearest: bool,
-    ) -> Result<Option<usize>, NeedsInput> {
         // An assertion at the end of the body, as in `(?<=a\b)`, needs the symbol after `at`.
         if cx.haystack.is_open_at(at) && cx.nfa[dfa.sub_nfa()].ahead != Context::NONE {
             return Err(NeedsInput);
         }
         let search = &mut self.probe.search;
         search.begin(dfa, cx.nfa, cx.haystack, Mode::Starts, at);
-        let stop = search.backward(dfa, cx, 0, Flags::MATCH.when(nearest));
-        search.finish(dfa, cx, stop)
+        let stop = search.backward(dfa, cx, 0, Flags::MATCH);
+        let (start, bytes_read) = (search.finish(dfa, cx, stop), at - search.at());
+        self.probe.charge_new(bytes_read);
+        Ok(start?.is_some())
     }
 
     fn look_up(

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::ahead::Ahead;
 use super::behind::Behind;
+use super::groups::Groups;
 use super::memo::Memo;
-use crate::engine::captures::{GroupEngine, GroupFinder};
+use crate::engine::captures::GroupEngine;
 use crate::engine::dfa::{Determinizer, Dfa, DfaConfig};
-use crate::engine::{Account, End, IfUndecided, MatchKind, NeedsInput, Path, SearchContext};
-use crate::nfa::{Nfa, SubNfaId};
+use crate::engine::{Account, End, MatchKind, NeedsInput, SearchContext};
+use crate::nfa::{LookAroundGroups, Nfa, SubNfaId};
 use crate::syntax::tree::Side;
 
 #[derive(Debug)]
@@ -31,8 +32,8 @@ enum Matcher {
 pub(super) struct Body {
     dfa: Dfa,
     matcher: Matcher,
-    /// It holds the result of [`find_groups`](Self::find_groups).
-    pub(super) groups: GroupFinder,
+    /// Present if the body has groups that can be set.
+    pub(super) groups: Option<Box<Groups>>,
     negated: bool,
     is_unbounded_behind: bool,
     eager_tables: bool,
@@ -49,13 +50,19 @@ impl Body {
     pub(super) fn new(nfa: &Nfa, sub_nfa: SubNfaId, config: &LookAroundConfig) -> Box<Self> {
         let look_around = nfa[sub_nfa].look_around.expect("only look-arounds are asked about");
         let determinizer = Determinizer { sub_nfa, kind: MatchKind::LeftmostFirst };
+        // Tags keep only the last position at which a marker was saved.
+        let has_markers =
+            nfa[sub_nfa].has_queries && nfa.look_around_groups == LookAroundGroups::EveryVisit;
+        let engine = if has_markers { GroupEngine::PikeVm } else { config.groups };
         Box::new(Self {
             dfa: Dfa::new(nfa, determinizer, config.dfa, &config.account),
             matcher: match look_around.side {
                 Side::Ahead => Matcher::Ahead(Ahead::default()),
                 Side::Behind => Matcher::Behind(Behind::default()),
             },
-            groups: GroupFinder::new(config.groups),
+            groups: look_around
+                .marker
+                .map(|_| Box::new(Groups::new(look_around, engine, config.eager_tables))),
             negated: look_around.negated,
             is_unbounded_behind: nfa[sub_nfa].is_unbounded_behind(),
             eager_tables: config.eager_tables,
@@ -69,6 +76,7 @@ impl Body {
     pub(super) fn begin(&mut self, haystack_number: u64, streaming: bool) {
         (self.haystack_number, self.last_answer) = (haystack_number, None);
         self.memo.iter_mut().for_each(Memo::clear);
+        self.groups.iter_mut().for_each(|groups| groups.clear());
         match &mut self.matcher {
             Matcher::Ahead(ahead) => ahead.begin(),
             Matcher::Behind(behind) => behind.begin(streaming && self.is_unbounded_behind),
@@ -78,6 +86,7 @@ impl Body {
     /// Notes that the haystack lost its first `count` bytes.
     pub(super) fn discard(&mut self, count: usize) {
         self.memo.iter_mut().for_each(Memo::clear);
+        self.groups.iter_mut().for_each(|groups| groups.clear());
         self.last_answer =
             self.last_answer.and_then(|(at, matches)| Some((at.checked_sub(count)?, matches)));
         match &mut self.matcher {
@@ -118,19 +127,12 @@ impl Body {
         Ok(matches != self.negated)
     }
 
-    /// Finds the groups of the body where the look-around holds at `at`.
+    /// Finds the groups of the body's match at `at`.
     pub(super) fn find_groups(
         &mut self,
         cx: &mut SearchContext<'_>,
         at: usize,
     ) -> Result<(), NeedsInput> {
-        let dfa = &mut self.dfa;
-        let (start, end, preferred) = match &mut self.matcher {
-            Matcher::Ahead(ahead) => (Some(at), ahead.match_end(dfa, cx, at)?, true),
-            Matcher::Behind(behind) => (behind.match_start(dfa, cx, at, false)?, Some(at), false),
-        };
-        let start = start.expect("the look-around holds");
-        let path = Path { start, end, preferred, if_undecided: IfUndecided::Wait };
-        self.groups.find_with_look_arounds(dfa, cx, path).map(drop)
+        self.groups.as_mut().map_or(Ok(()), |groups| groups.find(&mut self.dfa, cx, at))
     }
 }

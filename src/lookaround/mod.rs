@@ -7,26 +7,26 @@
 //! a look-around reads O(|w|) symbols in a whole search or iteration.
 //!
 //! A body may hold look-arounds itself. Its engines then ask the same [`LookAroundCache`], which
-//! is the only recursion among the engines.
+//! is the only recursion among the engines. The parser limits its depth to what a small stack holds.
 //!
 //! | File | Job |
 //! |---|---|
 //! | `bitmap`, `probe`, `memo` | The tables, the budget for probes, and answers at an open end |
 //! | `ahead`, `behind` | Probes and tables for each side |
+//! | `group_table`, `groups` | The same for the groups inside a look-around |
 //! | `body` | The engines of one look-around |
-//! | `stack` | Deep nesting on a small stack |
 
 mod ahead;
 mod behind;
 mod bitmap;
 mod body;
+mod group_table;
+mod groups;
 mod memo;
 mod probe;
-mod stack;
 
 use self::body::Body;
 pub(crate) use self::body::LookAroundConfig;
-use self::stack::StackGuard;
 use crate::engine::{Haystack, NeedsInput, Oracle, SearchContext, Slot, StepBuffers};
 use crate::nfa::{Nfa, SubNfaId};
 
@@ -38,12 +38,13 @@ pub(crate) struct LookAroundCache {
     /// One is taken out for each level of nesting that is at work.
     #[expect(clippy::vec_box, reason = "they move in and out at every query")]
     buffers: Vec<Box<StepBuffers>>,
-    stack: StackGuard,
     config: LookAroundConfig,
     /// Counts haystacks. A body that last saw another number forgets its answers when it is next
     /// asked, so a new search costs nothing for the look-arounds that it does not reach.
     haystack_number: u64,
     streaming: bool,
+    /// The bytes read so far to find groups in any look-around. It may wrap.
+    bytes_read_for_groups: usize,
     /// Where `\G` holds.
     pub(crate) origin: usize,
 }
@@ -55,10 +56,10 @@ impl LookAroundCache {
         Self {
             bodies,
             buffers: Vec::new(),
-            stack: StackGuard::default(),
             config,
             haystack_number: 0,
             streaming: false,
+            bytes_read_for_groups: 0,
             origin: 0,
         }
     }
@@ -91,12 +92,12 @@ impl LookAroundCache {
     /// Lends out the body of a look-around, with a context in which this cache answers for the
     /// look-arounds inside it.
     #[inline]
-    fn with_body<T: Send>(
+    fn with_body<T>(
         &mut self,
         nfa: &Nfa,
         haystack: Haystack<'_>,
         id: SubNfaId,
-        work: impl FnOnce(&mut Body, &mut SearchContext<'_>) -> T + Send,
+        work: impl FnOnce(&mut Body, &mut SearchContext<'_>) -> T,
     ) -> T {
         let body = self.bodies[id.index()].take();
         let mut body = body.unwrap_or_else(|| Body::new(nfa, id, &self.config));
@@ -104,16 +105,8 @@ impl LookAroundCache {
             body.begin(self.haystack_number, self.streaming);
         }
         let mut buffers = self.buffers.pop().unwrap_or_default();
-        let outer = self.stack;
-        let is_deep = self.stack.enter();
-        let work = || {
-            work(
-                &mut body,
-                &mut SearchContext { nfa, haystack, oracle: self, buffers: &mut buffers },
-            )
-        };
-        let result = if is_deep { stack::on_large_stack(work) } else { work() };
-        self.stack = outer;
+        let mut cx = SearchContext { nfa, haystack, oracle: self, buffers: &mut buffers };
+        let result = work(&mut body, &mut cx);
         self.buffers.push(buffers);
         self.bodies[id.index()] = Some(body);
         result
@@ -142,7 +135,12 @@ impl Oracle for LookAroundCache {
         id: SubNfaId,
         at: usize,
     ) -> Result<&[Slot], NeedsInput> {
-        self.with_body(nfa, haystack, id, |body, cx| body.find_groups(cx, at))?;
-        Ok(self.bodies[id.index()].as_ref().expect("it was put back").groups.slots())
+        let before = self.bytes_read_for_groups;
+        let outcome = self.with_body(nfa, haystack, id, |body, cx| body.find_groups(cx, at));
+        let groups = self.bodies[id.index()].as_mut().and_then(|body| body.groups.as_mut());
+        let groups = groups.expect("only a look-around with groups has a marker");
+        self.bytes_read_for_groups = self.bytes_read_for_groups.wrapping_add(groups.bytes_read);
+        groups.charge(self.bytes_read_for_groups.wrapping_sub(before));
+        outcome.map(|()| &groups.slots[..])
     }
 }

@@ -76,6 +76,10 @@ impl SubNfa {
         self.has_queries |= assertion.query().is_some();
     }
 
+    pub(crate) fn marker(&self) -> Option<Marker> {
+        self.look_around?.marker
+    }
+
     pub(crate) fn pattern_count(&self) -> usize {
         self.accepts.len()
     }
@@ -92,19 +96,34 @@ pub(crate) struct LookAround {
     pub(crate) negated: bool,
     /// Present if groups in the body can be set.
     pub(crate) marker: Option<Marker>,
+    /// Whether a row of slots for each state of the body fits the size limit. Otherwise the body is
+    /// bounded, and its groups are sought anew at each visit.
+    pub(crate) fits_group_table: bool,
     /// Whether it is a look-ahead that is likely to be decided within a few symbols.
     pub(crate) is_short: bool,
 }
 
 /// How a thread notes that it passed a look-around with groups: it saves the position in a slot,
-/// and the groups are found from there afterwards.
+/// and the groups are found from there.
+///
+/// The body of such a look-around numbers its slots from 0, so its engines need room for its own
+/// groups only. The slots named here are in the numbering of the parent.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Marker {
-    pub(crate) parent: SubNfaId,
+    parent: SubNfaId,
     pub(crate) pattern: PatternId,
-    /// Normally the start slot of one of those groups, reused. A look-around that is repeated and
-    /// has optional groups gets its own: [`Nfa::slot_count`] plus the number of the sub-NFA.
+    /// Normally the start slot of one of those groups, reused. Where every visit counts, the
+    /// look-around has a slot of its own: [`Nfa::slot_count`] plus the number of its sub-NFA.
     pub(crate) slot: SlotId,
+    first_slot: SlotId,
+    slot_count: u32,
+}
+
+impl Marker {
+    /// The slots of the groups inside the look-around.
+    pub(crate) fn slots(self) -> Range<usize> {
+        self.first_slot.index()..self.first_slot.index() + self.slot_count as usize
+    }
 }
 
 /// A path may go through a look-around several times. Which of those visits decide its groups, at
@@ -115,7 +134,8 @@ pub(crate) enum LookAroundGroups {
     None,
     /// The last visit sets all the groups.
     LastVisit,
-    /// In a loop, a group that the last visit left unset keeps its value from an earlier one.
+    /// In a loop, a group that the last visit left unset keeps its value from an earlier one. Groups
+    /// in a nested look-around are found at every visit too.
     EveryVisit,
 }
 
@@ -140,7 +160,7 @@ pub(crate) struct Nfa {
     pub(crate) states: Vec<State>,
     pub(crate) assertions: Vec<Assertion>,
     pub(crate) fans: Box<[Fan]>,
-    pub(crate) sub_nfas: Vec<SubNfa>,
+    pub(crate) sub_nfas: Box<[SubNfa]>,
     pub(crate) alphabet: Alphabet,
     pub(crate) lengths: Lengths,
     pub(crate) history: History,
@@ -203,9 +223,11 @@ impl Nfa {
         self.slot_count > 2
     }
 
-    /// The look-around whose [`Marker`] this is, where every visit counts.
-    pub(crate) fn look_around_of(&self, slot: SlotId) -> Option<SubNfaId> {
-        slot.index().checked_sub(self.slot_count).map(SubNfaId::new)
+    /// The look-around that has this slot to itself, and its marker.
+    #[inline]
+    pub(crate) fn marker_in(&self, slot: SlotId) -> Option<(SubNfaId, Marker)> {
+        let id = SubNfaId::new(slot.index().checked_sub(self.slot_count)?);
+        Some((id, self[id].marker()?))
     }
 
     /// The look-arounds that need an automaton of their own.

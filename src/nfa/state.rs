@@ -69,7 +69,7 @@ pub(crate) enum State {
 
 impl State {
     /// The same, but with other successors. `None` if `map` gives that for one.
-    pub(super) fn leading_to(
+    pub(crate) fn leading_to(
         mut self,
         mut map: impl FnMut(StateId) -> Option<StateId>,
     ) -> Option<Self> {

@@ -9,8 +9,11 @@
 
 use std::ops::{ControlFlow, Range};
 
-use crate::nfa::{Alphabet, AssertionId, Fan, SlotId, State, StateId, Symbol};
+use crate::nfa::{Alphabet, AssertionId, Fan, Nfa, SlotId, State, StateId, Symbol};
 use crate::syntax::tree::PatternId;
+
+/// Under [`Saving::All`], a step keeps the slots of its moves until they are so many (1 MiB).
+const MAX_SAVES: usize = 1 << 18;
 
 /// A set of states that empties in constant time.
 #[derive(Debug, Default)]
@@ -37,13 +40,34 @@ impl StateSet {
     }
 }
 
+/// The slots saved on one path of an ε-closure. All record the same position, so each is kept once.
+#[derive(Debug, Default)]
+struct SavedSlots {
+    slots: Vec<SlotId>,
+    /// By slot, where it last stood in `slots`.
+    indices: Vec<u32>,
+}
+
+impl SavedSlots {
+    fn insert(&mut self, slot: SlotId) {
+        if self.indices.len() <= slot.index() {
+            self.indices.resize(slot.index() + 1, 0);
+        }
+        let index = &mut self.indices[slot.index()];
+        if self.slots.get(*index as usize) != Some(&slot) {
+            *index = self.slots.len() as u32;
+            self.slots.push(slot);
+        }
+    }
+}
+
 /// The ε-closure of several states, taken one after another.
 #[derive(Debug, Default)]
 pub(crate) struct Closure {
     seen: StateSet,
     /// The second ways of splits, each with the length that `path` had there.
     stack: Vec<(StateId, u32)>,
-    path: Vec<SlotId>,
+    path: SavedSlots,
     /// How many states in `seen` read a symbol or accept.
     visits: usize,
 }
@@ -57,20 +81,20 @@ impl Closure {
     }
 
     /// Visits the unseen states that `from` reaches and that read a symbol or accept, in order
-    /// of priority, each with the slots saved on the way. `holds` is also told which state lies
-    /// behind the assertion.
+    /// of priority. `holds` is also told which state lies behind the assertion.
     #[inline]
     pub(crate) fn explore(
         &mut self,
         states: &[State],
         from: StateId,
         holds: impl FnMut(AssertionId, StateId) -> bool,
-        visit: impl FnMut(StateId, State, &[SlotId]) -> ControlFlow<()>,
+        mut visit: impl FnMut(StateId, State) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        self.explore_for(None, states, from, holds, visit)
+        self.explore_for(None, states, from, holds, |id, state, _| visit(id, state))
     }
 
-    /// [`explore`](Self::explore), but it may leave out states that cannot read the rule's symbol.
+    /// [`explore`](Self::explore), but it may leave out states that cannot read the rule's symbol,
+    /// and it shows the slots saved on the way to each state that the rule keeps.
     #[inline(always)]
     fn explore_for(
         &mut self,
@@ -81,7 +105,7 @@ impl Closure {
         mut visit: impl FnMut(StateId, State, &[SlotId]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         self.stack.clear();
-        self.path.clear();
+        self.path.slots.clear();
         let mut id = from;
         loop {
             while self.seen.insert(id) {
@@ -92,7 +116,7 @@ impl Closure {
                         id = second;
                     }
                     State::Split { first, second } => {
-                        self.stack.push((second, self.path.len() as u32));
+                        self.stack.push((second, self.path.slots.len() as u32));
                         id = first;
                     }
                     State::Jump { next } => id = next,
@@ -104,27 +128,29 @@ impl Closure {
                         None => id = next,
                     },
                     State::Save { slot, next } => {
-                        self.path.push(slot);
+                        if rule.is_some_and(|it| it.saving.keeps(slot)) {
+                            self.path.insert(slot);
+                        }
                         id = next;
                     }
                     State::Assert { assertion, next } if holds(assertion, next) => id = next,
                     State::Assert { .. } | State::Fail => break,
                     state @ (State::Symbol { .. } | State::Accept { .. }) => {
                         self.visits += 1;
-                        visit(id, state, &self.path)?;
+                        visit(id, state, &self.path.slots)?;
                         break;
                     }
                 }
             }
             let Some((second, depth)) = self.stack.pop() else { return ControlFlow::Continue(()) };
-            self.path.truncate(depth as usize);
+            self.path.slots.truncate(depth as usize);
             id = second;
         }
     }
 
     #[inline(never)]
     fn push_branches(&mut self, rule: StepRule<'_>, fan: &Fan, chain: StateId) {
-        let (first, depth) = (self.stack.len(), self.path.len() as u32);
+        let (first, depth) = (self.stack.len(), self.path.slots.len() as u32);
         let branches = fan.branches(rule.states, rule.alphabet, chain, rule.symbol);
         self.stack.extend(branches.map(|branch| (branch, depth)));
         self.stack[first..].sort_unstable_by_key(|&(branch, _)| std::cmp::Reverse(branch));
@@ -141,6 +167,36 @@ pub(crate) struct Thread<T> {
     saves: Range<u32>,
 }
 
+/// Which of the slots that threads save a step keeps.
+#[derive(Clone, Copy)]
+pub(crate) enum Saving<'a> {
+    Nothing,
+    /// Every slot, unless the step [has too many](Step::has_lost_saves).
+    All,
+    /// The slots from `first` up to `end`, and the markers of look-arounds that set one of those.
+    Window {
+        nfa: &'a Nfa,
+        first: usize,
+        end: usize,
+    },
+}
+
+impl Saving<'_> {
+    #[inline]
+    fn keeps(self, slot: SlotId) -> bool {
+        match self {
+            Self::Nothing => false,
+            Self::All => true,
+            Self::Window { nfa, first, end } => {
+                let set = nfa
+                    .marker_in(slot)
+                    .map_or(slot.index()..slot.index() + 1, |(_, it)| it.slots());
+                set.start < end && first < set.end
+            }
+        }
+    }
+}
+
 /// What a step reads, and what it does with threads.
 #[derive(Clone, Copy)]
 pub(crate) struct StepRule<'a> {
@@ -150,8 +206,7 @@ pub(crate) struct StepRule<'a> {
     pub(crate) symbol: Symbol,
     /// Whether an accepting path cuts off all paths of lower priority.
     pub(crate) cut: bool,
-    /// Whether to keep the slots saved.
-    pub(crate) saving: bool,
+    pub(crate) saving: Saving<'a>,
 }
 
 impl StepRule<'_> {
@@ -169,6 +224,8 @@ pub(crate) struct Step {
     closure: Closure,
     targets: StateSet,
     saves: Vec<SlotId>,
+    /// Whether some of `moves` lack their slots, which can number the states times the groups.
+    pub(crate) has_lost_saves: bool,
     /// The threads after the symbol: distinct states, in order of priority.
     pub(crate) moves: Vec<Thread<StateId>>,
     /// The threads that accepted before the symbol, in order of priority.
@@ -181,6 +238,7 @@ impl Step {
         self.reopen(states);
         self.targets.clear(states.len());
         self.saves.clear();
+        self.has_lost_saves = false;
         self.moves.clear();
     }
 
@@ -200,9 +258,11 @@ impl Step {
         from: StateId,
         holds: impl FnMut(AssertionId, StateId) -> bool,
     ) -> ControlFlow<()> {
-        let mut keep = |path: &[SlotId]| {
+        let mut keep = |path: &[SlotId], may_lose: bool| {
             let start = self.saves.len() as u32;
-            if rule.saving {
+            if may_lose && self.saves.len() > MAX_SAVES {
+                self.has_lost_saves = true;
+            } else if !path.is_empty() {
                 self.saves.extend_from_slice(path);
             }
             start..self.saves.len() as u32
@@ -212,10 +272,11 @@ impl Step {
                 State::Symbol { class, next }
                     if rule.alphabet.contains(class, rule.symbol) && self.targets.insert(next) =>
                 {
-                    self.moves.push(Thread { source, target: next, saves: keep(path) });
+                    let saves = keep(path, matches!(rule.saving, Saving::All));
+                    self.moves.push(Thread { source, target: next, saves });
                 }
                 State::Accept { pattern } => {
-                    self.accepts.push(Thread { source, target: pattern, saves: keep(path) });
+                    self.accepts.push(Thread { source, target: pattern, saves: keep(path, false) });
                     if rule.cut {
                         return ControlFlow::Break(());
                     }

@@ -96,14 +96,7 @@ fn follow_any(
     match nfa.look_around_groups {
         LookAroundGroups::None => groups.find(dfa, &mut cx, path, slots),
         _ if slots.len() <= 2 => groups.find(dfa, &mut cx, path, slots),
-        _ => {
-            let end = groups.find_with_look_arounds(dfa, &mut cx, path)?;
-            if end.is_some() {
-                let padded = groups.slots().iter().copied().chain(std::iter::repeat(Slot::UNSET));
-                slots.iter_mut().zip(padded).for_each(|(slot, found)| *slot = found);
-            }
-            Ok(end)
-        }
+        _ => groups.find_with_look_arounds(dfa, &mut cx, path, slots),
     }
 }
 

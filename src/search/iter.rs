@@ -8,7 +8,7 @@ use super::rules::{Next, Stop, UnitId};
 use super::strategy::{Method, Strategy};
 use super::workspace::Workspace;
 use super::{Searcher, by_rules, decided, groups};
-use crate::engine::{Anchor, Haystack, Match, Slot};
+use crate::engine::{Anchor, EmptyMatches, Haystack, Match, Slot};
 use crate::prefilter::{Candidate, Choice, Prefilter};
 use crate::syntax::tree::PatternId;
 
@@ -68,7 +68,8 @@ impl<'r, 'h> Iter<'r, 'h> {
         let program = &self.searcher.get().program;
         let input = input_at(program, Haystack::closed(self.haystack), 0);
         self.source = Source::Exhausted;
-        let is_plain = !program.properties.has_origin_or_keep_out();
+        let is_plain = !program.properties.has_origin_or_keep_out()
+            && program.empty_matches == EmptyMatches::Regex;
         let strategy = program.strategy(input);
         if input.is_anchored() && is_plain {
             // There is no other match, so this needs no iteration.

@@ -15,7 +15,7 @@ use super::strategy::Method;
 use crate::budget::Budget;
 use crate::engine::dfa::{Flags, Mode};
 use crate::engine::pikevm::Outcome;
-use crate::engine::{Anchor, End, Haystack, Input, Match, NeedsInput, Slot};
+use crate::engine::{Anchor, EmptyMatches, End, Haystack, Input, Match, NeedsInput, Slot};
 use crate::nfa::utf8;
 
 /// The whole haystack may be read again this many times, which takes the DFA about as long as one
@@ -37,6 +37,8 @@ enum Phase {
     BetweenSearches,
     /// A search waits for more text.
     Searching,
+    /// The Pike VM is to begin the next search, and to run at least up to this position.
+    HandingOver(usize),
     /// The Pike VM runs, at least up to this position.
     PikeVm(usize),
     Finished,
@@ -49,6 +51,10 @@ pub(super) struct Iteration {
     /// Where the next search starts.
     pub(super) at: usize,
     last_end: Option<usize>,
+    /// Under Perl's rule, whether the last match was reported as empty, and whether it started
+    /// where such a match ended.
+    last_was_empty: bool,
+    last_was_retry: bool,
     /// Where `\G` holds. It wraps round once a stream has dropped that text.
     origin: usize,
     /// How much of the last match stood before its `\K`.
@@ -65,6 +71,8 @@ impl Iteration {
             phase,
             at,
             last_end: None,
+            last_was_empty: false,
+            last_was_retry: false,
             origin: at,
             kept_out: 0,
             rereads: Budget::default(),
@@ -99,7 +107,7 @@ impl Iteration {
         }
         if self.phase == Phase::BetweenSearches
             && let Some(found) = self.search(program, scratch, haystack).ok()?
-            && self.counts(found)
+            && self.counts(program, found)
         {
             return Some(found);
         }
@@ -119,9 +127,11 @@ impl Iteration {
         scratch.look_arounds.origin = self.origin;
         let found = self.next_in_any_phase(program, scratch, haystack)?;
         let span = &mut [Slot::UNSET; 2];
-        let reported = groups::fill(program, scratch, haystack, Anchor::None, found, span);
+        let reported = groups::fill(program, scratch, haystack, self.group_anchor(), found, span);
         let reported = reported.expect("only groups wait for input");
         (self.origin, self.kept_out) = (found.end, reported.start - found.start);
+        self.last_was_empty |=
+            program.empty_matches == EmptyMatches::Perl && reported.start == reported.end;
         Some(reported)
     }
 
@@ -136,7 +146,18 @@ impl Iteration {
         slots: &mut [Slot],
     ) -> Result<(), NeedsInput> {
         let found = Match { start: found.start - self.kept_out, ..found };
-        groups::fill(program, scratch, haystack, Anchor::None, found, slots).map(drop)
+        groups::fill(program, scratch, haystack, self.group_anchor(), found, slots).map(drop)
+    }
+
+    /// A retry has passed over the path that the pattern prefers, so its groups are those of the best
+    /// path with its two ends.
+    fn group_anchor(&self) -> Anchor {
+        if self.last_was_retry { Anchor::Both } else { Anchor::None }
+    }
+
+    /// Whether a match that starts at `at` may not end there.
+    fn is_retry_at(&self, at: usize) -> bool {
+        self.last_was_empty && self.last_end == Some(at)
     }
 
     #[inline(never)]
@@ -151,19 +172,33 @@ impl Iteration {
                 Phase::BetweenSearches | Phase::Searching => {
                     self.search(program, scratch, haystack)
                 }
+                Phase::HandingOver(until) => {
+                    let pike_vm = &mut scratch.engines.pike_vm;
+                    match self.is_retry_at(self.at) {
+                        true => pike_vm.begin_retry(self.at),
+                        false => pike_vm.begin(program.align(haystack.bytes, self.at), false),
+                    }
+                    self.phase = Phase::PikeVm(until);
+                    continue;
+                }
                 Phase::PikeVm(until) => self.run_pike_vm(program, scratch, haystack, until),
                 Phase::Finished => return None,
             };
-            if let Some(found) = found.ok()?.filter(|&found| self.counts(found)) {
+            if let Some(found) = found.ok()?.filter(|&found| self.counts(program, found)) {
                 return Some(found);
             }
         }
     }
 
-    /// Moves past a match. An empty one does not count where the last match ended.
+    /// Moves past a match, and tells whether it is reported; see [`EmptyMatches`].
     #[inline(always)]
-    fn counts(&mut self, found: Match) -> bool {
+    fn counts(&mut self, program: &Program, found: Match) -> bool {
         let empty = found.start == found.end;
+        if program.empty_matches == EmptyMatches::Perl {
+            (self.last_was_retry, self.last_was_empty) = (self.is_retry_at(found.start), empty);
+            (self.at, self.last_end) = (found.end, Some(found.end));
+            return true;
+        }
         self.at = found.end + usize::from(empty);
         self.last_end.replace(found.end) != Some(found.end) || !empty
     }
@@ -181,6 +216,16 @@ impl Iteration {
         let resume = if self.phase == Phase::Searching {
             Resume::Paused
         } else {
+            if self.is_retry_at(self.at) {
+                match haystack.bytes.get(self.at) {
+                    None if haystack.end == End::Open => return Err(NeedsInput),
+                    Some(_) if program.may_read_from(haystack.bytes, self.at) => {
+                        self.phase = Phase::HandingOver(self.at + 1);
+                        return Ok(None);
+                    }
+                    _ => self.at += 1,
+                }
+            }
             input.start = program.align(haystack.bytes, self.at);
             if input.start > haystack.len() && haystack.end == End::Open {
                 return Err(NeedsInput);
@@ -190,8 +235,7 @@ impl Iteration {
                 return Ok(None);
             }
             if strategy.method == Method::PikeVm && !haystack.is_open_at(input.start) {
-                scratch.engines.pike_vm.begin(input.start, false);
-                self.phase = Phase::PikeVm(usize::MAX);
+                self.phase = Phase::HandingOver(usize::MAX);
                 return Ok(None);
             }
             Resume::At(input.start)
@@ -239,8 +283,7 @@ impl Iteration {
             program.nfa.empty_inside_char.is_some() && utf8::round_up(haystack.bytes, at) != at;
         if engines.read_to > found.end && !program.properties.anchored_start && !inside_symbol {
             engines.dfa.account().handovers.add(1);
-            engines.pike_vm.begin(at, false);
-            self.phase = Phase::PikeVm(engines.read_to);
+            self.phase = Phase::HandingOver(engines.read_to);
         }
     }
 
@@ -301,7 +344,7 @@ impl Iteration {
     /// No later match starts before this position, which may be past the haystack.
     pub(super) fn settled(&self, Engines { search, pike_vm, .. }: &Engines) -> usize {
         match self.phase {
-            Phase::BetweenSearches => self.at,
+            Phase::BetweenSearches | Phase::HandingOver(_) => self.at,
             Phase::Searching if search.flags().has(Flags::IDLE) => search.at(),
             Phase::Searching => search.restart(),
             Phase::PikeVm(_) => pike_vm.settled(),
@@ -318,6 +361,7 @@ impl Iteration {
         self.batching.discard(count);
         match &mut self.phase {
             Phase::Searching => engines.search.discard(count),
+            Phase::HandingOver(until) => *until = until.saturating_sub(count),
             Phase::PikeVm(until) => {
                 *until = until.saturating_sub(count);
                 engines.pike_vm.discard(count);

@@ -70,6 +70,7 @@ use self::rules::RuleSet;
 pub(crate) use self::stream::Stream;
 pub use self::work::Work;
 use self::workspace::Workspace;
+pub use crate::engine::EmptyMatches;
 use crate::engine::NeedsInput;
 pub(crate) use crate::engine::{Anchor, End, Input, Match, Slot};
 use crate::nfa::TooBig;

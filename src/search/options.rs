@@ -1,6 +1,6 @@
 //! What a searcher is built with.
 
-use crate::engine::MatchKind;
+use crate::engine::{EmptyMatches, MatchKind};
 use crate::nfa::NfaOptions;
 use crate::simd::Isa;
 
@@ -16,6 +16,7 @@ pub(crate) struct Options {
     pub(crate) dfa_size_limit: usize,
     pub(crate) line_terminator: u8,
     pub(crate) longest: bool,
+    pub(crate) empty_matches: EmptyMatches,
     pub(crate) tuning: Tuning,
     /// Whether the pattern is one rule of a larger one, or a few.
     pub(crate) is_rule: bool,
@@ -46,6 +47,7 @@ impl Default for Options {
             dfa_size_limit: DFA_SIZE_LIMIT,
             line_terminator: b'\n',
             longest: false,
+            empty_matches: EmptyMatches::Regex,
             tuning: Tuning::default(),
             is_rule: false,
         }

@@ -93,7 +93,7 @@ impl PathSearch<'_> {
             let boundary = Boundary { before, after: alphabet.context(same[0]) };
             let holds = |id: AssertionId, _| nfa[id].at(boundary).unwrap_or_else(&mut answer);
             closure.clear(&nfa.states);
-            let _ = closure.explore(&nfa.states, state, holds, |_, state, _| {
+            let _ = closure.explore(&nfa.states, state, holds, |_, state| {
                 match state {
                     State::Symbol { class, next }
                         if same.iter().any(|&symbol| alphabet.contains(class, symbol)) =>

@@ -20,15 +20,22 @@ const MAX_HOMES: usize = 256;
 /// The spares that a home keeps warm. Further ones are freed.
 const MAX_SPARES: usize = 8;
 
-/// Numbers threads from 1, in the order of their first search.
+thread_local! {
+    /// Spreads threads over the homes, in the order of their first search. Numbers may repeat.
+    static THREAD_NUMBER: Cell<Option<usize>> = const { Cell::new(None) };
+}
+
+/// Not zero, and different for any two threads that are alive together, however many have ended.
 #[inline(always)]
+fn thread_id() -> usize {
+    THREAD_NUMBER.with(|number| std::ptr::from_ref(number).addr())
+}
+
 fn thread_number() -> usize {
-    static NEXT: AtomicUsize = AtomicUsize::new(1);
-    thread_local!(static NUMBER: Cell<usize> = const { Cell::new(0) });
-    if NUMBER.get() == 0 {
-        NUMBER.set(NEXT.fetch_add(1, Ordering::Relaxed));
-    }
-    NUMBER.get()
+    static NEXT: AtomicUsize = AtomicUsize::new(0);
+    let number = THREAD_NUMBER.get().unwrap_or_else(|| NEXT.fetch_add(1, Ordering::Relaxed));
+    THREAD_NUMBER.set(Some(number));
+    number
 }
 
 /// Two cache lines, since processors fetch them in pairs.
@@ -87,7 +94,7 @@ impl<T> Home<T> {
 }
 
 pub(super) struct Pool<T> {
-    /// The first thread to search, whose home is `first`. Most regexes see no other.
+    /// The [id](thread_id) of the first thread to search, whose home is `first`. Most regexes see no other.
     owner: AtomicUsize,
     first: Home<T>,
     /// A power of two of them.
@@ -126,7 +133,7 @@ impl<T> Pool<T> {
 
     #[inline(always)]
     fn home(&self) -> &Home<T> {
-        let thread = thread_number();
+        let thread = thread_id();
         if self.owner.load(Ordering::Relaxed) == thread {
             &self.first
         } else {
@@ -147,7 +154,7 @@ impl<T> Pool<T> {
             let count = (2 * processors).next_power_of_two().clamp(MIN_HOMES, MAX_HOMES);
             std::iter::repeat_with(Home::new).take(count).collect()
         });
-        &homes[thread & (homes.len() - 1)]
+        &homes[thread_number() & (homes.len() - 1)]
     }
 }
 
@@ -223,5 +230,19 @@ mod tests {
         assert!(has_first());
         assert!(!std::thread::scope(|scope| scope.spawn(has_first).join().unwrap()));
         assert!(has_first());
+    }
+
+    /// On 32 bits the numbers of threads come round again.
+    #[test]
+    fn a_thread_with_the_number_of_the_first_does_not_get_its_home() {
+        let pool = Pool::<u8>::new();
+        let has_first = || std::ptr::eq(pool.home(), &pool.first);
+        assert!(has_first());
+        let number = thread_number();
+        let twin = || {
+            THREAD_NUMBER.set(Some(number));
+            has_first()
+        };
+        assert!(!std::thread::scope(|scope| scope.spawn(twin).join().unwrap()));
     }
 }

@@ -11,9 +11,9 @@ use super::strategy::{self, Method, Strategy};
 use super::work::Accounts;
 use crate::engine::bitparallel::{self, BitParallel};
 use crate::engine::dfa::Snapshot;
-use crate::engine::{Account, Anchor, Haystack, Input, MatchKind};
-use crate::nfa::{Nfa, Properties, PropertyTable, TooBig, utf8};
-use crate::prefilter::{Candidate, Choice, LeadPattern, Prefilter, StartBound};
+use crate::engine::{Account, Anchor, EmptyMatches, Haystack, Input, MatchKind};
+use crate::nfa::{Direction, Nfa, Properties, PropertyTable, TooBig, utf8};
+use crate::prefilter::{ByteSet, Candidate, Choice, LeadPattern, Prefilter, StartBound};
 use crate::sampling;
 use crate::syntax::tree::{Tree, Unit};
 
@@ -37,6 +37,10 @@ pub(super) struct Program {
     /// Those of the main sub-NFA, where every search finds them with one load.
     pub(super) properties: Properties,
     pub(super) kind: MatchKind,
+    /// Perl's rule only if it makes a difference, since a match can read nothing.
+    pub(super) empty_matches: EmptyMatches,
+    /// Under that rule, the bytes that a match can start with if it reads any.
+    first_bytes: Option<Box<ByteSet>>,
     pub(super) options: Options,
     pub(super) fixed_groups: Option<FixedGroups>,
     /// The longest match, if every match ends where the haystack does.
@@ -67,7 +71,10 @@ impl Program {
         let edges: usize = tree.nodes.iter().map(|node| node.children().len()).sum();
         let properties = nfa.main().properties;
         let max_len = properties.max_len.filter(|_| properties.anchored_end);
+        let retries = options.empty_matches == EmptyMatches::Perl && properties.min_len == 0;
         Ok(Self {
+            empty_matches: if retries { EmptyMatches::Perl } else { EmptyMatches::Regex },
+            first_bytes: retries.then(|| Box::new(strategy::first_bytes(&nfa, Direction::Forward))),
             properties,
             max_anchored_len: max_len.map_or(usize::MAX, |len| len as usize),
             kind: options.kind(),
@@ -293,6 +300,12 @@ impl Program {
     #[inline(always)]
     pub(super) fn align(&self, haystack: &[u8], at: usize) -> usize {
         if self.aligns { utf8::round_up(haystack, at) } else { at }
+    }
+
+    /// False if no match that reads text can start at `at`.
+    pub(super) fn may_read_from(&self, haystack: &[u8], at: usize) -> bool {
+        self.first_bytes.as_ref().is_none_or(|bytes| bytes.contains(haystack[at]))
+            && (self.nfa.alphabet.unit() == Unit::Byte || utf8::round_up(haystack, at) == at)
     }
 
     /// The length of `bytes` without a last symbol that more text could still complete.

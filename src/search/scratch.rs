@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::guess::Guesses;
 use super::prefilter_state::PrefilterState;
 use super::program::Program;
-use super::strategy::Fallback;
+use super::strategy::{Fallback, Method};
 use crate::engine::bitparallel::Checkpoints;
-use crate::engine::captures::GroupFinder;
+use crate::engine::captures::{GroupEngine, GroupFinder};
 use crate::engine::dfa::{Batch, Determinizer, Dfa, DfaSearch, Flags, Stop};
 use crate::engine::pikevm::{Outcome, PikeVm};
 use crate::engine::{Account, Haystack, Input, Match, SearchContext, StepBuffers};
@@ -78,7 +78,11 @@ impl Scratch {
         let look_arounds = LookAroundConfig {
             dfa: strategy.dfa,
             account: Arc::clone(account),
-            groups: strategy.groups,
+            groups: if strategy.method == Method::PikeVm {
+                GroupEngine::PikeVm
+            } else {
+                GroupEngine::TaggedDfa
+            },
             eager_tables: program.options.tuning.eager_guards,
         };
         Self {
@@ -87,7 +91,7 @@ impl Scratch {
                 search: DfaSearch::default(),
                 prefilter: PrefilterState::new(program, Arc::clone(account)),
                 checkpoints: Checkpoints::default(),
-                pike_vm: PikeVm::new(kind),
+                pike_vm: PikeVm::new(kind, program.empty_matches),
                 groups: GroupFinder::new(strategy.groups),
                 guesses: Guesses::default(),
                 batch: None,

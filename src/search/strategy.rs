@@ -233,7 +233,7 @@ pub(super) fn prefilter(
 }
 
 /// It may have more bytes than that: assertions are taken to hold.
-fn first_bytes(nfa: &Nfa, direction: Direction) -> ByteSet {
+pub(super) fn first_bytes(nfa: &Nfa, direction: Direction) -> ByteSet {
     let (alphabet, mut closure) = (&nfa.alphabet, Closure::default());
     let mut is_first = vec![false; alphabet.len()];
     let (states, start) = nfa.graph(SubNfaId::MAIN, direction);
@@ -242,7 +242,7 @@ fn first_bytes(nfa: &Nfa, direction: Direction) -> ByteSet {
         states,
         start,
         |_, _| true,
-        |_, state, _| {
+        |_, state| {
             if let State::Symbol { class, .. } = state {
                 alphabet.members(class).for_each(|symbol| is_first[symbol.index()] = true);
             }

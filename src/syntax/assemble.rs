@@ -10,11 +10,11 @@ use std::sync::Arc;
 use super::backrefs::{self, Reference, Target};
 use super::leaves::{Item, Leaves, Scope};
 use super::tree::{Case, GroupId, Loops, Node, NodeId, Pattern, Side, Tree, TreeBuilder};
-use super::{Flags, SyntaxError};
+use super::{Dialect, Flags, SyntaxError};
 
-/// The engines take a stack frame for each level of look-around or atomic group. This is as deep as
-/// the default `nest_limit` lets anything go.
-const MAX_QUERY_DEPTH: usize = 250;
+/// The engines take about 3.5 KiB of stack for each level of look-around or atomic group, and a
+/// search must fit 128 KiB, the default of a thread under musl.
+const MAX_QUERY_DEPTH: usize = 24;
 
 /// Refuses a look-around or an atomic group that stands inside too many others.
 pub(super) fn check_depth(
@@ -46,6 +46,8 @@ pub(super) struct Assembler<'p> {
     pub(super) names: Vec<Option<Box<str>>>,
     pub(super) has_branch_reset: bool,
     pub(super) has_numbered_reference: bool,
+    /// See [`Pattern::is_utf`].
+    pub(super) is_utf: bool,
     tree: TreeBuilder,
     /// The nodes before this one belong to earlier patterns.
     first_node: usize,
@@ -63,6 +65,7 @@ impl<'p> Assembler<'p> {
             names: Vec::new(),
             has_branch_reset: false,
             has_numbered_reference: false,
+            is_utf: false,
             tree: TreeBuilder::new(),
             first_node: 0,
             references: Vec::new(),
@@ -91,6 +94,7 @@ impl<'p> Assembler<'p> {
             self.end_branch(from);
             self.end_alternation(0)?;
         }
+        self.is_utf = self.flags.dialect == Dialect::Pcre && self.flags.unicode;
         self.end_pattern(pattern, Loops::Regex)
     }
 
@@ -152,6 +156,9 @@ impl<'p> Assembler<'p> {
     }
 
     pub(super) fn end_pattern(&mut self, pattern: &str, loops: Loops) -> Result<(), SyntaxError> {
+        if self.flags.whole_words {
+            self.keep_words_away();
+        }
         let root = self.concat(0);
         if !self.references.is_empty() {
             let (tree, references) = (self.tree.so_far(), std::mem::take(&mut self.references));
@@ -164,9 +171,20 @@ impl<'p> Assembler<'p> {
             self.names.drain(..).collect()
         };
         let has_branch_reset = std::mem::take(&mut self.has_branch_reset);
-        self.tree.pattern(Pattern { root, groups, loops, has_branch_reset });
+        let is_utf = std::mem::take(&mut self.is_utf);
+        self.tree.pattern(Pattern { root, groups, loops, has_branch_reset, is_utf });
         self.first_node = self.tree.so_far().nodes.len();
         Ok(())
+    }
+
+    /// Puts `(?<!\w)` before the waiting items and `(?!\w)` after them.
+    fn keep_words_away(&mut self) {
+        let (word, mut items) = (self.leaves.word(), std::mem::take(&mut self.items));
+        self.items.push(word);
+        self.end_look_around(0, Side::Behind, true);
+        self.items.append(&mut items);
+        self.items.push(word);
+        self.end_look_around(self.items.len() - 1, Side::Ahead, true);
     }
 
     pub(super) fn wrap(&mut self, from: usize, parent: impl FnOnce(NodeId) -> Node) {

@@ -228,7 +228,10 @@ impl<'t> Nodes<'t> {
         let Node::BackRef { group, .. } = self.tree[reference] else { return Ok(0) };
         let Some((nodes, strings)) = self.groups.get(&group) else { return Ok(0) };
         if strings.count > MAX_STRINGS {
-            return Err(format!("to a group that can match more than {MAX_STRINGS} strings"));
+            return Err(format!(
+                "to a group that can match more than {MAX_STRINGS} strings, as they cannot be \
+                 matched in linear time"
+            ));
         }
         let is_positive =
             |id: NodeId| matches!(self.tree[id], Node::LookAround { negated: false, .. });

@@ -80,6 +80,19 @@ pub(super) fn fold_case(class: &mut ClassUnicode, budget: &mut Budget) -> Result
     Ok(())
 }
 
+/// The class, or every character that it lacks.
+///
+/// `ClassUnicode::negate` sees a gap between a range that ends at U+D7FF and one that starts at
+/// U+E000, where only the surrogates lie, and puts both characters in the result. Subtraction does not.
+pub(super) fn negated_if(is_negated: bool, class: ClassUnicode) -> ClassUnicode {
+    if !is_negated {
+        return class;
+    }
+    let mut others = ClassUnicode::new([ClassUnicodeRange::new('\0', char::MAX)]);
+    others.difference(&class);
+    others
+}
+
 /// A character in all its cases.
 pub(crate) fn cases(c: char) -> ClassUnicode {
     let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
@@ -146,10 +159,7 @@ impl Evaluator<'_> {
         if self.fold {
             fold_case(&mut class, self.budget)?;
         }
-        if negated {
-            class.negate();
-        }
-        Ok(class)
+        Ok(negated_if(negated, class))
     }
 
     fn open(&mut self) -> Result<(), SyntaxError> {
@@ -169,10 +179,7 @@ impl Evaluator<'_> {
             folded.extend(class.iter());
             class = ClassUnicode::new(folded);
         }
-        if negated {
-            class.negate();
-        }
-        Ok(class)
+        Ok(negated_if(negated, class))
     }
 }
 

@@ -17,10 +17,13 @@ pub(super) const KEEP_OUT_IN_LOOK_AROUND: &str = r"`\K` is not supported in a lo
 pub(super) const ORIGIN_IN_LOOK_AROUND: &str =
     r"`\G` is not supported in a look-around that holds anything else";
 
+/// Why a pattern could not be read, by kind. Not a stable API.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum SyntaxError {
-    /// The whole message.
+pub enum SyntaxError {
+    /// The pattern is malformed, or uses a feature that is refused. This is the whole message.
     Invalid(String),
+    /// The same, but the PCRE dialect would take the pattern.
+    NeedsPcre(String),
     /// Reading the pattern would cost more than this `size_limit` allows.
     TooBig(usize),
 }
@@ -49,7 +52,8 @@ impl SyntaxError {
     pub(super) fn with_line(self, line: impl Display) -> Self {
         match self {
             Self::Invalid(message) => Self::Invalid(format!("{message}\n{line}")),
-            too_big => too_big,
+            Self::NeedsPcre(message) => Self::NeedsPcre(format!("{message}\n{line}")),
+            Self::TooBig(limit) => Self::TooBig(limit),
         }
     }
 

@@ -23,6 +23,8 @@ pub(super) struct Scope {
     pub(super) dot_all: bool,
     pub(super) crlf: bool,
     pub(super) unicode: bool,
+    /// PCRE2's mode UCP: `\w`, `\d`, `\s`, `\b` and the POSIX classes of that dialect follow Unicode.
+    pub(super) unicode_classes: bool,
     pub(super) spaced: bool,
 }
 
@@ -35,6 +37,7 @@ impl Scope {
             dot_all: flags.dot_matches_new_line,
             crlf: flags.crlf,
             unicode: flags.unicode,
+            unicode_classes: flags.unicode,
             spaced: flags.ignore_whitespace,
         }
     }
@@ -204,6 +207,13 @@ impl<'p> Leaves<'p> {
         let set = self.add(unit, ranges);
         self.known.insert(key, set);
         Ok(Item::Set(set))
+    }
+
+    /// `\w`, under the options of the builder.
+    pub(super) fn word(&mut self) -> Item {
+        let class = if self.flags.unicode { r"\w" } else { "[[:word:]]" };
+        let class = class::members(regex_syntax::parse(class).expect("the class is valid"));
+        self.shared(Unit::Char, char_ranges(&class))
     }
 
     pub(super) fn assertion(&self, kind: &ast::AssertionKind, scope: Scope) -> Look {

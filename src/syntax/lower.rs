@@ -11,6 +11,9 @@ use super::extensions::Extension;
 use super::leaves::Scope;
 use super::tree::{GroupId, Loops, Node, Side};
 
+const AMBIGUOUS_FLAG: &str = "`(?R)` is ambiguous here: in Perl it is recursion, which is not \
+    supported; for the flag `R`, write `(?R:...)` or put `(?R)` at the start";
+
 /// What is left to do. Each `from` is where the operands start among the waiting items.
 enum Task<'a> {
     Visit(&'a Ast),
@@ -50,9 +53,9 @@ struct Lowering<'a, 'p> {
     out: &'a mut Assembler<'p>,
     pattern: &'p str,
     tasks: Vec<Task<'a>>,
-    /// Whether the pattern has an extension, and so was written for a Perl-like engine.
+    /// Whether the pattern has an extension. It was then written for a Perl-like engine, and has
+    /// Perl's meaning throughout.
     is_extended: bool,
-    loops: Loops,
     scope: Scope,
     /// How many classes and literals have been seen outside look-around. A subtree that does not
     /// raise this count reads no text.
@@ -81,7 +84,6 @@ pub(super) fn lower<'p>(
         pattern,
         tasks: Vec::with_capacity(16),
         is_extended: *is_extended,
-        loops: Loops::Regex,
         symbols: 0,
         unused: 0,
         look_arounds: 0,
@@ -92,7 +94,7 @@ pub(super) fn lower<'p>(
     while let Some(task) = lowering.tasks.pop() {
         lowering.run(task)?;
     }
-    lowering.out.end_pattern(pattern, lowering.loops)
+    lowering.out.end_pattern(pattern, if *is_extended { Loops::Perl } else { Loops::Regex })
 }
 
 impl<'a, 'p> Lowering<'a, 'p> {
@@ -155,6 +157,9 @@ impl<'a, 'p> Lowering<'a, 'p> {
         let (from, is_used) = (self.out.items.len(), self.unused == 0);
         match ast {
             Ast::Empty(_) => {}
+            Ast::Flags(_) if self.may_mean_recursion(ast) => {
+                return Err(SyntaxError::between(self.pattern, offsets(ast), AMBIGUOUS_FLAG));
+            }
             Ast::Flags(set) => self.scope.apply(&set.flags),
             Ast::Literal(_)
             | Ast::Dot(_)
@@ -203,6 +208,12 @@ impl<'a, 'p> Lowering<'a, 'p> {
         Ok(())
     }
 
+    /// At the very start of a pattern, `(?R)` would recurse for ever, and so can only be the flag.
+    fn may_mean_recursion(&self, flags: &Ast) -> bool {
+        let at = offsets(flags);
+        self.is_extended && at.start > 0 && self.pattern[at] == *"(?R)"
+    }
+
     /// `regex-syntax` reads `x*+` as a repeat of a repeat. This is the inner one.
     fn as_possessive(&self, outer: &'a ast::Repetition) -> Option<&'a ast::Repetition> {
         let Ast::Repetition(inner) = &*outer.ast else { return None };
@@ -223,7 +234,6 @@ impl<'a, 'p> Lowering<'a, 'p> {
     }
 
     fn begin_atomic(&mut self, ast: &Ast) -> Result<(), SyntaxError> {
-        self.loops = Loops::Perl;
         self.tasks.push(Task::EndAtomic { from: self.out.items.len() });
         self.go_deeper(ast)
     }
@@ -251,7 +261,6 @@ impl<'a, 'p> Lowering<'a, 'p> {
             self.tasks.push(Task::Visit(&group.ast));
             return Ok(());
         }
-        self.loops = Loops::Perl;
         match extension {
             _ if self.unused > 0 => {}
             Extension::KeepOut if self.look_arounds > 0 => {

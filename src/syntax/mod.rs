@@ -28,7 +28,7 @@ use regex_syntax::ast::parse::ParserBuilder;
 use self::assemble::Assembler;
 pub(crate) use self::backrefs::MAX_GROUP;
 pub(crate) use self::class::cases;
-pub(crate) use self::error::SyntaxError;
+pub use self::error::SyntaxError;
 pub use self::outline::Outline;
 pub(crate) use self::outline::outline;
 use self::tree::Tree;
@@ -71,6 +71,8 @@ pub(crate) struct Flags {
     pub(crate) utf8: bool,
     /// Nothing matches the line terminator, and every anchor is an edge of a line.
     pub(crate) per_line: bool,
+    /// No word character may stand just before a match or just after it.
+    pub(crate) whole_words: bool,
     pub(crate) line_terminator: u8,
     pub(crate) nest_limit: u32,
     pub(crate) size_limit: usize,
@@ -90,6 +92,7 @@ impl Default for Flags {
             octal: false,
             utf8: true,
             per_line: false,
+            whole_words: false,
             line_terminator: b'\n',
             nest_limit: 250,
             size_limit: DEFAULT_SIZE_LIMIT,
@@ -149,9 +152,13 @@ fn read<'p, S: AsRef<str>>(patterns: &'p [S], out: &mut Assembler<'p>) -> Result
 
 #[cold]
 fn suggest_pcre(error: SyntaxError, pattern: &str, flags: &Flags) -> SyntaxError {
-    match pcre::parse(&mut Assembler::new(flags), pattern) {
-        Ok(()) => error.with_line("note: the PCRE dialect takes this pattern; see `Dialect::Pcre`"),
-        Err(_) => error,
+    match error {
+        SyntaxError::Invalid(message)
+            if pcre::parse(&mut Assembler::new(flags), pattern).is_ok() =>
+        {
+            SyntaxError::NeedsPcre(message)
+        }
+        other => other,
     }
 }
 

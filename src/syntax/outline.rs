@@ -10,8 +10,6 @@ use super::{Flags, SyntaxError};
 pub struct Outline {
     /// The characters that it spells out, as literals or in brackets, sorted.
     pub spelled: Vec<char>,
-    /// Whether some literal or class has a member outside ASCII.
-    pub reads_non_ascii: bool,
     /// Whether every match holds the line terminator.
     pub needs_terminator: bool,
     /// Whether it refers to a group by its number.
@@ -31,7 +29,6 @@ pub(crate) fn outline(pattern: &str, flags: &Flags) -> Result<Outline, SyntaxErr
     let (has_numbered_reference, tree) = (out.has_numbered_reference, out.finish());
     Ok(Outline {
         spelled,
-        reads_non_ascii: tree.classes.iter().any(|class| !class.is_ascii()),
         needs_terminator: needs(&tree, flags.line_terminator.into()),
         has_numbered_reference,
         has_origin: tree.nodes.iter().any(|node| matches!(node, Node::Origin { .. })),

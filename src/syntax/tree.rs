@@ -161,6 +161,8 @@ pub(crate) struct Pattern {
     pub(crate) loops: Loops,
     /// Whether several nodes may be the same group.
     pub(crate) has_branch_reset: bool,
+    /// PCRE2's mode UTF: no match starts inside a character, even in a haystack of bytes.
+    pub(crate) is_utf: bool,
 }
 
 /// One pattern, or all the patterns of a set.

@@ -62,7 +62,7 @@ fn the_pcre_dialect_refuses_by_name_and_points_at_the_place() {
         "regex parse error:\n    ab(?(1)c)\n      ^^^\nerror: conditionals are not supported"
     );
     let (nested, possessive) =
-        ("(".repeat(251) + &")".repeat(251), "(?>".repeat(126) + &")++".repeat(126));
+        ("(".repeat(251) + &")".repeat(251), "(?>".repeat(13) + &")++".repeat(13));
     for (pattern, name) in [
         ("(a(?R))", "recursion"),
         ("a(*SKIP)", "backtracking verbs"),
@@ -73,7 +73,7 @@ fn the_pcre_dialect_refuses_by_name_and_points_at_the_place() {
         (r"\X", "grapheme"),
         ("(?<a>.)(?<a>.)", "duplicate"),
         (&nested, "nest_limit"),
-        (&possessive, "250 deep"),
+        (&possessive, "24 deep"),
         ("(?:x{999}){999}y{9999}", "size_limit"),
     ] {
         let error = pcre(pattern).unwrap_err().to_string();

@@ -109,12 +109,12 @@ macro_rules! observers {
                     log.all("find_iter", re.find_iter(haystack).map(|m| (m, m.len(), m.is_empty())));
                     log.all("captures_iter", re.captures_iter(haystack));
                     log.see("count", (re.find_iter(haystack).count(), re.captures_iter(haystack).count()));
-                    let mut spans: Locations = re.locations();
+                    let mut spans: CaptureLocations = re.capture_locations();
                     for start in 0..=haystack.len() + 1 {
                         log.see("at", (start, re.is_match_at(haystack, start), re.find_at(haystack, start)));
                         log.see("captures_at", re.captures_at(haystack, start));
-                        log.see("read", re.read_captures_at(&mut spans, haystack, start));
-                        log.all("spans", [0, 1, 2, 5, 6, usize::MAX / 4].map(|group| spans.pos(group)));
+                        log.see("read", re.captures_read_at(&mut spans, haystack, start));
+                        log.all("spans", [0, 1, 2, 5, 6, usize::MAX / 4].map(|group| spans.get(group)));
                     }
                     log.attempt("past the end", || re.find_at(haystack, haystack.len() + 2));
                     let mut foreign = Regex::new("()").unwrap().capture_locations();
@@ -181,8 +181,6 @@ macro_rules! observers {
                             log.see("one", (found.len(), found.matched(1), found.matched(99)));
                             log.all("forwards", &found);
                             log.all("backwards", found.into_iter().rev());
-                            let mut flags = [[true; 2], [false; 2]].repeat(4).concat();
-                            log.see("read", (set.read_matches_at(&mut flags, haystack, start), flags));
                         }
                     }
                 }

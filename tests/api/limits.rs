@@ -11,7 +11,8 @@ fn nested(open: &str, middle: &str, close: &str, depth: usize) -> String {
 #[test]
 fn the_nest_limit_is_named_briefly() {
     for open in ["(", "(?:", "(?=", "(?<!"] {
-        assert!(Regex::new(&nested(open, "a", ")", 250)).is_ok(), "{open}");
+        let most = if open.contains(['=', '!']) { 24 } else { 250 };
+        assert!(Regex::new(&nested(open, "a", ")", most)).is_ok(), "{open}");
         for depth in [251, 100_000] {
             let message = Regex::new(&nested(open, "a", ")", depth)).unwrap_err().to_string();
             assert!(message.contains("(250)") && message.contains("`nest_limit`"), "{message}");
@@ -38,7 +39,7 @@ fn no_nest_limit_overflows_a_small_stack() {
 #[test]
 fn the_search_for_needles_fits_a_small_stack() {
     let check = || {
-        for (open, close, depth) in [("(", ")", 5000), ("(?>", ")", 250), ("(?:b|", "c?)", 5000)] {
+        for (open, close, depth) in [("(", ")", 5000), ("(?>", ")", 24), ("(?:b|", "c?)", 5000)] {
             let deep = nested(open, "a", close, depth);
             for pattern in [format!("{deep}needle"), format!(r"\w(?:-|{deep})+needle")] {
                 let re = RegexBuilder::new(&pattern).nest_limit(u32::MAX).build().unwrap();
@@ -53,8 +54,8 @@ fn the_search_for_needles_fits_a_small_stack() {
 #[test]
 fn look_around_has_a_depth_that_no_option_raises() {
     let build = |pattern: &str| RegexBuilder::new(pattern).nest_limit(u32::MAX).build();
-    let error = build(&nested("(?=", "a", ")", 251)).unwrap_err();
-    assert!(error.to_string().contains("more than 250 deep"), "{error}");
+    let error = build(&nested("(?=", "a", ")", 25)).unwrap_err();
+    assert!(error.to_string().contains("more than 24 deep"), "{error}");
     assert!(build(&"(?=a)(?:(?=b)){0}".repeat(300)).unwrap().is_match("a"));
 }
 

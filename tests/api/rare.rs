@@ -137,17 +137,6 @@ fn debug_names_the_patterns_and_the_haystack() {
 }
 
 #[test]
-#[allow(deprecated)]
-fn errors_have_the_description_of_regex() {
-    use std::error::Error;
-    for pattern in ["(", "a{1000}{1000}{1000}"] {
-        let (ours, theirs) =
-            (Regex::new(pattern).unwrap_err(), regex::Regex::new(pattern).unwrap_err());
-        assert_eq!(ours.description(), theirs.description());
-    }
-}
-
-#[test]
 fn small_conversions() {
     let (groups, mut text) = (Regex::new("b+").unwrap().captures("abb").unwrap(), String::new());
     NoExpand("$0").replace_append(&groups, &mut text);

@@ -9,9 +9,9 @@ use crate::support::matchers::{bytes_regex, bytes_set};
 const SHORT: usize = 4000;
 
 /// A pattern, and a haystack made of a head, a repeated middle and a tail.
-pub struct Trap(pub &'static str, pub [&'static str; 3]);
+pub struct Trap<'a>(pub &'a str, pub [&'a str; 3]);
 
-impl Trap {
+impl Trap<'_> {
     pub fn haystack(&self, len: usize) -> Vec<u8> {
         let [head, middle, tail] = self.1;
         [head, &middle.repeat(len / middle.len()), tail].concat().into_bytes()
@@ -47,7 +47,7 @@ pub const RESCANS: [Trap; 14] = [
     Trap("(x+x+)+[yz]", ["", "x", ""]),
 ];
 
-pub const LOOK_AROUNDS: [Trap; 19] = [
+pub const LOOK_AROUNDS: [Trap; 27] = [
     Trap("a(?=.*b)", ["", "a", ""]),
     Trap("a(?=.*b)", ["", "a", "b"]),
     Trap("a(?!.*b)", ["", "a", ""]),
@@ -58,6 +58,16 @@ pub const LOOK_AROUNDS: [Trap; 19] = [
     Trap("(?<=(?=.*b)^a*)a", ["", "a", "b"]),
     Trap("(?:(?=.*b)a)+?", ["", "a", "b"]),
     Trap("(?=a).*[^a]|a", ["", "a", ""]),
+    // Groups in look-arounds that read far: at each match, at each pass of a loop, and nested.
+    Trap(r"(\w+)(?=.*(;))", ["", "word ", ";"]),
+    Trap("(?:(?=(a)?.*z).)*", ["", "a", "z"]),
+    Trap("(?:(?=(?:(?=(a)?.*z).)*(z)?).)*", ["", "a", "z"]),
+    Trap("()(?<=(a+))a", ["", "a", ""]),
+    Trap("(a)(?<=(a+))", ["", "a", ""]),
+    Trap("(a)(?=.*(?<=(b.*))c)", ["b", "a", "c"]),
+    Trap("()(?<=((?=(.*)).)*)a", ["", "a", ""]),
+    // In a stream, the inner look-ahead is undecided at many positions.
+    Trap(r"(?!.*key:(?=[^;]*;))\w+", ["", "a key: value\n", ""]),
     // The guards of atomic groups are look-aheads too.
     Trap("(?>a*b|a)", ["", "a", ""]),
     Trap("(?>a*b|a)c", ["", "a", "b"]),
@@ -104,6 +114,11 @@ fn check(traps: &[Trap]) {
             let what = format!("find_iter with {setup:?}");
             assert_linear(&what, trap, |haystack| steps(&spec, setup, find_iter, haystack));
         }
+        let retrying =
+            Spec::new(&format!("|{}", trap.0), Options { retries: true, ..Options::BYTES });
+        assert_linear("retries", trap, |haystack| {
+            steps(&retrying, Setup::DEFAULT, CONSUMERS[1].1, haystack)
+        });
         let longest = Spec::new(trap.0, Options { longest: true, ..Options::BYTES });
         assert_linear("longest", trap, |haystack| {
             steps(&longest, Setup::DEFAULT, find_iter, haystack)

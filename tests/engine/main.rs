@@ -12,3 +12,4 @@ mod shrink;
 mod strategy;
 mod streams;
 mod support;
+mod surrogates;

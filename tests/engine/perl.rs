@@ -1,7 +1,7 @@
 //! Atomic groups, `\K`, `\G`, back-references and the dialect of PCRE2.
 
 use lockstep::Dialect;
-use lockstep::bytes::{Regex, RegexBuilder};
+use lockstep::bytes::{Regex, RegexBuilder, RegexSetBuilder};
 
 use crate::properties::{holds, setting};
 use crate::support::case::Setup;
@@ -79,6 +79,65 @@ fn a_search_that_must_start_at_its_origin_reads_no_further() {
     assert_eq!(regex.find_iter(text.as_bytes()).count(), 2);
     assert_eq!(regex.find_at(text.as_bytes(), 2), None);
     assert!(regex.work().steps < 20, "{:?}", regex.work());
+}
+
+fn spans(regex: &Regex, text: &str) -> Vec<(usize, usize)> {
+    regex.find_iter(text.as_bytes()).map(|found| (found.start(), found.end())).collect()
+}
+
+#[test]
+fn the_dialect_iterates_as_perl_does() {
+    let pcre = |pattern| in_dialect(pattern, Dialect::Pcre, true).unwrap();
+    assert_eq!(spans(&pcre(r"(?:^|,)\K[^,]*"), ",a,,b"), [(0, 0), (1, 2), (3, 3), (4, 5)]);
+    assert_eq!(spans(&pcre("^a??"), "aa"), [(0, 0), (0, 1)]);
+    assert_eq!(spans(&pcre(r"a*\z"), "ba"), [(1, 2), (2, 2)]);
+    assert_eq!(*pcre("a*").replace_all(b"baac", b"-"), *b"-b--c-");
+    assert_eq!(*pcre("(|a)").replace_all(b"a", b"<$1>"), *b"<><a><>");
+    assert_eq!(Vec::from_iter(pcre("|,").split(b"a,")), [&b""[..], b"a", b"", b"", b""]);
+
+    let set = RegexSetBuilder::new(["", "a"]).dialect(Dialect::Pcre).build().unwrap();
+    let found = set.find_iter(b"a").map(|(pattern, found)| (pattern, found.range()));
+    assert_eq!(Vec::from_iter(found), [(0, 0..0), (1, 0..1), (0, 1..1)]);
+
+    let default = Regex::new(r"(?:^|,)\K[^,]*").unwrap();
+    assert_eq!(spans(&default, ",a,,b"), [(0, 0), (3, 3), (4, 5)]);
+}
+
+#[test]
+fn any_feature_that_regex_lacks_gives_perls_loops() {
+    assert_eq!(spans(&Regex::new(r"(?:\d*|x)+").unwrap(), "1x"), [(0, 2)]);
+    for feature in ["(?!c)", "(?=)", "(?<!c)", "(?>)", r"(?:\G|)"] {
+        let regex = Regex::new(&format!(r"(?:\d*|x)+{feature}")).unwrap();
+        assert_eq!(spans(&regex, "1x"), [(0, 1), (2, 2)], "{feature}");
+    }
+}
+
+#[test]
+fn a_flag_that_perl_reads_as_recursion_is_refused() {
+    let message = Regex::new(r"(?<!x)\((?:[^()]|(?R))*\)").unwrap_err().to_string();
+    assert!(message.contains("`(?R)` is ambiguous"), "{message}");
+    for flag in ["(?R)(?m)(?<!x)a$", "(?<!x)(?mR)a$", "(?m)(?<!x)(?R:a$)", "(?m)a(?R)$"] {
+        assert_eq!(spans(&Regex::new(flag).unwrap(), "a\r\n"), [(0, 1)], "{flag}");
+    }
+}
+
+#[test]
+fn settings_at_the_start_of_a_pattern() {
+    let limits = "(*LIMIT_MATCH=1)(*LIMIT_DEPTH=1)(*LIMIT_RECURSION=1)(*LIMIT_HEAP=0)a+";
+    for (pattern, unicode, text, expected) in [
+        (limits, true, "caab", &[(1, 3)][..]),
+        ("(*UTF8)y.{2}", true, "yéé", &[(0, 5)]),
+        ("(*UTF8)y.{2}", false, "yéé", &[(0, 5)]),
+        ("(*UTF)", false, "é", &[(0, 0), (2, 2)]),
+        (r"(*UTF8)\w+", false, "aé", &[(0, 1)]),
+        (r"(*UCP)(*UTF8)\w+", false, "aé", &[(0, 3)]),
+    ] {
+        let regex = in_dialect(pattern, Dialect::Pcre, unicode).unwrap();
+        assert_eq!(spans(&regex, text), expected, "{pattern}");
+    }
+    for malformed in ["(*LIMIT_MATCH=)a", "(*LIMIT_MATCH=1a", "a(*UTF8)", "(*UCP)a"] {
+        assert!(in_dialect(malformed, Dialect::Pcre, false).is_err(), "{malformed}");
+    }
 }
 
 fn read(path: &str) -> String {

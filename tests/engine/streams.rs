@@ -2,9 +2,10 @@
 
 use lockstep::bytes::Regex;
 
-use crate::linear::{LOOK_AROUNDS, OVERREADS, RESCANS, assert_linear};
-use crate::properties::holds;
+use crate::linear::{LOOK_AROUNDS, OVERREADS, RESCANS, Trap, assert_linear};
+use crate::properties::{holds, setting};
 use crate::support::cuts;
+use crate::support::dice::{Dice, noise};
 use crate::support::patterns::Family;
 
 #[test]
@@ -123,22 +124,63 @@ fn a_match_is_reported_on_the_byte_that_makes_it_certain() {
     }
 }
 
+/// The steps that a stream takes for all matches and their groups, if those are the ones in memory.
+fn steps_in_chunks(pattern: &str, haystack: &[u8], chunk_len: usize) -> u64 {
+    let regex = Regex::new(pattern).unwrap();
+    let (mut stream, mut spans) = (regex.stream(), Vec::new());
+    for chunk in haystack.chunks(chunk_len).map(Some).chain([None]) {
+        match chunk {
+            Some(chunk) => stream.feed(chunk).unwrap(),
+            None => stream.finish(),
+        }
+        while let Some(groups) = stream.next_captures() {
+            spans.extend(
+                groups.iter().map(|it| it.map(|it| it.start() as usize..it.end() as usize)),
+            );
+        }
+    }
+    drop(stream);
+    let steps = regex.work().steps;
+    let in_memory = regex.captures_iter(haystack);
+    let expected =
+        in_memory.flat_map(|it| Vec::from_iter(it.iter().map(|it| it.map(|it| it.range()))));
+    assert!(expected.eq(spans), "{pattern:?} in chunks of {chunk_len}");
+    steps
+}
+
 #[test]
-fn one_byte_chunks_take_linear_time() {
+fn chunks_of_any_size_take_linear_time() {
     for trap in OVERREADS.iter().chain(&RESCANS).chain(&LOOK_AROUNDS) {
-        assert_linear("a stream", trap, |haystack| {
-            let regex = Regex::new(trap.0).unwrap();
-            let (mut stream, mut count) = (regex.stream(), 0);
-            for byte in haystack.chunks(1) {
-                stream.feed(byte).unwrap();
-                count += std::iter::from_fn(|| stream.next_captures()).count();
-            }
-            stream.finish();
-            count += std::iter::from_fn(|| stream.next_captures()).count();
-            drop(stream);
-            let steps = regex.work().steps;
-            assert_eq!(count, regex.find_iter(haystack).count(), "{:?}", trap.0);
-            steps
-        });
+        for chunk_len in [1, 100, usize::MAX] {
+            let what = format!("chunks of {chunk_len}");
+            assert_linear(&what, trap, |haystack| steps_in_chunks(trap.0, haystack, chunk_len));
+        }
+    }
+}
+
+#[test]
+fn drawn_nests_of_look_arounds_take_linear_time() {
+    let mut noise = noise(setting("LOCKSTEP_SEED").unwrap_or(0));
+    let dice = &mut Dice(&mut noise);
+    for _ in 0..setting("LOCKSTEP_CASES").unwrap_or(60) {
+        let mut pattern = String::new();
+        for _ in 0..dice.between(2, 3) {
+            let opener = dice.pick(&["(?=", "(?=", "(?!", "(?<=", "(?<!"]);
+            let [before, after] = [(); 2]
+                .map(|()| dice.pick(&["", ".*", "[^;]*", "(.*):", "([^;]*);", ".*?k", "(a)?"]));
+            pattern = format!("{opener}{before}{pattern}{after})");
+        }
+        let pattern =
+            format!("(?:{pattern}{}){}", dice.pick(&[".", r"\w+"]), dice.pick(&["", "+"]));
+        let text =
+            [dice.pick(&["", ";"]), dice.pick(&["a", "a k:", "a k:\n"]), dice.pick(&["", ";"])];
+        let chunk_len = dice.pick(&[1, 50, 1000, usize::MAX]);
+        // Each level may make its tables, where a quadratic search takes thousands of steps a byte.
+        let haystack = Trap(&pattern, text).haystack(30_000);
+        let steps = steps_in_chunks(&pattern, &haystack, chunk_len) / haystack.len() as u64;
+        assert!(
+            steps < 300,
+            "{pattern:?} on {text:?} in chunks of {chunk_len}: {steps} steps a byte"
+        );
     }
 }

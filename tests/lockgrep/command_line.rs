@@ -71,7 +71,7 @@ fn a_word_ends_at_any_byte_that_is_not_a_word_character() {
 #[test]
 fn a_pattern_need_not_be_utf8() {
     let folder = Folder::with(&[("f", b"caf\xE9\ncafe\n")]);
-    for (dialect, pattern) in [("-F", &b"f\xE9"[..]), ("-P", b"f\xE9$"), ("-E", b"[\x80-\xFF]")] {
+    for (dialect, pattern) in [("-F", &b"f\xE9"[..]), ("-e", b"f\xE9$"), ("-E", b"[\x80-\xFF]")] {
         let outcome = Outcome::of(folder.command(LOCKGREP).args([
             dialect.as_ref(),
             std::ffi::OsStr::from_bytes(pattern),
@@ -79,6 +79,12 @@ fn a_pattern_need_not_be_utf8() {
         ]));
         assert_eq!(outcome.stdout, b"caf\xE9\n", "{dialect}");
     }
+    let perl = |flags: &[&str]| {
+        let pattern = std::ffi::OsStr::from_bytes(b"f\xE9$");
+        Outcome::of(folder.command(LOCKGREP).args(flags).arg(pattern).arg("f"))
+    };
+    assert_eq!(perl(&["-P", "--no-unicode"]).stdout, b"caf\xE9\n");
+    assert!(perl(&["-P"]).stderr.contains("--no-unicode"));
 }
 
 #[test]

@@ -26,14 +26,30 @@ fn perl_patterns_are_those_of_pcre() {
         (r"(?<={)[^[]*(?=})", "{y}", "y\n"),
         ("a++a", "aaa", ""),
         (r"\Ga", "aab a\nba\na", "a\na\na\n"),
-        // PCRE2 refuses these.
-        (r"\u{E9}", "é", "é\n"),
-        (r"(?-u:\w)+", "éa", "a\n"),
+        // As in GNU grep, and unlike the library, an empty match is not followed by a longer one.
+        ("|a", "a", ""),
     ] {
         assert_eq!(grep(&["-oP", pattern], text), expected, "{pattern}");
     }
     assert_eq!(grep(&["-wP", "-e", r"\Qa.", "-e", "b"], "a.\nax\nb\n"), "a.\nb\n");
     assert!(Folder::with(&[("f", "")]).refusal(&["-P", "a(?R)?b", "f"]).contains("recursion"));
+}
+
+#[test]
+fn a_pattern_is_read_in_one_syntax() {
+    let folder = Folder::with(&[("f", "")]);
+    for pattern in [r"\u{E9}", r"(?-u:\w)+"] {
+        assert!(folder.refusal(&["-P", pattern, "f"]).contains("unrecognized"), "{pattern}");
+    }
+    assert!(folder.refusal(&[r"\h", "f"]).ends_with("takes this pattern; use -P\n"));
+    assert!(folder.refusal(&["--no-unicode", r"\p{Latin}", "f"]).contains("Unicode not allowed"));
+    assert_eq!(grep(&["--engine=auto", "-o", r"a\h"], "a b"), "a \n");
+}
+
+#[test]
+fn whole_words_do_not_change_what_a_pattern_means() {
+    assert_eq!(grep(&["-wo", "a++a"], "aa baa"), "aa\n");
+    assert_eq!(grep(&["-wo", "a(?R)b"], "ab"), "ab\n");
 }
 
 #[test]
@@ -65,7 +81,7 @@ fn the_c_locale_has_bytes() {
             );
         }
     }
-    assert_eq!(count("lockgrep", "LC_ALL", "C", &[r"f\p{Latin}"]), "1");
+    assert_eq!(count("lockgrep", "LC_ALL", "C", &[r"f(?u)\p{Latin}"]), "1");
 }
 
 #[test]

@@ -164,6 +164,31 @@ fn an_unbounded_look_around_costs_a_few_bits_a_byte() {
 }
 
 #[test]
+fn groups_take_memory_in_proportion_to_the_pattern() {
+    for (pattern, last_group, allowed) in [
+        ("(a?){20000}".to_owned(), 1..1, 10 * MB),
+        ("(a?)".repeat(2000), 1..1, 32 * MB),
+        ("(?=(a))".repeat(10_000), 0..1, 64 * MB),
+    ] {
+        let regex = Regex::new(&pattern).unwrap();
+        let (groups, usage) = measure(|| regex.captures("a").unwrap());
+        assert_eq!(groups.iter().last().flatten().map(|it| it.range()), Some(last_group));
+        assert!(usage.peak <= allowed as isize, "{pattern:.20}: {usage:?}");
+    }
+}
+
+#[test]
+fn groups_in_an_unbounded_look_around_cost_little_for_each_byte() {
+    let haystack = "a".repeat(MB) + "b";
+    for pattern in ["a(?=.*(b))", "(?<=(a*))a"] {
+        let regex = Regex::new(pattern).unwrap();
+        let (count, usage) = measure(|| regex.captures_iter(&haystack).count());
+        assert_eq!(count, MB);
+        assert!(usage.peak <= MB as isize, "{pattern:?}: {usage:?}");
+    }
+}
+
+#[test]
 fn requests_past_a_limit_are_refused_cheaply() {
     for (name, word, request) in refusals::REFUSALS {
         let (message, usage) = measure(request);
@@ -185,27 +210,23 @@ fn deep_nesting_needs_no_deep_stack() {
 }
 
 #[test]
-fn nested_look_arounds_fit_a_small_stack() {
+fn the_deepest_look_arounds_fit_a_small_stack() {
     let run = || {
-        let text = "xaab";
-        for (opener, inner, start) in
-            [("(?=a?", "(b)", 1), ("(?<=a?", "(xa)", 2), ("(?!(?!", "ab", 2)]
-        {
-            let depth = 124 / opener.matches('(').count();
-            let closer = ")".repeat(opener.matches('(').count());
-            let narrow = opener.replace("a?", "");
-            let pattern = narrow.repeat(depth - 2)
-                + &opener.repeat(depth)
-                + inner
-                + &closer.repeat(2 * depth - 2);
-            let regex =
-                lockstep::bytes::RegexBuilder::new(&pattern).nest_limit(1000).build().unwrap();
-            let found = regex.captures(text.as_bytes()).unwrap();
-            assert_eq!(found.get_match().start(), start, "{opener}");
-            assert_eq!(
-                regex.captures_reader(text.as_bytes()).count(),
-                regex.find_iter(text.as_bytes()).count()
-            );
+        for (opener, inner, closer, start) in [
+            ("(?=a?", "(b)", ")", 1),
+            ("(?<=a?", "(xa)", ")", 2),
+            ("(?!", "ab", ")", 2),
+            ("(?>a?", "(b)", "|c)", 1),
+        ] {
+            for eager_guards in [false, true] {
+                let pattern = opener.repeat(24) + inner + &closer.repeat(24);
+                let mut builder = lockstep::bytes::RegexBuilder::new(&pattern);
+                let regex =
+                    builder.tuning(Tuning { eager_guards, ..Tuning::default() }).build().unwrap();
+                let text = &b"xaab"[..];
+                assert_eq!(regex.captures(text).unwrap().get_match().start(), start, "{opener}");
+                assert_eq!(regex.captures_reader(text).count(), regex.find_iter(text).count());
+            }
         }
     };
     std::thread::Builder::new().stack_size(128 * KB).spawn(run).unwrap().join().unwrap();

@@ -90,7 +90,7 @@ impl Family {
     }
 }
 
-pub const FAMILIES: [Family; 9] = [
+pub const FAMILIES: [Family; 13] = [
     Family {
         name: "a huge DFA",
         patterns: |n| vec![format!("([ab]*)a[ab]{{{n}}}")],
@@ -115,6 +115,26 @@ pub const FAMILIES: [Family; 9] = [
         name: "look-aheads",
         patterns: |n| vec![format!("(?:(?=[ab]*c|a)(a)|b){{{n}}}")],
         pieces: &["a", "b"],
+    },
+    Family {
+        name: "groups in many look-aheads",
+        patterns: |n| vec!["(?=(a))".repeat(n)],
+        pieces: &["a", "b"],
+    },
+    Family {
+        name: "groups in a repeated look-ahead",
+        patterns: |n| vec![format!("(?:(?=(a)?.*b{{1,{n}}}).)*")],
+        pieces: &["a", "b"],
+    },
+    Family {
+        name: "groups in nested look-arounds",
+        patterns: |n| vec![format!("(?=(a).*(?<=(a.*))b{{1,{n}}})a")],
+        pieces: &["a", "b"],
+    },
+    Family {
+        name: "nested look-aheads",
+        patterns: |n| vec![format!(r"(?!.*key:(?=[^;]*;{{{n}}}))\w+")],
+        pieces: &["key:", "value", " ", "\n"],
     },
     Family {
         name: "a look-behind",

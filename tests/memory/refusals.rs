@@ -26,7 +26,7 @@ fn automaton(pattern: &str) -> Nfa {
     Nfa::from_pattern(pattern, Limit::default()).unwrap()
 }
 
-pub const REFUSALS: [Refusal; 22] = [
+pub const REFUSALS: [Refusal; 24] = [
     ("nested groups", "nest_limit", || of_pattern(&nested("(", 100_000))),
     ("nested look-aheads", "nest_limit", || of_pattern(&nested("(?=", 100_000))),
     ("nested look-behinds", "nest_limit", || of_pattern(&nested("(?<!", 100_000))),
@@ -35,6 +35,10 @@ pub const REFUSALS: [Refusal; 22] = [
     ("nested counts", "size_limit", || of_pattern("((a{1000}){1000}){1000}")),
     ("the same in a look-ahead", "size_limit", || of_pattern("(?=((a{1000}){1000}){1000})")),
     ("the same in an atomic group", "size_limit", || of_pcre("(?>((a|b{1000}){1000}){1000})")),
+    ("many choices in an atomic group", "size_limit", || of_pattern("(?>[ab]{0,3000}a)b")),
+    ("many groups in an unbounded look-ahead", "size_limit", || {
+        of_pattern(&format!("(?=.*{})", "(a?)".repeat(2000)))
+    }),
     ("the greatest count", "size_limit", || of_pattern("a{4294967295}")),
     ("as many optional copies", "size_limit", || of_pattern(r"\w{0,4294967295}")),
     ("that count twice", "size_limit", || of_pattern("(?:a{4294967295}){4294967295}")),

@@ -31,8 +31,8 @@ impl RegexBuilder {
 
     /// Reads the pattern without compiling it. Not a stable API.
     #[doc(hidden)]
-    pub fn outline(&self) -> Result<crate::Outline, Error> {
-        crate::syntax::outline(&self.pattern, &self.config.flags).map_err(Error::from_syntax)
+    pub fn outline(&self) -> Result<crate::Outline, crate::SyntaxError> {
+        crate::syntax::outline(&self.pattern, &self.config.flags)
     }
 }
 
@@ -102,7 +102,7 @@ macro_rules! options {
 
 options! {
     /// How the pattern is read. In [`Dialect::Pcre`](crate::Dialect::Pcre), [`octal`](Self::octal)
-    /// changes nothing.
+    /// changes nothing, and iteration treats empty matches as Perl does.
     dialect(dialect: crate::Dialect) => flags.dialect;
 
     /// Whether classes, `.`, `\b` and case follow Unicode and not ASCII: the flag `u`. On by default.
@@ -154,6 +154,14 @@ options! {
     /// line terminator, which must be ASCII, and `^`, `$`, `\A` and `\z` all mean the edges of a line.
     /// CRLF mode then applies to those only if the terminator is `\n`.
     per_line(yes: bool) => flags.per_line;
+
+    /// Whether a match may have no word character beside it, as under `grep -w`. Not a stable API.
+    #[doc(hidden)]
+    whole_words(yes: bool) => flags.whole_words;
+
+    /// Overrides the dialect's rule for empty matches, as the greps do. Not a stable API.
+    #[doc(hidden)]
+    empty_matches(rule: Option<crate::EmptyMatches>) => overrides.empty_matches;
 
     /// Forces an engine, for this package's own tests. Not a stable API.
     #[doc(hidden)]

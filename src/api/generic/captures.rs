@@ -207,10 +207,6 @@ assert_eq!(spans.get(2), Some((7, 9)));
 #[derive(Clone, Debug)]
 pub struct CaptureLocations(pub(super) Spans);
 
-/// An old name.
-#[doc(hidden)]
-pub type Locations = CaptureLocations;
-
 impl CaptureLocations {
     /// The start and end of group `i`, if the last search matched and the group took part.
     #[inline]
@@ -223,13 +219,6 @@ impl CaptureLocations {
     #[allow(clippy::len_without_is_empty)]
     pub fn len(&self) -> usize {
         self.0.len()
-    }
-
-    /// An old name for `get`.
-    #[doc(hidden)]
-    #[inline]
-    pub fn pos(&self, i: usize) -> Option<(usize, usize)> {
-        self.get(i)
     }
 }
 

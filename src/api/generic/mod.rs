@@ -12,8 +12,6 @@ mod set_matches;
 
 pub use self::regex::Regex;
 pub use builder::{RegexBuilder, RegexSetBuilder};
-#[doc(hidden)]
-pub use captures::Locations;
 pub use captures::{CaptureLocations, CaptureNames, Captures, SubCaptureMatches};
 pub use each::{SetCaptureEach, SetFindEach};
 pub use iter::{CaptureMatches, Matches, SetCaptureMatches, SetFindMatches, Split, SplitN};

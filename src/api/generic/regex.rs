@@ -216,19 +216,6 @@ assert!(number.find_anchored_at(b"x+42", 1).is_none());
         found.map(|found| Match::found(haystack, found))
     }
 
-    /// An old name for `captures_read_at`.
-    #[doc(hidden)]
-    #[inline]
-    #[track_caller]
-    pub fn read_captures_at<'h>(
-        &self,
-        locs: &mut CaptureLocations,
-        haystack: &'h Text,
-        start: usize,
-    ) -> Option<Match<'h>> {
-        self.captures_read_at(locs, haystack, start)
-    }
-
     #[inline]
     #[track_caller]
     fn search<'h>(&self, haystack: &'h Text, start: usize, anchor: Anchor) -> Option<Match<'h>> {
@@ -358,13 +345,6 @@ assert_eq!(Regex::new(r"(-)?\d").unwrap().static_captures_len(), None);
     #[inline]
     pub fn capture_locations(&self) -> CaptureLocations {
         CaptureLocations(Spans::new(self.captures_len()))
-    }
-
-    /// An old name for `capture_locations`.
-    #[doc(hidden)]
-    #[inline]
-    pub fn locations(&self) -> CaptureLocations {
-        self.capture_locations()
     }
 
     /// How this pattern is searched, for people to read.

@@ -72,22 +72,6 @@ impl RegexSet {
         SetMatches { matched: self.compiled.searcher.get().which(input), len: self.len() }
     }
 
-    /// As `matches_at`, but sets the entries of a slice and clears none.
-    #[doc(hidden)]
-    #[track_caller]
-    pub fn matches_read_at(&self, matches: &mut [bool], haystack: &Text, start: usize) -> bool {
-        let found = self.matches_at(haystack, start);
-        found.iter().for_each(|pattern| matches[pattern] = true);
-        found.matched_any()
-    }
-
-    /// An old name for `matches_read_at`.
-    #[doc(hidden)]
-    #[track_caller]
-    pub fn read_matches_at(&self, matches: &mut [bool], haystack: &Text, start: usize) -> bool {
-        self.matches_read_at(matches, haystack, start)
-    }
-
     /// All matches that do not overlap, from left to right, each with the index of its pattern.
     /// Where several patterns match at one place, the earliest in the set wins.
     #[doc = example!(r#"

@@ -140,7 +140,7 @@ fn follows(
         let mut follow = Vec::new();
         closure.clear(&nfa.states);
         let holds = |assertion: AssertionId, _| nfa[assertion].at(boundary) == Ok(true);
-        let _ = closure.explore(&nfa.states, from, holds, |id, state, _| {
+        let _ = closure.explore(&nfa.states, from, holds, |id, state| {
             follow.push(if let State::Accept { pattern } = state {
                 MAX_POSITIONS as u32 + pattern.0
             } else {

@@ -4,7 +4,7 @@ use super::state::{Flags, Mode, State};
 use crate::engine::context::{SearchContext, StepContext};
 use crate::engine::input::{IfUndecided, MatchKind, NeedsInput};
 use crate::engine::open_end::{self, Certainty};
-use crate::nfa::step::Step;
+use crate::nfa::step::{Saving, Step};
 use crate::nfa::{Context, Direction, Nfa, SubNfaId, Symbol};
 
 /// The automaton that is being made deterministic.
@@ -87,7 +87,9 @@ impl Determinizer {
         step.if_undecided = if_undecided;
         step.rule.cut =
             mode == Mode::Groups || mode.finds_best() && self.kind == MatchKind::LeftmostFirst;
-        step.rule.saving = mode.is_tagged() || cx.haystack.is_open_at(at);
+        if mode.is_tagged() || cx.haystack.is_open_at(at) {
+            step.rule.saving = Saving::All;
+        }
 
         next.reset(mode);
         self.move_threads(cx, &mut step, state, next);

@@ -56,6 +56,9 @@ impl TagOps {
 
     /// Stores what a step did.
     pub(super) fn add(&mut self, memory: &mut Memory, step: &Step) -> Result<Tags, CacheFull> {
+        if step.has_lost_saves {
+            return Err(CacheFull);
+        }
         let moves = step.moves.iter().map(|thread| (thread.source, step.saves(thread)));
         let changes = step.changes_threads();
         let accept = step.accepts.first().map(|thread| (thread.source, step.saves(thread)));

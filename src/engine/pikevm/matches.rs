@@ -5,11 +5,15 @@
 //! begins at once, as a younger *generation* of threads in the same state set. If an older
 //! generation finds a better match, all younger ones are dropped. A match is reported when its
 //! generation and all older ones have no thread left.
+//!
+//! Under [Perl's rule](EmptyMatches::Perl) an empty match is followed by a *retry*: a generation
+//! that starts at the same position, and may not accept there.
 
 use super::queue::{Generation, Queue, Queued};
 use crate::engine::context::{SearchContext, StepContext};
-use crate::engine::input::{Match, MatchKind, NeedsInput};
+use crate::engine::input::{EmptyMatches, Match, MatchKind, NeedsInput};
 use crate::engine::open_end::{self, Certainty};
+use crate::nfa::step::Saving;
 use crate::nfa::{Direction, StateId, SubNfaId, Symbol};
 use crate::syntax::tree::PatternId;
 
@@ -34,6 +38,7 @@ pub(crate) enum Outcome {
 #[derive(Debug)]
 pub(crate) struct PikeVm {
     kind: MatchKind,
+    empty_matches: EmptyMatches,
     /// Oldest generation first; within one, in order of priority.
     threads: Vec<Thread>,
     next_threads: Vec<Thread>,
@@ -44,6 +49,8 @@ pub(crate) struct PikeVm {
     anchored: bool,
     /// Whether a new thread starts at `at`.
     may_start: bool,
+    /// Whether that thread is a retry.
+    is_retry: bool,
     /// Whether the end of input has been read.
     finished: bool,
     /// Bytes read so far, in all haystacks.
@@ -51,9 +58,11 @@ pub(crate) struct PikeVm {
 }
 
 impl PikeVm {
-    pub(crate) fn new(kind: MatchKind) -> Self {
+    pub(crate) fn new(kind: MatchKind, empty_matches: EmptyMatches) -> Self {
         Self {
             kind,
+            empty_matches,
+            is_retry: false,
             threads: Vec::new(),
             next_threads: Vec::new(),
             queue: Queue::default(),
@@ -71,7 +80,13 @@ impl PikeVm {
         self.threads.clear();
         self.queue.clear();
         (self.discarded, self.at, self.anchored) = (0, at, anchored);
-        (self.may_start, self.finished) = (true, false);
+        (self.may_start, self.is_retry, self.finished) = (true, false, false);
+    }
+
+    /// Begins an unanchored run whose first match may not end at `at`.
+    pub(crate) fn begin_retry(&mut self, at: usize) {
+        self.begin(at, false);
+        self.is_retry = true;
     }
 
     /// No match that is still to come starts before this position.
@@ -121,7 +136,7 @@ impl PikeVm {
         }
         let accepts = open_end::accepts(cx, Certainty::FinalMatch, |cx, symbol| {
             let mut step = self.begin_step(cx, symbol);
-            step.rule.saving = true;
+            step.rule.saving = Saving::All;
             cx.follow(&mut step, 0, self.threads[..oldest].iter().map(|thread| thread.state));
             step.outcome.map(|()| !cx.buffers.step.moves.is_empty())
         })?;
@@ -151,19 +166,29 @@ impl PikeVm {
         let nfa = cx.nfa;
         let (symbol, width) = nfa.alphabet.after(cx.haystack.bytes, self.at);
         let mut step = self.begin_step(cx, symbol);
+        let retries = self.empty_matches == EmptyMatches::Perl && !self.anchored;
+        if retries && nfa.main().properties.has_keep_out {
+            step.rule.saving = Saving::Window { nfa, first: 0, end: 1 };
+        }
         let winner = self.follow_threads(cx, &mut step);
-        let mut empty_match = None;
-        if self.may_start {
-            let origin = *cx.oracle.origin();
+        // A match that passes a `\K` where it ends is reported as empty.
+        let taken = &cx.buffers.step;
+        let is_retry =
+            self.is_retry || taken.accepts.first().is_some_and(|it| !taken.saves(it).is_empty());
+        let (origin, mut empty_match) = (*cx.oracle.origin(), None);
+        if self.may_start && !is_retry {
             if winner.is_some() {
-                *cx.oracle.origin() = self.at;
-                // The new thread belongs to the next search, which may accept here too.
-                cx.buffers.step.reopen(step.rule.states);
+                self.begin_next_search(cx);
             }
             cx.follow(&mut step, self.threads.len(), [nfa.main().start]);
-            *cx.oracle.origin() = origin;
             empty_match = cx.buffers.step.accepts.first().map(|accept| accept.target);
         }
+        if self.may_start && (is_retry || retries && empty_match.is_some()) {
+            self.begin_next_search(cx);
+            step.rule.cut = false;
+            cx.follow(&mut step, self.threads.len() + 1, [nfa.main().start]);
+        }
+        *cx.oracle.origin() = origin;
         step.outcome?;
 
         let here = self.discarded + self.at as u64;
@@ -172,25 +197,32 @@ impl PikeVm {
         }
         let new = Thread { state: nfa.main().start, start: here, generation: self.queue.youngest };
         if let Some(pattern) = empty_match {
-            let mut put = |at, pattern| {
-                self.queue.put(self.queue.youngest, Queued { start: at, end: at, pattern })
-            };
-            put(here, pattern);
-            if let Some(pattern) = nfa.empty_inside_char {
-                (here + 1..here + width as u64).for_each(|at| put(at, pattern));
-            }
+            self.queue.put_empty(here, pattern);
+        }
+        self.threads.extend([new, Thread { generation: self.queue.youngest, ..new }]);
+        if let Some(pattern) = nfa.empty_inside_char
+            && (empty_match.is_some() || is_retry)
+        {
+            (here + 1..here + width as u64).for_each(|at| self.queue.put_empty(at, pattern));
         }
         self.next_threads.clear();
-        self.next_threads.extend(cx.buffers.step.moves.iter().map(|moved| Thread {
-            state: moved.target,
-            ..*self.threads.get(moved.source as usize).unwrap_or(&new)
-        }));
+        self.next_threads.extend(
+            (cx.buffers.step.moves.iter())
+                .map(|moved| Thread { state: moved.target, ..self.threads[moved.source as usize] }),
+        );
         std::mem::swap(&mut self.threads, &mut self.next_threads);
         self.may_start &= !self.anchored;
-        self.finished = width == 0;
+        (self.finished, self.is_retry) = (width == 0, is_retry && width == 0);
         self.at += width;
         self.steps += width;
         Ok(())
+    }
+
+    /// Lets the next thread of this step belong to a new search, which may pass through the same
+    /// states as the last and has its `\G` here.
+    fn begin_next_search(&self, cx: &mut SearchContext<'_>) {
+        *cx.oracle.origin() = self.at;
+        cx.buffers.step.reopen(&cx.nfa.states);
     }
 
     /// Steps the live threads, and returns the first that accepts. Those after it are dropped,
@@ -201,7 +233,9 @@ impl PikeVm {
         step: &mut StepContext<'_>,
     ) -> Option<(Thread, PatternId)> {
         let mut source = 0;
-        for same_start in self.threads.chunk_by(|a, b| a.start == b.start) {
+        for same_start in
+            self.threads.chunk_by(|a, b| (a.start, a.generation) == (b.start, b.generation))
+        {
             cx.follow(step, source, same_start.iter().map(|thread| thread.state));
             source += same_start.len();
             if let Some(accept) = cx.buffers.step.accepts.first() {

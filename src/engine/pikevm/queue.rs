@@ -55,6 +55,11 @@ impl Queue {
             Generation { offset: self.dropped + self.bytes.len() as u64, last_end: end };
     }
 
+    /// Gives the youngest generation an empty match.
+    pub(super) fn put_empty(&mut self, at: u64, pattern: PatternId) {
+        self.put(self.youngest, Queued { start: at, end: at, pattern });
+    }
+
     /// The match of the oldest generation, and the generation after it.
     #[inline(always)]
     pub(super) fn peek(&self) -> Option<(Queued, Generation)> {

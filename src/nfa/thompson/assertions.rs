@@ -2,8 +2,7 @@
 
 use super::{Builder, Place, Task};
 use crate::nfa::{
-    Assertion, AssertionId, Context, LookAround, Marker, Query, SlotId, State, StateId, SubNfa,
-    SubNfaId,
+    Assertion, AssertionId, Context, LookAround, Marker, Query, State, StateId, SubNfa, SubNfaId,
 };
 use crate::syntax::tree::{ClassId, Look, Node, NodeId, Side, Unit};
 
@@ -62,7 +61,13 @@ impl Builder<'_> {
             None => {
                 let max_len = self.properties[sub].max_len.filter(|_| side == Side::Ahead);
                 let is_short = max_len.is_some_and(|len| len <= SHORT_LOOK_AHEAD);
-                let look_around = LookAround { side, negated, marker: self.marker(node), is_short };
+                let look_around = LookAround {
+                    side,
+                    negated,
+                    marker: self.marker(node),
+                    fits_group_table: false,
+                    is_short,
+                };
                 let sub_nfa = self.add_sub_nfa(1, self.properties[sub], Some(look_around))?;
                 let SubNfa { start, ref accepts, .. } = self.sub_nfas[sub_nfa.index()];
                 self.bodies.push((
@@ -73,9 +78,7 @@ impl Builder<'_> {
                 sub_nfa
             }
         };
-        if let Some(Marker { slot, .. }) =
-            self.sub_nfas[sub_nfa.index()].look_around.and_then(|look_around| look_around.marker)
-        {
+        if let Some(Marker { slot, .. }) = self.sub_nfas[sub_nfa.index()].marker() {
             next = self.add(State::Save { slot, next })?;
         }
         let is_short = self.sub_nfas[sub_nfa.index()].look_around.is_some_and(|it| it.is_short);
@@ -109,19 +112,5 @@ impl Builder<'_> {
             Node::Alternate(branches) => branches.iter().map(sequence).collect(),
             _ => Some(vec![sequence(&node)?]),
         }
-    }
-
-    /// The marker for a look-around that is about to become the next sub-NFA.
-    fn marker(&mut self, node: NodeId) -> Option<Marker> {
-        let group = self.properties[node].group?;
-        let Place { pattern, repeated, .. } = self.place(node);
-        // Under branch reset, a path round the look-around may set a group of the same number.
-        let needs_own_slot = self.tree.patterns[pattern.index()].has_branch_reset
-            || repeated && self.properties[node].has_optional_group;
-        let slot = match needs_own_slot {
-            false => SlotId(2 * group.0),
-            true => SlotId::new(self.slot_count + self.sub_nfas.len()),
-        };
-        Some(Marker { parent: self.sub_nfa, pattern, slot })
     }
 }

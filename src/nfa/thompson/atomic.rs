@@ -3,10 +3,13 @@
 //! Inside `(?>x)`, a split may take its second way only where its first way cannot reach the end of
 //! `x`. That is a negative look-ahead. So `x` is built once as it is, as the body that all those
 //! look-aheads share, and is then copied with a guard on each split. Inner groups are finished first.
+//!
+//! Each guard runs an automaton of its own over the states that it can reach. A search pays for those
+//! states once for each guard, so the size limit counts them as often.
 
 use super::repeats::Repeat;
 use super::{Builder, Mark, Task};
-use crate::hash::HashMap;
+use crate::hash::{HashMap, HashSet};
 use crate::nfa::{Assertion, Context, LookAround, Query, State, StateId, SubNfa, SubNfaId};
 use crate::syntax::tree::{Node, NodeId, PatternId, Side};
 
@@ -64,6 +67,7 @@ impl Builder<'_> {
                 side: Side::Ahead,
                 negated: true,
                 marker: None,
+                fits_group_table: false,
                 is_short: true,
             }),
         };
@@ -93,10 +97,18 @@ impl Builder<'_> {
 
     fn add_guard(&mut self, body: SubNfa, next: StateId) -> Option<StateId> {
         let (guard, id) = (self.blank()?, SubNfaId::new(self.sub_nfas.len()));
-        self.spend(size_of::<SubNfa>())?;
+        self.spend(size_of::<SubNfa>() + self.count_reachable(body.start) * size_of::<State>())?;
         self.sub_nfas.push(body);
         self.assert(Assertion::Query(Query::LookAround(id)), guard, next);
         Some(guard)
+    }
+
+    fn count_reachable(&self, from: StateId) -> usize {
+        let (mut seen, mut stack) = (HashSet::from_iter([from]), vec![from]);
+        while let Some(id) = stack.pop() {
+            stack.extend(self.states[id.index()].successors().filter(|&next| seen.insert(next)));
+        }
+        seen.len()
     }
 
     /// The answers of a guard outlast a search, so they must not depend on `\G`. That can hold only

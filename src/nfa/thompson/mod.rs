@@ -6,6 +6,7 @@
 mod assertions;
 mod atomic;
 mod backrefs;
+mod markers;
 mod repeats;
 mod unroll;
 
@@ -61,7 +62,8 @@ impl Nfa {
         let may_encode = !options.text
             && (!options.line_terminator.is_ascii() || tree.classes.iter().any(is_wide));
         // Perl's loops, atomic groups and back-references make further copies.
-        let may_copy = tree.patterns.iter().any(|pattern| pattern.loops == Loops::Perl);
+        let may_copy =
+            tree.patterns.iter().any(|pattern| pattern.loops == Loops::Perl) && makes_copies(tree);
         !may_encode
             && !may_copy
             && bytes <= options.size_limit.min(MAX_STATES)
@@ -113,7 +115,7 @@ impl Nfa {
         let alphabet = classes.alphabet(tree, unit, &sub_nfas, options.line_terminator, max_work);
         let inside =
             tree.patterns.iter().position(|pattern| properties[pattern.root].matches_inside_char);
-        let markers = sub_nfas.iter().filter_map(|sub_nfa| sub_nfa.look_around?.marker);
+        let markers = sub_nfas.iter().filter_map(SubNfa::marker);
         let markers = markers.map(|marker| {
             if marker.slot.index() < slot_count {
                 LookAroundGroups::LastVisit
@@ -129,7 +131,7 @@ impl Nfa {
             fans: fans.into(),
             history,
             lengths: lengths.unwrap_or_default(),
-            sub_nfas,
+            sub_nfas: sub_nfas.into(),
             alphabet: alphabet.ok_or(too_big)?,
             line_terminator: options.line_terminator,
             slot_count,
@@ -139,6 +141,23 @@ impl Nfa {
             reversed: OnceLock::new(),
         })
     }
+}
+
+/// Whether the tree has an atomic group, a back-reference, or a loop whose body can be empty.
+fn makes_copies(tree: &Tree) -> bool {
+    let mut can_be_empty: Vec<bool> = Vec::with_capacity(tree.nodes.len());
+    for node in &tree.nodes {
+        let of = |sub: &NodeId| can_be_empty[sub.index()];
+        can_be_empty.push(match node {
+            Node::Atomic { .. } | Node::BackRef { .. } => return true,
+            Node::Repeat { sub, max: None, .. } if of(sub) => return true,
+            Node::Class(_) => false,
+            Node::Repeat { min: 0, .. } | Node::LookAround { .. } => true,
+            Node::Alternate(subs) => subs.iter().any(of),
+            other => other.children().iter().all(of),
+        });
+    }
+    false
 }
 
 /// Characters, unless the pattern needs bytes or cannot tell the difference.
@@ -266,6 +285,7 @@ impl<'t> Builder<'t> {
             }
         }
         self.expand_references()?;
+        self.renumber_slots()?;
         self.unroll_look_aheads();
         Some(())
     }

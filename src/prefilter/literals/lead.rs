@@ -54,7 +54,7 @@ fn of_items(tree: &Tree, pattern: &Pattern, items: &[Item]) -> Tree {
     });
     let concat = Node::Concat(subs.collect());
     let (root, groups) = (add(concat), [None].into());
-    tree.patterns = vec![Pattern { root, groups, has_branch_reset: false, loops: pattern.loops }];
+    tree.patterns = vec![Pattern { root, groups, has_branch_reset: false, ..*pattern }];
     // Items may be copies of one node, and this gives each a node of its own.
     tree.subset([PatternId(0)].into_iter())
 }

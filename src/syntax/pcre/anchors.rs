@@ -53,7 +53,7 @@ pub(super) fn end_before_newline(out: &mut Assembler<'_>, scope: Scope) {
 
 /// Whether a word character stands on one side.
 pub(super) fn beside_word(out: &mut Assembler<'_>, scope: Scope, side: Side, negated: bool) {
-    let (unit, ranges) = sets::finish(&sets::of_letter('w', scope.unicode), scope.unicode);
+    let (unit, ranges) = sets::finish(&sets::of_letter('w', scope.unicode_classes), scope.unicode);
     let word = out.leaves.shared(unit, ranges);
     out.items.push(word);
     out.end_look_around(out.items.len() - 1, side, negated);
@@ -61,7 +61,7 @@ pub(super) fn beside_word(out: &mut Assembler<'_>, scope: Scope, side: Side, neg
 
 /// `\b` or `\B`. Under Unicode, PCRE2 has other word characters than the default syntax.
 pub(super) fn word_boundary(out: &mut Assembler<'_>, scope: Scope, negated: bool) -> Parsed {
-    if !scope.unicode {
+    if !scope.unicode_classes {
         out.push(Node::Assert(if negated { Look::WordAsciiNegate } else { Look::WordAscii }));
         return Ok(());
     }

@@ -7,6 +7,7 @@ use super::cursor::Cursor;
 use super::escape::{self, Escape};
 use super::sets::{self, Set};
 use crate::syntax::class::fold_case;
+use crate::syntax::class::negated_if;
 use crate::syntax::leaves::Leaves;
 
 enum Member {
@@ -79,7 +80,7 @@ pub(super) fn parse(text: &mut Cursor<'_>, leaves: &mut Leaves<'_>) -> Parsed<Se
         (false, _) => {}
     }
     set.union(&Set::new(named));
-    Ok(sets::negated_if(is_negated, set))
+    Ok(negated_if(is_negated, set))
 }
 
 impl Reader<'_, '_> {

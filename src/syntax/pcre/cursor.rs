@@ -19,6 +19,10 @@ const IDLE_SETTINGS: [&str; 5] = [
     "(*BSR_UNICODE)",
 ];
 
+/// Limits on backtracking, each followed by a number. No search here backtracks without a bound.
+const LIMIT_SETTINGS: [&str; 4] =
+    ["(*LIMIT_MATCH=", "(*LIMIT_DEPTH=", "(*LIMIT_RECURSION=", "(*LIMIT_HEAP="];
+
 #[derive(Clone, Copy)]
 pub(super) struct Options {
     pub(super) scope: Scope,
@@ -81,12 +85,31 @@ impl<'p> Cursor<'p> {
         Err(self.error(start, format_args!("{feature} not supported")))
     }
 
-    pub(super) fn skip_leading_settings(&mut self) {
-        let Flags { unicode, crlf, line_terminator, .. } = *self.flags;
-        while IDLE_SETTINGS.iter().any(|setting| self.eat(setting))
-            || unicode && (self.eat("(*UTF)") || self.eat("(*UCP)"))
-            || !crlf && line_terminator == b'\n' && self.eat("(*LF)")
-        {}
+    /// Reads the settings such as `(*UTF)` that may stand at the start of a pattern.
+    pub(super) fn leading_settings(&mut self) -> Parsed {
+        let ends_lines_with_lf = !self.flags.crlf && self.flags.line_terminator == b'\n';
+        loop {
+            let start = self.at;
+            if self.eat("(*UTF)") || self.eat("(*UTF8)") {
+                self.options.scope.unicode = true;
+            } else if self.eat("(*UCP)") {
+                self.options.scope.unicode_classes = true;
+            } else if LIMIT_SETTINGS.iter().any(|setting| self.eat(setting)) {
+                if self.number(10, usize::MAX).is_none() || !self.eat(")") {
+                    return Err(self.error(start, "a limit needs a number and then `)`"));
+                }
+            } else if !(IDLE_SETTINGS.iter().any(|setting| self.eat(setting))
+                || ends_lines_with_lf && self.eat("(*LF)"))
+            {
+                break;
+            }
+        }
+        match self.options.scope {
+            Scope { unicode: false, unicode_classes: true, .. } => {
+                self.unsupported(0, "`(*UCP)` without `(*UTF)` or the option `unicode` is")
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Passes a `\Q` or an `\E`, if one is next.

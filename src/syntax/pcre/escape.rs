@@ -53,7 +53,7 @@ pub(super) fn parse<'p>(text: &mut Cursor<'p>, in_class: bool) -> Parsed<Escape<
         }
         '0'..='9' => digits(text, in_class, start)?,
         'd' | 'D' | 's' | 'S' | 'w' | 'W' | 'h' | 'H' | 'v' | 'V' => {
-            Escape::Set(sets::of_letter(c, text.options.scope.unicode))
+            Escape::Set(sets::of_letter(c, text.options.scope.unicode_classes))
         }
         'p' | 'P' => Escape::Set(sets::property(text, c == 'P', start)?),
         _ if !c.is_ascii_alphabetic() => Escape::Typed(c),

@@ -71,7 +71,8 @@ struct Parser<'a, 'p> {
 /// Adds a pattern.
 pub(super) fn parse<'p>(out: &mut Assembler<'p>, pattern: &'p str) -> Parsed {
     let mut text = Cursor::new(pattern, out.flags);
-    text.skip_leading_settings();
+    text.leading_settings()?;
+    out.is_utf = text.options.scope.unicode;
     let frame = Frame::new(Kind::Plain, 0, 0, &text);
     let (outer, numbers) = Default::default();
     let mut parser = Parser {

@@ -6,7 +6,7 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 use super::Parsed;
 use super::cursor::Cursor;
-use crate::syntax::class;
+use crate::syntax::class::{self, negated_if};
 use crate::syntax::leaves::Scope;
 use crate::syntax::tree::Unit;
 
@@ -72,13 +72,6 @@ pub(super) fn range(first: char, last: char) -> ClassUnicodeRange {
     ClassUnicodeRange::new(first, last)
 }
 
-pub(super) fn negated_if(is_negated: bool, mut set: Set) -> Set {
-    if is_negated {
-        set.negate();
-    }
-    set
-}
-
 /// The unit and the ranges of a set for the tree.
 pub(super) fn finish(set: &Set, unicode: bool) -> (Unit, Vec<(u32, u32)>) {
     let (unit, most) = if unicode { (Unit::Char, char::MAX.into()) } else { (Unit::Byte, 0xFF) };
@@ -120,7 +113,7 @@ pub(super) fn posix(name: &str, scope: Scope) -> Option<Set> {
     let positive = name.strip_prefix('^').unwrap_or(name);
     let (_, with_unicode) = POSIX.iter().find(|entry| entry.0 == positive)?;
     let takes_any_case = scope.fold && matches!(positive, "lower" | "upper");
-    let set = match (scope.unicode, takes_any_case) {
+    let set = match (scope.unicode_classes, takes_any_case) {
         (true, _) => known(with_unicode),
         (false, true) => known("[A-Za-z]"),
         (false, false) => known(&format!("[[:{positive}:]]")),

@@ -22,10 +22,8 @@ const FEATURES: [&str; 8] = [
 ];
 
 /// Patterns with some other difference, which `docs/pcre.md` explains.
-const DIFFERENCES: [(&str, &[&str]); 2] = [
-    ("differs: iteration after an empty match", &[".*?", "a*"]),
-    ("skipped: a raw byte after a backslash cannot be written in a str", &[r"^\\x81"]),
-];
+const DIFFERENCES: [(&str, &[&str]); 1] =
+    [("skipped: a raw byte after a backslash cannot be written in a str", &[r"^\\x81"])];
 
 /// A subject, and the printed groups of each match in it.
 struct Subject {
@@ -192,8 +190,8 @@ fn suite() {
         }
     }
     tally.expect(&[
-        (PASSED, 180),
-        (PASSED_IN_BOTH, 761),
+        (PASSED, 181),
+        (PASSED_IN_BOTH, 762),
         (r"`\G` is not supported in a look-around", 1),
         ("a group that another visit to a look-around has set", 2),
         ("a group that can match more than 1024 strings", 15),
@@ -202,7 +200,6 @@ fn suite() {
         ("duplicate group names", 9),
         ("extended classes", 51),
         ("recursion", 62),
-        ("differs: iteration after an empty match", 2),
         ("skipped: a raw byte after a backslash cannot be written in a str", 1),
         ("skipped: written in hex", 1),
     ]);

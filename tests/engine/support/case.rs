@@ -17,6 +17,8 @@ pub struct Options {
     pub line_terminator: u8,
     pub longest: bool,
     pub per_line: bool,
+    /// Iterate as the PCRE dialect does.
+    pub retries: bool,
 }
 
 impl Options {
@@ -29,6 +31,7 @@ impl Options {
         line_terminator: b'\n',
         longest: false,
         per_line: false,
+        retries: false,
     };
     pub const TEXT: Options = Options { text: true, ..Options::BYTES };
 }

@@ -70,16 +70,21 @@ impl Panel {
         let spec = &self.spec;
         let Features { around, empty_iteration, group_in_behind, .. } = self.program.features;
         let plain = Options { case_insensitive: spec.options.case_insensitive, ..Options::TEXT };
-        // `fancy-regex` sets the group of `(){0}`.
-        let dropped_group = || spec.patterns[0].contains("{0}");
-        let peer = if spec.options.longest || spec.options.per_line {
+        // `fancy-regex` sets the group of `(){0}`. In a loop, it can keep the start that an optional
+        // group in a look-ahead had in an earlier pass.
+        let has = |text| spec.patterns[0].contains(text);
+        let has_wrong_group = || has("{0}") || has("(?=") && (has(")?") || has(")*"));
+        let peer = if spec.options.longest || spec.options.per_line || spec.options.retries {
             None
         } else if !around && spec.options.line_terminator.is_ascii_alphanumeric() {
             // The DFAs of `regex` panic on word edges when a letter ends lines.
             matchers::regex_simulator(spec).map(|peer| ("regex's simulator".to_owned(), peer))
         } else if !around {
             matchers::regex(spec).map(|peer| (REGEX.to_owned(), peer))
-        } else if spec.options == plain && !empty_iteration && !group_in_behind && !dropped_group()
+        } else if spec.options == plain
+            && !empty_iteration
+            && !group_in_behind
+            && !has_wrong_group()
         {
             matchers::fancy_regex(spec).map(|peer| ("fancy-regex".to_owned(), peer))
         } else {

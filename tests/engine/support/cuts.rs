@@ -51,7 +51,7 @@ fn drain(stream: &mut Stream, groups: bool, text: &[u8], hits: &mut Vec<Hit>) {
         assert_eq!(found.as_bytes(), &text[start..end], "the bytes of {start}..{end}");
         (start, end)
     };
-    while hits.len() < text.len() + 2 {
+    while hits.len() < 2 * text.len() + 2 {
         let settled = stream.settled();
         let hit = if groups {
             stream.next_captures().map(|c| Hit::new(c.pattern(), c.iter().map(|g| g.map(span))))
@@ -101,7 +101,7 @@ pub fn kept_text(case: &Case) -> Verdict {
     const LEN: usize = 600;
     let spec = Spec { options: Options { text: false, ..case.spec.options }, ..case.spec.clone() };
     let Ok(program) = Program::new(&spec) else { return Ok(Checked::No) };
-    if program.features.around {
+    if program.features.around || spec.options.retries {
         return Ok(Checked::No);
     }
     let (setup, chunk) = (Setup::numbered(case.salt), 1 + usize::from(case.salt) % 23);

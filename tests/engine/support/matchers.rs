@@ -23,6 +23,7 @@ macro_rules! build_lockstep {
         match builder!($builder, $patterns, $options)
             .leftmost_longest($options.longest)
             .per_line($options.per_line)
+            .empty_matches($options.retries.then_some(lockstep::EmptyMatches::Perl))
             .tuning($setup.tuning)
         {
             builder => match $setup.cache {
@@ -48,8 +49,8 @@ macro_rules! groups {
 /// An iterator that never ends then fails rather than hangs. Half of them are read by `fold`, which
 /// has a loop of its own.
 fn bounded(hits: impl Iterator<Item = Hit>, haystack: &[u8]) -> Answer {
-    let most = haystack.len() + 2;
-    if most.is_multiple_of(2) {
+    let most = 2 * haystack.len() + 2;
+    if haystack.len().is_multiple_of(2) {
         return Answer::hits(hits.take(most));
     }
     Answer::Hits(hits.fold(Vec::new(), |mut hits, hit| {

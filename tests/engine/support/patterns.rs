@@ -172,6 +172,7 @@ fn options(dice: &mut Dice, family: Family) -> Options {
         line_terminator,
         longest: dice.one_in(6),
         per_line,
+        retries: dice.one_in(if family == Family::Perl { 2 } else { 5 }),
     }
 }
 
@@ -227,6 +228,12 @@ impl Writer<'_, '_> {
                     }
                     _ => parts,
                 }
+            }
+            // Groups in look-arounds that are repeated or nested, and may read far.
+            Family::LookAround if self.dice.one_in(4) => {
+                let depth = self.dice.between(1, 3);
+                let (around, item) = (self.around_with_groups(depth), self.tree(1));
+                format!("(?:{around}{item}){}", self.dice.pick(&["", "*", "+", "{2}"]))
             }
             // A loop that stops before something.
             Family::LookAround if self.dice.one_in(4) => {
@@ -381,6 +388,15 @@ impl Writer<'_, '_> {
     fn around(&mut self, body: &str) -> String {
         let openers: &[&str] = if self.arounds { &["(?=", "(?<=", "(?!", "(?<!"] } else { &["("] };
         format!("{}{body})", self.dice.pick(openers))
+    }
+
+    fn around_with_groups(&mut self, depth: usize) -> String {
+        let body = self.several(1, 3, "", |writer| match writer.dice.below(6) {
+            0 | 1 if depth > 1 => writer.around_with_groups(depth - 1),
+            2 => writer.class() + "*" + writer.laziness(),
+            _ => format!("({}){}", writer.tree(1), writer.dice.pick(&["", "", "?", "*"])),
+        });
+        format!("{}{body})", self.dice.pick(&["(?=", "(?=", "(?<="]))
     }
 
     /// The result has no alternation at its top, so it can be concatenated.

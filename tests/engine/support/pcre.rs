@@ -1,10 +1,10 @@
-//! Compares the PCRE dialect with PCRE2 itself: what is accepted, spans and groups.
+//! Compares the PCRE dialect with PCRE2 itself: what is accepted, spans, groups and global matching.
 
 use lockstep::Dialect;
 use lockstep::bytes::RegexBuilder;
 
-use super::case::{Hit, Setup};
-use super::compare::{Checked, Verdict, guarded};
+use super::case::{Answer, Hit, Setup};
+use super::compare::{Checked, Verdict, difference, guarded};
 use super::dice::Dice;
 
 /// PCRE2's shortcuts have had faults of their own, and it must give up soon on a slow case.
@@ -177,6 +177,9 @@ pub fn case(dice: &mut Dice) -> PcreCase {
             (0..=pattern.len()).filter(|&at| pattern.is_char_boundary(at)).collect();
         pattern.insert_str(dice.pick(&places), dice.pick(&PIECES));
     }
+    if dice.one_in(8) {
+        pattern.insert_str(0, dice.pick(&["(*UTF8)", "(*UTF8)", "(*LIMIT_HEAP=20000)"]));
+    }
     let letters = &LETTERS[..if atoms < ATOMS.len() { 7 } else { LETTERS.len() }];
     let haystack = |_| (0..dice.below(9)).map(|_| dice.pick(letters)).collect();
     PcreCase {
@@ -217,6 +220,7 @@ pub fn compare(case: &PcreCase) -> Verdict {
     let PcreCase { pattern, unicode, .. } = case;
     // The crate's own switch also allows invalid text, in which mode look-behind sees too little.
     let modes = if *unicode { "(*UTF)(*UCP)" } else { "" };
+    let is_utf = *unicode || pattern.starts_with("(*UTF8)");
     let theirs = pcre2::bytes::Regex::new(&format!("{SETTINGS}{modes}{pattern}"));
     let setups = [Setup::DEFAULT, Setup::numbered(case.salt)];
     let ours = guarded("the builder", || {
@@ -243,8 +247,9 @@ pub fn compare(case: &PcreCase) -> Verdict {
         return Ok(Checked::No);
     }
     // In UTF mode, a `\b` in a look-behind sees too little of the text before the offset.
-    let last_offset = if *unicode && pattern.contains("(?<") { 0 } else { 3 };
-    let mut locations = theirs.capture_locations();
+    let last_offset = if is_utf && pattern.contains("(?<") { 0 } else { 3 };
+    let retry = pcre2::bytes::Regex::new(&format!("(*NOTEMPTY_ATSTART){}", theirs.as_str()));
+    let (retry, mut locations) = (retry.unwrap(), theirs.capture_locations());
     for haystack in &case.haystacks {
         for at in (0..=haystack.len().min(last_offset)).filter(|&at| haystack.is_char_boundary(at))
         {
@@ -271,6 +276,59 @@ pub fn compare(case: &PcreCase) -> Verdict {
                 }
             }
         }
+        if last_offset > 0
+            && let Some(expected) = global_matches(&theirs, &retry, haystack)
+        {
+            for (regex, setup) in ours.iter().zip(setups) {
+                let got = guarded("lockstep", || all_matches(regex, haystack.as_bytes()))?;
+                if let Some(got) = got.into_iter().find(|got| *got != expected) {
+                    let [expected, got] = [expected, got].map(Answer::Hits);
+                    return Err(format!(
+                        "on {haystack:?}: {}; {setup:?}",
+                        difference(&expected, &got)
+                    ));
+                }
+            }
+        }
     }
     Ok(Checked::Yes)
+}
+
+/// All matches by an iterator, and by a stream that gets one byte at a time.
+fn all_matches(regex: &lockstep::bytes::Regex, haystack: &[u8]) -> [Vec<Hit>; 2] {
+    let in_memory = regex
+        .captures_iter(haystack)
+        .map(|groups| Hit::new(0, groups.iter().map(|it| it.map(|it| (it.start(), it.end())))));
+    let (mut stream, mut streamed) = (regex.stream(), Vec::new());
+    for chunk in haystack.chunks(1).map(Some).chain([None]) {
+        match chunk {
+            Some(chunk) => stream.feed(chunk).unwrap(),
+            None => stream.finish(),
+        }
+        while let Some(groups) = stream.next_captures() {
+            let spans =
+                groups.iter().map(|it| it.map(|it| (it.start() as usize, it.end() as usize)));
+            streamed.push(Hit::new(0, spans));
+        }
+    }
+    [in_memory.collect(), streamed]
+}
+
+/// PCRE2's global matching: after an empty match, the next search is one of `retry`, which has the
+/// option `NOTEMPTY_ATSTART`. `None` if PCRE2 gives up.
+fn global_matches(
+    regex: &pcre2::bytes::Regex,
+    retry: &pcre2::bytes::Regex,
+    haystack: &str,
+) -> Option<Vec<Hit>> {
+    let mut hits: Vec<Hit> = Vec::new();
+    loop {
+        let last = hits.last().map(Hit::span);
+        let regex = if last.is_some_and(|(start, end)| start == end) { retry } else { regex };
+        let (mut locations, at) = (regex.capture_locations(), last.map_or(0, |span| span.1));
+        if regex.captures_read_at(&mut locations, haystack.as_bytes(), at).ok()?.is_none() {
+            return Some(hits);
+        }
+        hits.push(Hit::new(0, (0..locations.len()).map(|it| locations.get(it))));
+    }
 }

@@ -233,9 +233,9 @@ impl Program {
             Program { slots: 3 * groups, group_slots: 2 * groups, ..Program::default() };
         for (pattern, (hir, numbers)) in parsed.into_iter().enumerate() {
             let text = respell(&spec.patterns[pattern]).unwrap_or_default();
-            program.is_perl =
+            program.is_perl = text.contains(MARK);
+            program.features.perl |=
                 (ATOMIC..MARKED.len()).any(|kind| text.contains(&format!("{MARK}{kind}")));
-            program.features.perl |= program.is_perl;
             program.numbers = numbers;
             let accept = program.push(Instruction::Accept(pattern))?;
             let entry = program.emit(&hir, accept)?;
@@ -303,7 +303,7 @@ impl Program {
                 self.behind_depth += usize::from(around.behind);
                 let body = self.emit(sub, accept)?;
                 self.behind_depth -= usize::from(around.behind);
-                let reach = sub.properties().maximum_len().filter(|_| !self.is_perl);
+                let reach = sub.properties().maximum_len().filter(|_| !self.features.perl);
                 Instruction::Around { around, body, reach, next }
             }
             Marked::Atomic => Instruction::Atomic { body: self.emit(sub, accept)?, next },

@@ -35,6 +35,8 @@ pub struct Reference<'a> {
     pub origin: usize,
     /// Where the path of the last match that was found began, before any `\K`.
     pub last_start: usize,
+    /// No match may end here.
+    barred_end: Option<usize>,
     /// The furthest position that a path has reached.
     pub furthest: usize,
     /// Whether a path has failed only because the haystack ended.
@@ -52,6 +54,7 @@ impl<'a> Reference<'a> {
             visited_with: HashSet::new(),
             origin: 0,
             last_start: 0,
+            barred_end: None,
             walks: 0,
             spare: Default::default(),
             arounds: HashMap::new(),
@@ -87,7 +90,8 @@ impl<'a> Reference<'a> {
         }
     }
 
-    /// An empty path may not touch the match before it. `visit` is called after each match.
+    /// An empty path may not touch the match before it. With `retries` it may, unless that match is
+    /// empty too. `visit` is called after each match.
     pub fn all_matches(&mut self, mut visit: impl FnMut(&Self, &Hit)) -> Vec<Hit> {
         let (mut hits, mut at) = (Vec::<Hit>::new(), 0);
         self.origin = 0;
@@ -95,13 +99,16 @@ impl<'a> Reference<'a> {
             && let Some(hit) = self.search(at)
         {
             let end = hit.span().1;
-            at = end + usize::from(self.last_start == end);
-            if hits.is_empty() || end != self.origin {
+            let retries = self.options.retries;
+            self.barred_end = (retries && hit.span().0 == end).then_some(end);
+            at = end + usize::from(self.last_start == end && !retries);
+            if retries || hits.is_empty() || end != self.origin {
                 visit(self, &hit);
                 hits.push(hit);
             }
             self.origin = end;
         }
+        self.barred_end = None;
         hits
     }
 
@@ -123,11 +130,14 @@ impl<'a> Reference<'a> {
     /// The best match among those that start first in `first..=last`.
     fn leftmost(&mut self, first: usize, last: usize) -> Option<Hit> {
         let walk = self.new_walk();
-        let longest = self.options.longest;
+        let (longest, barred_end) = (self.options.longest, self.barred_end);
         (first..=last).find_map(|start| {
             let mut best: Option<Hit> = None;
             self.last_start = start;
             self.paths_from(walk, start, &mut |pattern, end, slots| {
+                if Some(end) == barred_end {
+                    return ControlFlow::Continue(());
+                }
                 if best.as_ref().is_none_or(|best| end > best.span().1) {
                     best = Some(hit(pattern, start, end, slots));
                 }

@@ -81,7 +81,7 @@ pub fn parse() -> Result<Action, Error> {
         }
         _ => {}
     }
-    search.checks_encoding &= has_non_ascii(&patterns) && matcher.may_match_non_ascii();
+    search.checks_encoding &= has_non_ascii(&patterns);
     search.decoding.keep_utf8_bom |=
         matcher.mentions_byte_order_mark() && !personality.is_ripgrep();
     Ok(Action::Search(Box::new(Settings { matcher, search, style }), Box::new(walk)))

@@ -3,7 +3,7 @@
 //! A line that ends in CRLF is matched without its CR. A pattern that mentions a CR is also tried on the line as it is.
 
 use lockstep::bytes::{Regex, RegexBuilder};
-use lockstep::{Dialect as Grammar, Outline};
+use lockstep::{Dialect as Grammar, EmptyMatches, Outline, SyntaxError};
 
 use super::error::PatternError;
 use super::options::{Alternatives, Case, Dialect, Extent, Locale, PatternOptions};
@@ -30,33 +30,21 @@ pub struct Pattern {
 struct Reading<'a> {
     options: &'a PatternOptions,
     grammar: Grammar,
-    locale: Locale,
 }
 
 impl Pattern {
-    /// Takes the first reading that the patterns are valid in. If there is none, the first tells what is wrong.
     pub fn new(
         alternatives: &Alternatives,
         options: &PatternOptions,
     ) -> Result<Pattern, PatternError> {
-        let grammars: &[_] = match options.dialect {
-            Dialect::Perl => &[Grammar::Pcre, Grammar::Default],
-            Dialect::Either => &[Grammar::Default, Grammar::Pcre],
-            _ => &[Grammar::Default],
-        };
-        // Bytes cannot be in a class such as `\p{Greek}`.
-        let may_need_characters = options.locale == Locale::C && !options.dialect.is_posix();
-        let locales =
-            [options.locale].into_iter().chain(may_need_characters.then_some(Locale::Utf8));
-        let mut readings = locales.flat_map(|locale| {
-            grammars.iter().map(move |&grammar| Reading { options, grammar, locale })
-        });
-        let first = readings.next().expect("there is a grammar").compile(alternatives);
-        match &first {
-            Err(error) if error.is_invalid_syntax() => {
-                readings.find_map(|it| it.compile(alternatives).ok()).map_or(first, Ok)
-            }
-            _ => first,
+        let compile = |grammar| Reading { options, grammar }.compile(alternatives);
+        match options.dialect {
+            Dialect::Perl => compile(Grammar::Pcre),
+            Dialect::Either => match compile(Grammar::Default) {
+                Err(PatternError::Syntax(SyntaxError::NeedsPcre(_))) => compile(Grammar::Pcre),
+                outcome => outcome,
+            },
+            _ => compile(Grammar::Default),
         }
     }
 
@@ -95,8 +83,9 @@ impl Reading<'_> {
         let outline = self.builder(&any).outline()?;
         let has_capital = outline.spelled.iter().any(|c| c.is_uppercase());
         let whole = match options.extent {
-            Extent::Any => any,
-            Extent::Word => format!(r"(?<!\w)(?:{any})(?!\w)"),
+            // `\w` is another class in this grammar.
+            Extent::Word if self.grammar == Grammar::Pcre => format!(r"(?<!\w)(?:{any})(?!\w)"),
+            Extent::Any | Extent::Word => any,
             Extent::Line => format!("^(?:{any})$"),
         };
         let ignores_case = match options.case {
@@ -107,12 +96,18 @@ impl Reading<'_> {
         };
         let spells_carriage_return = outline.spelled.contains(&'\r');
         let crlf = options.crlf_anchors && spells_carriage_return;
-        let regex = self.builder(&whole).case_insensitive(ignores_case).crlf(crlf).build()?;
+        let regex = self
+            .builder(&whole)
+            // Written into the pattern, the look-arounds would give all of it Perl's meaning.
+            .whole_words(options.extent == Extent::Word && self.grammar == Grammar::Default)
+            .case_insensitive(ignores_case)
+            .crlf(crlf)
+            .build()?;
         Ok(Pattern {
             regex,
             outline,
             spells_carriage_return,
-            has_characters: self.locale == Locale::Utf8,
+            has_characters: self.options.locale == Locale::Utf8,
         })
     }
 
@@ -120,7 +115,9 @@ impl Reading<'_> {
         let (options, mut builder) = (self.options, RegexBuilder::new(pattern));
         builder
             .dialect(self.grammar)
-            .unicode(self.locale == Locale::Utf8)
+            // GNU grep and ripgrep move on after an empty match, under `-P` too.
+            .empty_matches(Some(EmptyMatches::Regex))
+            .unicode(self.options.locale == Locale::Utf8)
             .leftmost_longest(options.longest && (options.spans || options.multiline))
             .per_line(!options.multiline && !options.lines_are_haystacks())
             .multi_line(options.multiline)
@@ -160,10 +157,13 @@ impl Reading<'_> {
 
     /// Rewrites a pattern so that the library can read it.
     fn translate(self, pattern: &[u8]) -> Result<String, PatternError> {
-        let syntax = match (self.options.dialect, self.locale) {
+        let syntax = match (self.options.dialect, self.options.locale) {
             (Dialect::Basic, _) => Syntax::Basic,
             (Dialect::Extended, _) => Syntax::Extended,
             (Dialect::Fixed, _) => return Ok(quote_all(pattern)),
+            (_, Locale::Utf8) if self.grammar == Grammar::Pcre => {
+                return str::from_utf8(pattern).map(String::from).or(Err(PatternError::NotUtf8));
+            }
             (_, Locale::Utf8) => return Ok(quote_invalid_utf8(pattern)),
             (_, Locale::C) if self.grammar == Grammar::Default => return Ok(quote_bytes(pattern)),
             (_, Locale::C) => {
@@ -173,8 +173,9 @@ impl Reading<'_> {
                     .collect());
             }
         };
-        posix::translate(pattern, syntax, self.options.case == Case::Ignore, self.locale).map_err(
-            |error| PatternError::Posix(error, String::from_utf8_lossy(pattern).into_owned()),
-        )
+        posix::translate(pattern, syntax, self.options.case == Case::Ignore, self.options.locale)
+            .map_err(|error| {
+                PatternError::Posix(error, String::from_utf8_lossy(pattern).into_owned())
+            })
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use lockstep::SyntaxError;
+
 /// `RE_DUP_MAX`: the largest count that GNU grep takes in an interval.
 pub const MAX_REPEAT: u32 = 32_767;
 
@@ -11,39 +13,44 @@ pub enum PatternError {
     Posix(PosixError, String),
     /// The patterns are joined into one, in which the groups have other numbers.
     LaterReference,
-    /// Found by the library.
+    /// PCRE's syntax has no way to write a byte among characters.
+    NotUtf8,
+    /// Found by the library while reading the pattern.
+    Syntax(SyntaxError),
+    /// Found by the library while compiling it.
     Regex(lockstep::Error),
-}
-
-impl PatternError {
-    /// Whether the pattern is malformed, and not one that is understood and then refused.
-    pub(super) fn is_invalid_syntax(&self) -> bool {
-        let PatternError::Regex(lockstep::Error::Syntax(message)) = self else { return false };
-        message.rsplit("\nerror: ").next().is_some_and(|cause| !cause.contains("not supported"))
-    }
 }
 
 impl fmt::Display for PatternError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             PatternError::Posix(error, pattern) => write!(f, "{error}, in the pattern {pattern}"),
-            PatternError::Regex(lockstep::Error::CompiledTooBig(limit)) => {
+            PatternError::Syntax(SyntaxError::TooBig(limit))
+            | PatternError::Regex(lockstep::Error::CompiledTooBig(limit)) => {
                 write!(
                     f,
                     "the patterns are too big: compiled, they pass the limit of {} MiB",
                     limit >> 20
                 )
             }
+            PatternError::NotUtf8 => f.write_str(
+                "the pattern is not UTF-8; -P takes bytes only with --no-unicode or LC_ALL=C",
+            ),
             PatternError::LaterReference => {
                 f.write_str("only the first of several patterns can refer to a group by its number")
             }
-            PatternError::Regex(error) if error.to_string().ends_with(" strings") => {
-                write!(f, "{error}, as they cannot be matched in linear time")
+            PatternError::Syntax(SyntaxError::Invalid(message)) => f.write_str(message),
+            PatternError::Syntax(SyntaxError::NeedsPcre(message)) => {
+                write!(f, "{message}\nnote: the PCRE dialect takes this pattern; use -P")
             }
-            PatternError::Regex(error) => {
-                f.write_str(&error.to_string().replace("see `Dialect::Pcre`", "use -P"))
-            }
+            PatternError::Regex(error) => error.fmt(f),
         }
+    }
+}
+
+impl From<SyntaxError> for PatternError {
+    fn from(error: SyntaxError) -> PatternError {
+        PatternError::Syntax(error)
     }
 }
 

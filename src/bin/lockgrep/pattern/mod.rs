@@ -62,12 +62,6 @@ impl Matcher {
         self.main.counts(text, span)
     }
 
-    /// Whether the encoding of a file, if it extends ASCII, can change what matches.
-    pub fn may_match_non_ascii(&self) -> bool {
-        self.main.outline.reads_non_ascii
-            || self.conditions.iter().any(|(pattern, _)| pattern.outline.reads_non_ascii)
-    }
-
     /// Whether `regex` can be run over many lines at once. `crlf` says that some of them may end in CRLF.
     pub fn searches_many_lines(&self, crlf: bool) -> bool {
         !(self.options.lines_are_haystacks()
