@@ -8,7 +8,7 @@ use crate::options::{Measure, Options};
 use crate::report::{Family, Row};
 use crate::stream::STREAM;
 use crate::timing::{self, Job};
-use crate::workload::{Model, Workload};
+use crate::workload::Workload;
 use crate::{Problem, heap};
 
 /// For both engines, where the reference refuses a pattern by default: 100 times that default.
@@ -147,7 +147,7 @@ impl Trial<'_> {
     }
 
     fn job<'t>(&'t self, entrant: &'t mut Entrant) -> Job<'t> {
-        if !matches!(self.workload.model, Model::Compile | Model::StartUp) {
+        if !self.workload.fresh {
             return timing::repeated(|| self.run(&mut *entrant.regex));
         }
         let engine = entrant.engine;

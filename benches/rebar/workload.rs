@@ -11,6 +11,10 @@ pub enum Model {
     CountSpans,
     /// Counts the groups that take part in each match.
     CountCaptures,
+    /// The same through `captures_iter`.
+    Captures,
+    /// Replaces all matches, and gives the length of the result.
+    Replace,
     /// Counts the lines that match.
     Grep,
     /// `CountCaptures` on each line.
@@ -41,6 +45,8 @@ pub struct Workload {
     pub patterns: Vec<String>,
     /// Whether each pattern has a regex of its own. Otherwise several make a set.
     pub each: bool,
+    /// Whether each timed run builds the regex anew, so that no cache has seen the text.
+    pub fresh: bool,
     pub unicode: bool,
     pub case_insensitive: bool,
     pub haystack: Vec<u8>,

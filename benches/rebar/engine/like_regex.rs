@@ -31,6 +31,18 @@ macro_rules! search_like_regex {
                 });
             }
 
+            fn captures(&mut self, haystack: &[u8], mut visit: impl FnMut(usize, usize, Range<usize>)) {
+                for captures in self.0.captures_iter(haystack) {
+                    for (group, found) in captures.iter().enumerate() {
+                        found.into_iter().for_each(|found| visit(0, group, found.range()));
+                    }
+                }
+            }
+
+            fn replaced_len(&mut self, haystack: &[u8]) -> usize {
+                self.0.replace_all(haystack, b"<${1}>").len()
+            }
+
             $($extra)?
         }
     };

@@ -68,7 +68,7 @@ pub struct Hit {
 /// What a run of `model` with these hits returns: rebar's `count`.
 pub fn result(model: Model, hits: &[Hit]) -> usize {
     match model {
-        Model::CountSpans => hits.iter().map(|hit| hit.span.len()).sum(),
+        Model::CountSpans | Model::Replace => hits.iter().map(|hit| hit.span.len()).sum(),
         _ => hits.len(),
     }
 }
@@ -88,6 +88,29 @@ trait Search {
     fn spans(&self, haystack: &[u8], visit: impl FnMut(usize, Range<usize>));
     /// Visits the pattern, the index and the span of each group that takes part in each match.
     fn groups(&mut self, haystack: &[u8], visit: impl FnMut(usize, usize, Range<usize>));
+    /// The same through `captures_iter`, if the engine has a way that differs.
+    fn captures(&mut self, haystack: &[u8], visit: impl FnMut(usize, usize, Range<usize>)) {
+        self.groups(haystack, visit);
+    }
+    /// The length of the haystack with each match replaced by `<${1}>`.
+    fn replaced_len(&mut self, haystack: &[u8]) -> usize {
+        let (mut out, mut copied) = (Vec::with_capacity(haystack.len()), 0);
+        self.groups(haystack, |_, group, span| match group {
+            0 => {
+                out.extend_from_slice(&haystack[copied..span.start]);
+                out.extend_from_slice(b"<>");
+                copied = span.end;
+            }
+            1 => {
+                out.pop();
+                out.extend_from_slice(&haystack[span]);
+                out.push(b'>');
+            }
+            _ => {}
+        });
+        out.extend_from_slice(&haystack[copied..]);
+        std::hint::black_box(out).len()
+    }
     /// Visits each pattern that matches.
     fn which(&self, haystack: &[u8], mut visit: impl FnMut(usize)) {
         if self.is_match(haystack) {
@@ -117,6 +140,18 @@ fn search(regex: &mut impl Search, model: Model, pieces: &[&[u8]], mut visit: im
                 regex.spans(text, |pattern, span| visit(Hit { piece, pattern, group: 0, span }));
             }
         }
+        Model::Captures => {
+            for (piece, text) in pieces {
+                regex.captures(text, |pattern, group, span| {
+                    visit(Hit { piece, pattern, group, span })
+                });
+            }
+        }
+        Model::Replace => {
+            for (piece, text) in pieces {
+                visit(Hit { piece, span: 0..regex.replaced_len(text), ..Hit::default() });
+            }
+        }
         Model::CountCaptures | Model::GrepCaptures => {
             for (piece, text) in pieces {
                 regex.groups(text, |pattern, group, span| {
@@ -131,7 +166,9 @@ impl<S: Search> Runner for S {
     fn run(&mut self, model: Model, pieces: &[&[u8]]) -> usize {
         let mut total = 0;
         match model {
-            Model::CountSpans => search(self, model, pieces, |hit| total += hit.span.len()),
+            Model::CountSpans | Model::Replace => {
+                search(self, model, pieces, |hit| total += hit.span.len())
+            }
             _ => search(self, model, pieces, |_| total += 1),
         }
         total
