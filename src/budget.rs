@@ -69,3 +69,15 @@ impl Backoff {
         elapsed
     }
 }
+
+/// Divides every threshold by a power of two. Tests use it, so that short haystacks reach the code that
+/// long ones do.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Scale(pub(crate) u8);
+
+impl Scale {
+    #[inline]
+    pub(crate) fn of(self, threshold: usize) -> usize {
+        threshold >> self.0
+    }
+}

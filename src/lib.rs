@@ -37,9 +37,9 @@ mod hash;
 mod lookaround;
 mod nfa;
 mod prefilter;
-mod sampling;
 mod search;
 mod simd;
+mod sort;
 mod syntax;
 mod varint;
 

@@ -16,9 +16,9 @@ use syn::{Expr, ExprLit, Item, Lit, UseTree, Visibility};
 const LAYERS: [&str; 14] = [
     "index",
     "hash",
+    "sort",
     "varint",
     "budget",
-    "sampling",
     "syntax",
     "nfa",
     "simd",

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use crate::search::Slot;
+use crate::sort;
 use crate::syntax::tree::{GroupId, Node, Pattern, Tree};
 
 /// Up to this many groups, comparing each name is faster than a binary search.
@@ -62,7 +63,7 @@ impl Groups {
         let key = |group: &GroupId| by_group[group.index()].as_deref();
         let sorted = sorted.get_or_init(|| {
             let mut groups: Box<[_]> = (0..by_group.len()).map(GroupId::new).collect();
-            groups.sort_unstable_by_key(key);
+            sort::by(&mut groups, |a, b| key(a).cmp(&key(b)));
             groups
         });
         sorted.binary_search_by_key(&Some(name), key).ok().map(|at| sorted[at].index())

@@ -9,6 +9,7 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 use super::Error;
 use crate::nfa::partition::Partition;
+use crate::sort;
 use crate::syntax::tree::{Class, Node, Unit};
 use crate::syntax::{self, Flags};
 
@@ -111,7 +112,7 @@ impl CharSet {
                 })
             };
             let mut parts: Vec<usize> = blocks.map(&mut number).collect();
-            parts.sort_unstable();
+            sort::ascending(&mut parts);
             parts.dedup();
             parts
         };

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::{Nfa, State, Symbol};
 use crate::nfa::step::Closure;
 use crate::nfa::{self, StateId};
+use crate::sort;
 use crate::syntax::tree::{ClassId, PatternId};
 
 /// A set of states that is closed under ε, and its transitions on all symbols.
@@ -71,8 +72,8 @@ impl<'a> Closures<'a> {
                 },
             );
         }
-        members.sort_unstable();
-        moves.sort_unstable();
+        sort::ascending(&mut members);
+        sort::ascending(&mut moves);
         moves.dedup();
         ClosedSet {
             accepts: members.iter().any(|&state| self.nfa.is_accepting(state)),

@@ -3,6 +3,7 @@
 use super::closure::Closures;
 use super::explore::{Row, explore};
 use super::{Error, Limit, Nfa, State, Symbol};
+use crate::sort;
 
 /// A total deterministic automaton, each of whose states stands for a set of NFA states.
 ///
@@ -109,7 +110,7 @@ impl Dfa {
         while let Some(&(start, _, end)) = blocks.spans.get(splitter) {
             let mut edges: Vec<_> =
                 blocks.order[start..end].iter().flat_map(|&state| &sources[state]).collect();
-            edges.sort_unstable();
+            sort::ascending(&mut edges);
             edges
                 .chunk_by(|a, b| a.0 == b.0)
                 .for_each(|same| blocks.split(same.iter().map(|edge| edge.1)));

@@ -3,6 +3,7 @@
 use super::closure::Closures;
 use super::explore::{Row, explore};
 use super::{CharSet, Error, Limit, Nfa, State, Symbol};
+use crate::sort;
 
 impl Nfa {
     /// The reachable part over the alphabet of these characters, each a symbol by itself.
@@ -153,7 +154,7 @@ impl Nfa {
         let [a, b] = self.aligned(other);
         let row = |&(p, q): &(State, State)| {
             let mut theirs = b.transitions(q).to_vec();
-            theirs.sort_unstable();
+            sort::ascending(&mut theirs);
             let on = |symbol| {
                 theirs[theirs.partition_point(|edge| edge.0 < symbol)..]
                     .iter()

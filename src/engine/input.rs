@@ -4,6 +4,7 @@ use crate::syntax::tree::PatternId;
 
 /// Whether more text may follow a haystack, as it may in a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(usize)]
 pub(crate) enum End {
     Open,
     Closed,
@@ -36,6 +37,7 @@ impl<'h> Haystack<'h> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(usize)]
 pub(crate) enum Anchor {
     None,
     /// The match starts where the search does.
@@ -44,33 +46,49 @@ pub(crate) enum Anchor {
     Both,
 }
 
+/// What a search wants to know. Except for the leftmost match, only [`Match::end`] is meaningful.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(usize)]
+pub(crate) enum Goal {
+    /// The match that is reported.
+    #[default]
+    Leftmost,
+    /// Whether there is a match.
+    AnyMatch,
+    /// The first position where any match ends.
+    EarliestEnd,
+    /// Each position where a match ends, whatever its priority, one after another.
+    EveryEnd,
+}
+
 /// The terms of one search.
+///
+/// Each of its enums takes a whole word. With padding between them, the compiler would copy several as one
+/// number, and lose sight of those that are constant.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Input<'h> {
     pub(crate) haystack: Haystack<'h>,
     pub(crate) start: usize,
     pub(crate) anchor: Anchor,
-    /// Stop at the first position where any match ends. Only [`Match::end`] is then meaningful.
-    pub(crate) earliest: bool,
+    pub(crate) goal: Goal,
 }
 
 impl<'h> Input<'h> {
-    #[inline(always)]
+    /// A search for the leftmost match in a closed haystack.
+    #[inline]
     pub(crate) fn new(haystack: &'h [u8], start: usize, anchor: Anchor) -> Self {
-        Self { haystack: Haystack::closed(haystack), start, anchor, earliest: false }
+        Self { haystack: Haystack::closed(haystack), start, anchor, goal: Goal::Leftmost }
     }
 
-    /// A copy made field by field, to pass to a function that is not inlined; see
-    /// [`Match::in_registers`].
-    #[inline(always)]
-    pub(crate) fn in_registers(self) -> Self {
-        let Self { haystack: Haystack { bytes, end }, start, anchor, earliest } = self;
-        Self { haystack: Haystack { bytes, end }, start, anchor, earliest }
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_anchored(self) -> bool {
+    #[inline]
+    pub(crate) fn is_anchored(&self) -> bool {
         self.anchor != Anchor::None
+    }
+
+    /// Whether the search stops at the first position where a match ends.
+    #[inline]
+    pub(crate) fn is_earliest(&self) -> bool {
+        self.goal != Goal::Leftmost
     }
 }
 

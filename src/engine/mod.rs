@@ -25,11 +25,11 @@ mod open_end;
 pub(crate) mod pikevm;
 mod slot;
 
-pub(crate) use self::account::Account;
+pub(crate) use self::account::{Account, Counter};
 pub(crate) use self::context::{Oracle, SearchContext, StepBuffers};
 pub use self::input::EmptyMatches;
 pub(crate) use self::input::{
-    Anchor, End, Haystack, IfUndecided, Input, Match, MatchKind, NeedsInput,
+    Anchor, End, Goal, Haystack, IfUndecided, Input, Match, MatchKind, NeedsInput,
 };
 pub(crate) use self::open_end::Certainty;
 pub(crate) use self::slot::{Path, PathEnd, Slot};

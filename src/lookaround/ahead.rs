@@ -3,13 +3,14 @@
 //! In a stream, a probe that runs out of text waits and goes on from there. A table of an open
 //! haystack has three values: the body matches, it does not, or that depends on the text to come.
 
-use std::collections::{BTreeSet, HashSet};
-
 use super::bitmap::Bitmap;
 use super::probe::Probe;
+use crate::budget::Scale;
 use crate::engine::dfa::{Dfa, DfaSearch, FastPath, Flags, Mode, State, StepInput, Stop};
 use crate::engine::{Certainty, End, IfUndecided, NeedsInput, SearchContext};
+use crate::hash::HashSet;
 use crate::nfa::StateId;
+use crate::sort;
 
 #[derive(Debug, Default)]
 pub(super) struct Ahead {
@@ -26,6 +27,10 @@ pub(super) struct Ahead {
 }
 
 impl Ahead {
+    pub(super) fn new(scale: Scale) -> Self {
+        Self { probe: Probe::new(scale), ..Self::default() }
+    }
+
     pub(super) fn begin(&mut self) {
         self.waiting = None;
         self.probe.reset_budget();
@@ -42,16 +47,14 @@ impl Ahead {
         self.table_end = None;
     }
 
-    /// If `eager`, it makes a table without any probe first.
     #[inline]
     pub(super) fn matches_at(
         &mut self,
         dfa: &mut Dfa,
         cx: &mut SearchContext<'_>,
         at: usize,
-        eager: bool,
     ) -> Result<bool, NeedsInput> {
-        if self.probe.is_exhausted(cx.haystack) || eager && self.table_end.is_none() {
+        if self.probe.is_exhausted(cx.haystack) {
             self.fill_table(dfa, cx);
         }
         match self.look_up(at) {
@@ -76,7 +79,7 @@ impl Ahead {
         let Self { probe, waiting, .. } = self;
         if waiting.take() != Some(at) {
             let start = (Mode::Ends, at);
-            let outcome = probe.search.fast_path(dfa, cx.nfa, cx.haystack, start, true, None);
+            let outcome = probe.search.fast_path::<true>(dfa, cx.nfa, cx.haystack, start, None);
             if let FastPath::Done(ending) = outcome {
                 probe.charge_new(ending.at - at);
                 return Ok(ending.accept.is_some());
@@ -156,14 +159,19 @@ fn certain_threads(dfa: &Dfa, cx: &mut SearchContext<'_>) -> Vec<StateId> {
     let (nfa, at) = (cx.nfa, cx.haystack.len());
     let symbol = nfa.alphabet.before(cx.haystack.bytes, at).0;
     let input = StepInput { symbol, at, if_undecided: IfUndecided::Assume(false) };
-    let mut contexts = HashSet::new();
+    let mut contexts = HashSet::default();
     let has_new_context =
         |&next: &_| contexts.insert(nfa.alphabet.context(next) & nfa[dfa.sub_nfa()].ahead);
     let (mut start, mut after) = (State::default(), State::default());
     let each = nfa.alphabet.symbols().filter(has_new_context).map(|next| {
         dfa.determinizer.start(nfa, Mode::UnanchoredStarts, nfa.alphabet.context(next), &mut start);
         dfa.determinizer.next(cx, &start, input, &mut after).expect("no query waits");
-        after.threads.iter().copied().collect::<BTreeSet<_>>()
+        sort::by_number(&mut after.threads, |thread| thread.0);
+        after.threads.clone()
     });
-    each.reduce(|all, one| &all & &one).into_iter().flatten().collect()
+    let common = |mut all: Vec<_>, one: Vec<_>| {
+        all.retain(|thread| one.binary_search(thread).is_ok());
+        all
+    };
+    each.reduce(common).unwrap_or_default()
 }

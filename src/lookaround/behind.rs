@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 
 use super::bitmap::Bitmap;
 use super::probe::Probe;
+use crate::budget::Scale;
 use crate::engine::dfa::{Dfa, DfaSearch, Flags, Mode, Stop};
 use crate::engine::{Certainty, NeedsInput, SearchContext};
 use crate::nfa::Context;
@@ -23,6 +24,10 @@ pub(super) struct Behind {
 }
 
 impl Behind {
+    pub(super) fn new(scale: Scale) -> Self {
+        Self { probe: Probe::new(scale), ..Self::default() }
+    }
+
     pub(super) fn begin(&mut self, table_is_permanent: bool) {
         self.table_is_permanent = table_is_permanent;
         self.probe.reset_budget();
@@ -39,20 +44,14 @@ impl Behind {
         }
     }
 
-    /// If `eager`, it makes a table without any probe first.
     #[inline]
     pub(super) fn matches_at(
         &mut self,
         dfa: &mut Dfa,
         cx: &mut SearchContext<'_>,
         at: usize,
-        eager: bool,
     ) -> Result<bool, NeedsInput> {
-        if eager
-            || self.has_table
-            || self.table_is_permanent
-            || self.probe.is_exhausted(cx.haystack)
-        {
+        if self.has_table || self.table_is_permanent || self.probe.is_exhausted(cx.haystack) {
             return self.look_up(dfa, cx, at);
         }
         // An assertion at the end of the body, as in `(?<=a\b)`, needs the symbol after `at`.

@@ -6,6 +6,7 @@ use super::ahead::Ahead;
 use super::behind::Behind;
 use super::groups::Groups;
 use super::memo::Memo;
+use crate::budget::Scale;
 use crate::engine::captures::GroupEngine;
 use crate::engine::dfa::{Determinizer, Dfa, DfaConfig};
 use crate::engine::{Account, End, MatchKind, NeedsInput, SearchContext};
@@ -18,8 +19,7 @@ pub(crate) struct LookAroundConfig {
     pub(crate) dfa: DfaConfig,
     pub(crate) account: Arc<Account>,
     pub(crate) groups: GroupEngine,
-    /// Whether tables are built without any probe, for tests.
-    pub(crate) eager_tables: bool,
+    pub(crate) scale: Scale,
 }
 
 #[derive(Debug)]
@@ -36,7 +36,6 @@ pub(super) struct Body {
     pub(super) groups: Option<Box<Groups>>,
     negated: bool,
     is_unbounded_behind: bool,
-    eager_tables: bool,
     /// The haystack that its answers are about.
     pub(super) haystack_number: u64,
     /// The last position asked about, and whether the body matched there.
@@ -57,15 +56,14 @@ impl Body {
         Box::new(Self {
             dfa: Dfa::new(nfa, determinizer, config.dfa, &config.account),
             matcher: match look_around.side {
-                Side::Ahead => Matcher::Ahead(Ahead::default()),
-                Side::Behind => Matcher::Behind(Behind::default()),
+                Side::Ahead => Matcher::Ahead(Ahead::new(config.scale)),
+                Side::Behind => Matcher::Behind(Behind::new(config.scale)),
             },
             groups: look_around
                 .marker
-                .map(|_| Box::new(Groups::new(look_around, engine, config.eager_tables))),
+                .map(|_| Box::new(Groups::new(look_around, engine, config.scale))),
             negated: look_around.negated,
             is_unbounded_behind: nfa[sub_nfa].is_unbounded_behind(),
-            eager_tables: config.eager_tables,
             haystack_number: 0,
             last_answer: None,
             memo: nfa[sub_nfa].has_queries.then(Memo::default),
@@ -115,10 +113,10 @@ impl Body {
             _ => memo.as_mut().and_then(|memo| memo.get(cx.haystack.len(), at)),
         };
         let matches = known.unwrap_or_else(|| {
-            let (dfa, eager) = (&mut self.dfa, self.eager_tables);
+            let dfa = &mut self.dfa;
             let answer = match &mut self.matcher {
-                Matcher::Ahead(ahead) => ahead.matches_at(dfa, cx, at, eager),
-                Matcher::Behind(behind) => behind.matches_at(dfa, cx, at, eager),
+                Matcher::Ahead(ahead) => ahead.matches_at(dfa, cx, at),
+                Matcher::Behind(behind) => behind.matches_at(dfa, cx, at),
             };
             memo.into_iter().for_each(|memo| memo.set(at, answer));
             answer

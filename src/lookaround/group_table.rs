@@ -6,8 +6,6 @@
 //! position, so each block is swept about twice. All tables cut the haystack at the same places, so
 //! sweeping a block of one look-around asks those inside it about one block only.
 
-use std::collections::BTreeMap;
-
 use super::bitmap::Bitmap;
 use crate::engine::pikevm::{Sweep, SweepBuffers};
 use crate::engine::{End, Haystack, NeedsInput, SearchContext, Slot};
@@ -24,8 +22,9 @@ pub(super) struct GroupTable {
     /// The length and the end of the haystack that the sweep began on.
     made_for: (usize, End),
     block_len: usize,
-    /// By block, the sweep as it entered.
-    checkpoints: BTreeMap<usize, Sweep>,
+    /// The sweep as it entered each block, in the order in which it has met them.
+    checkpoints: Vec<Sweep>,
+    first_block: usize,
     sweep: Sweep,
     buffers: SweepBuffers,
     /// The block that the next two fields are about, as far as the sweep has come.
@@ -49,7 +48,8 @@ impl GroupTable {
             side,
             made_for: (cx.haystack.len(), cx.haystack.end),
             block_len,
-            checkpoints: BTreeMap::new(),
+            checkpoints: Vec::new(),
+            first_block: block,
             sweep,
             buffers: SweepBuffers::default(),
             block,
@@ -78,13 +78,14 @@ impl GroupTable {
         row: &mut [Slot],
     ) -> Result<(), NeedsInput> {
         let block = at / self.block_len;
+        let index = block.abs_diff(self.first_block).min(self.checkpoints.len() - 1);
         let nearest = match self.side {
             Side::Ahead if at > self.made_for.0 => return Err(NeedsInput),
-            Side::Ahead => self.checkpoints.range(block..).next(),
-            Side::Behind => self.checkpoints.range(..=block).next_back(),
+            Side::Ahead => self.first_block - index,
+            Side::Behind => self.first_block + index,
         };
-        if let Some((&nearest, sweep)) = nearest.filter(|&(&nearest, _)| nearest != self.block) {
-            self.sweep.clone_from(sweep);
+        if nearest != self.block {
+            self.sweep.clone_from(&self.checkpoints[index]);
             self.enter(nearest);
         }
         let side = self.side;
@@ -114,7 +115,9 @@ impl GroupTable {
     /// Notes that the sweep stands at the start of a block.
     fn enter(&mut self, block: usize) {
         self.block = block;
-        self.checkpoints.entry(block).or_insert_with(|| self.sweep.clone());
+        if block.abs_diff(self.first_block) == self.checkpoints.len() {
+            self.checkpoints.push(self.sweep.clone());
+        }
         self.is_undecided.clear();
         self.is_undecided.cover(self.block_len);
     }

@@ -5,7 +5,7 @@
 //! have a budget, and when it is spent a [`GroupTable`] takes over.
 
 use super::group_table::GroupTable;
-use crate::budget::Budget;
+use crate::budget::{Budget, Scale};
 use crate::engine::captures::{GroupEngine, GroupFinder};
 use crate::engine::dfa::{Dfa, DfaSearch, Flags, Mode};
 use crate::engine::{IfUndecided, NeedsInput, Path, SearchContext, Slot};
@@ -25,8 +25,7 @@ pub(super) struct Groups {
     table: Option<GroupTable>,
     /// The bytes read by searches since the last table was made.
     rereads: Budget,
-    /// Whether a table is made without any search first, for tests.
-    eager_table: bool,
+    scale: Scale,
     /// The result of [`find`](Self::find).
     pub(super) slots: Vec<Slot>,
     /// The bytes that the last call of `find` read, without those of the look-arounds inside.
@@ -34,14 +33,14 @@ pub(super) struct Groups {
 }
 
 impl Groups {
-    pub(super) fn new(look_around: LookAround, engine: GroupEngine, eager_table: bool) -> Self {
+    pub(super) fn new(look_around: LookAround, engine: GroupEngine, scale: Scale) -> Self {
         Self {
             look_around,
             search: DfaSearch::default(),
             finder: GroupFinder::new(engine),
             table: None,
             rereads: Budget::default(),
-            eager_table,
+            scale,
             slots: vec![Slot::UNSET; look_around.marker.map_or(0, |marker| marker.slots().len())],
             bytes_read: 0,
         }
@@ -54,7 +53,7 @@ impl Groups {
 
     /// Charges the last call of `find` with the bytes that it read, in the look-arounds inside too.
     pub(super) fn charge(&mut self, bytes: usize) {
-        self.rereads.spend(bytes.saturating_sub(FREE_BYTES));
+        self.rereads.spend(bytes.saturating_sub(self.scale.of(FREE_BYTES)));
     }
 
     /// Fills `slots` for the match of the body at `at`, or leaves them unset if there is none.
@@ -65,12 +64,10 @@ impl Groups {
         at: usize,
     ) -> Result<(), NeedsInput> {
         let LookAround { side, fits_group_table, .. } = self.look_around;
-        let is_spent = self.rereads.exceeds(cx.haystack.len().saturating_mul(ALLOWED_PASSES));
+        let is_spent =
+            self.rereads.exceeds(self.scale.of(cx.haystack.len().saturating_mul(ALLOWED_PASSES)));
         let is_current = |table: &GroupTable| table.is_current(cx.haystack);
-        if (is_spent || self.eager_table)
-            && fits_group_table
-            && !self.table.as_ref().is_some_and(is_current)
-        {
+        if is_spent && fits_group_table && !self.table.as_ref().is_some_and(is_current) {
             self.table = Some(GroupTable::new(cx, dfa.sub_nfa(), side, self.slots.len()));
             self.rereads = Budget::default();
         }

@@ -3,9 +3,8 @@
 //! At an open end a query is asked once for each symbol that may come, and no table settles it. So
 //! without a memory, nested look-arounds would multiply each other's work at every level.
 
-use std::collections::BTreeMap;
-
 use crate::engine::NeedsInput;
+use crate::hash::HashMap;
 
 /// Positions in a word, at two bits each.
 const PER_WORD: usize = 32;
@@ -17,12 +16,12 @@ pub(super) struct Memo {
     /// The length of the haystack that the answers are about.
     len: usize,
     /// Sparse, so that forgetting costs no more than remembering did.
-    words: BTreeMap<usize, u64>,
+    words: HashMap<usize, u64>,
 }
 
 impl Memo {
     pub(super) fn clear(&mut self) {
-        self.words.clear();
+        self.words = HashMap::default();
     }
 
     pub(super) fn get(&mut self, len: usize, at: usize) -> Option<Result<bool, NeedsInput>> {

@@ -1,6 +1,6 @@
 //! What the probes of one look-around may read before a table takes over.
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Scale};
 use crate::engine::Haystack;
 use crate::engine::dfa::DfaSearch;
 
@@ -15,9 +15,14 @@ const SLACK: usize = 256;
 pub(super) struct Probe {
     pub(super) search: DfaSearch,
     budget: Budget,
+    scale: Scale,
 }
 
 impl Probe {
+    pub(super) fn new(scale: Scale) -> Self {
+        Self { scale, ..Self::default() }
+    }
+
     /// Notes that a probe was set up, and read some bytes.
     #[inline(always)]
     pub(super) fn charge_new(&mut self, bytes: usize) {
@@ -32,7 +37,7 @@ impl Probe {
 
     #[inline(always)]
     pub(super) fn is_exhausted(&self, haystack: Haystack<'_>) -> bool {
-        self.budget.exceeds(ALLOWED_PASSES * haystack.len() + SLACK)
+        self.budget.exceeds(self.scale.of(ALLOWED_PASSES * haystack.len() + SLACK))
     }
 
     pub(super) fn reset_budget(&mut self) {

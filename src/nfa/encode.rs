@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use regex_syntax::utf8::{Utf8Sequence, Utf8Sequences};
 
+use crate::sort;
 use crate::syntax::tree::{Class, Unit};
 
 /// A set of bytes and the node that it leads to. `None` is the end of the character.
@@ -18,7 +19,7 @@ pub(super) fn encode(class: &Class) -> Vec<Vec<Edge>> {
     let mut numbers = HashMap::new();
     node(&sequences, 0, &mut numbers);
     let mut nodes: Vec<_> = numbers.into_iter().collect();
-    nodes.sort_by_key(|node| node.1);
+    sort::by_number(&mut nodes, |node| node.1 as u32);
     nodes.into_iter().map(|node| node.0).collect()
 }
 

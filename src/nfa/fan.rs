@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use super::alphabet::{Alphabet, Symbol};
 use super::state::{State, StateId};
+use crate::sort;
 
 /// A shorter chain is walked as fast as a table is searched.
 pub(super) const MIN_BRANCHES: usize = 8;
@@ -65,7 +66,7 @@ impl Fan {
                 _ => always.push(branch),
             }
         }
-        by_symbol.sort_unstable();
+        sort::ascending(&mut by_symbol);
         Table { by_symbol: by_symbol.into(), always: always.into() }
     }
 }

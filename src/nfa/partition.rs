@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use crate::sort;
 use crate::syntax::tree::{Class, Unit};
 
 const SURROGATES: Range<u32> = 0xD800..0xE000;
@@ -40,7 +41,7 @@ impl Partition {
             starts.extend([first, cut(last + 1)]);
         }
         starts.push(universe);
-        starts.sort();
+        sort::numbers(&mut starts);
         starts.dedup();
 
         let mut runs = Vec::with_capacity(range_count);

@@ -5,6 +5,7 @@
 //! that cannot read the same first symbol, so no priority changes.
 
 use super::StateId;
+use crate::sort;
 use crate::syntax::tree::{Class, ClassId, Node, NodeId, Tree};
 
 /// Each new prefix group is compared with the open ones, so their number is capped. It is above the
@@ -69,7 +70,7 @@ impl PrefixFactoring {
         if !self.numbered.is_sorted() {
             let mut pairs: Vec<_> =
                 self.numbered.iter().copied().zip(branches.iter().copied()).collect();
-            pairs.sort_by_key(|pair| pair.0);
+            sort::by(&mut pairs, |a, b| a.0.cmp(&b.0));
             for (at, pair) in pairs.into_iter().enumerate() {
                 (self.numbered[at], branches[at]) = pair;
             }

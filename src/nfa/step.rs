@@ -10,6 +10,7 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::nfa::{Alphabet, AssertionId, Fan, Nfa, SlotId, State, StateId, Symbol};
+use crate::sort;
 use crate::syntax::tree::PatternId;
 
 /// Under [`Saving::All`], a step keeps the slots of its moves until they are so many (1 MiB).
@@ -153,7 +154,7 @@ impl Closure {
         let (first, depth) = (self.stack.len(), self.path.slots.len() as u32);
         let branches = fan.branches(rule.states, rule.alphabet, chain, rule.symbol);
         self.stack.extend(branches.map(|branch| (branch, depth)));
-        self.stack[first..].sort_unstable_by_key(|&(branch, _)| std::cmp::Reverse(branch));
+        sort::by_number(&mut self.stack[first..], |&(branch, _)| !branch.0);
     }
 }
 

@@ -166,15 +166,6 @@ impl ByteSet {
         (self.len() <= 2).then(|| Some([self.iter().min()?, self.iter().max()?]))?
     }
 
-    /// The members below 0x80, if there are one to three. The last is repeated.
-    pub(super) fn few_ascii(&self) -> Option<[u8; 3]> {
-        let mut members = self.iter().take_while(u8::is_ascii);
-        let first = members.next()?;
-        let second = members.next().unwrap_or(first);
-        let third = members.next().unwrap_or(second);
-        members.next().is_none().then_some([first, second, third])
-    }
-
     fn words(&self) -> [u64; 4] {
         let (words, _) = self.0.as_chunks();
         std::array::from_fn(|index| u64::from_le_bytes(words[index]))
@@ -223,17 +214,17 @@ impl ByteSet {
 
 /// A set of bytes as plain bits, which is the faster layout for testing one byte at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct ByteBits([u64; 4]);
+pub(crate) struct ByteBits([u64; 4]);
 
 impl ByteBits {
-    pub(super) fn new(set: &ByteSet) -> Self {
+    pub(crate) fn new(set: &ByteSet) -> Self {
         let mut words = [0; 4];
         set.iter().for_each(|byte| words[usize::from(byte / 64)] |= 1 << (byte % 64));
         Self(words)
     }
 
     #[inline(always)]
-    pub(super) fn contains(&self, byte: u8) -> bool {
+    pub(crate) fn contains(&self, byte: u8) -> bool {
         self.0[usize::from(byte / 64)] >> (byte % 64) & 1 != 0
     }
 }

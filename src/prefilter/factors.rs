@@ -4,7 +4,8 @@
 //! serve to show that a pattern need not be compiled yet, or that a rule need not run.
 
 use super::frequencies;
-use super::scanners::word_at;
+use super::scan::word_at;
+use crate::sort;
 use crate::syntax::tree::{Node, NodeId, Tree};
 
 /// A factor is compared as one `u64`.
@@ -48,7 +49,7 @@ pub(crate) struct Factors(Box<[Factor]>);
 impl Factors {
     pub(crate) fn new(tree: &Tree, root: NodeId) -> Option<Self> {
         let mut clauses = clauses(tree, root, 0);
-        clauses.sort_by(|a, b| a.probability.total_cmp(&b.probability));
+        sort::by(&mut clauses, |a, b| a.probability.total_cmp(&b.probability));
         clauses.truncate(MAX_CLAUSES);
         for last in clauses.iter_mut().filter_map(|clause| clause.factors.last_mut()) {
             last.ends_clause = true;

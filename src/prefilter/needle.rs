@@ -5,6 +5,7 @@ use std::ops::Index;
 use super::byteset::ByteSet;
 use super::frequencies;
 use crate::hash::HashMap;
+use crate::sort;
 use crate::syntax::tree::PatternId;
 
 /// The most bytes that a needle grows to once it is not exact. A longer one is seldom rarer.
@@ -70,7 +71,7 @@ impl Needle {
 /// Teddy lets through every mixture of the nibbles of a set, which for a needle of one set can be
 /// most bytes. So needles that are not exact and have such a one are replaced by the set of their first
 /// bytes, if that is hardly more common. Otherwise it is split into sets that have no such mixtures.
-pub(super) fn mend_lone_sets(needles: &mut Vec<Needle>, sets: &mut SetTable) {
+pub(super) fn mend_single_sets(needles: &mut Vec<Needle>, sets: &mut SetTable) {
     let mixes = |needle: &Needle, sets: &SetTable| matches!(needle.sets[..], [set] if sets[set].nibble_closure() != sets[set]);
     if needles.len() < 2 || !needles.iter().any(|needle| mixes(needle, sets)) {
         return;
@@ -81,9 +82,10 @@ pub(super) fn mend_lone_sets(needles: &mut Vec<Needle>, sets: &mut SetTable) {
         *needles = vec![Needle::of_set(sets.intern(first))];
         return;
     }
-    let lone = needles.extract_if(.., |needle| needle.len() == 1);
-    let lone = lone.fold(ByteSet::EMPTY, |all, needle| all.union(sets[needle.sets[0]]));
-    needles.extend(lone.nibble_products().into_iter().map(|set| Needle::of_set(sets.intern(set))));
+    let single = needles.extract_if(.., |needle| needle.len() == 1);
+    let single = single.fold(ByteSet::EMPTY, |all, needle| all.union(sets[needle.sets[0]]));
+    needles
+        .extend(single.nibble_products().into_iter().map(|set| Needle::of_set(sets.intern(set))));
 }
 
 /// Replaces exact needles by one set, if they are all single bytes of one pattern.
@@ -99,7 +101,7 @@ pub(super) fn merge_single_bytes(needles: &mut Vec<Needle>, sets: &mut SetTable)
 /// Removes each exact needle that an earlier one is a prefix of, since it can never be the match.
 pub(super) fn remove_outranked(needles: &mut Vec<Needle>) {
     let mut order: Vec<_> = (0..needles.len()).collect();
-    order.sort_by_key(|&index| &needles[index].sets);
+    sort::by(&mut order, |&a, &b| needles[a].sets.cmp(&needles[b].sets));
     let mut keep = vec![false; needles.len()];
     // The kept needles that are prefixes of the current one. A longer one has the lower index.
     let mut prefixes: Vec<usize> = Vec::new();
@@ -150,7 +152,7 @@ impl SetTable {
     pub(super) fn map_members(&self, map: impl Fn(u8) -> u8) -> Vec<Vec<u8>> {
         let values = |set: &ByteSet| {
             let mut values: Vec<u8> = set.iter().map(&map).collect();
-            values.sort_unstable();
+            sort::by_number(&mut values, |&value| value.into());
             values.dedup();
             values
         };

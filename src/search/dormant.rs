@@ -4,12 +4,11 @@
 //! pattern that plainly fits its size limit stays *dormant*, and only its [`Factors`] are sought,
 //! until those occur or have cost as much as compiling does.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use super::Searcher;
 use super::options::Options;
-use super::rules::Stop;
+use super::pool::Pool;
 use crate::engine::{Input, Match, Slot};
 use crate::nfa::{Nfa, TooBig};
 use crate::prefilter::Factors;
@@ -31,8 +30,8 @@ pub(crate) struct LazySearcher {
 struct Dormant {
     options: Options,
     factors: Factors,
-    /// Threads may lose each other's counts.
-    scans: AtomicUsize,
+    /// Each thread's tally is the number of scans that it has made.
+    scans: Pool<()>,
 }
 
 impl LazySearcher {
@@ -51,7 +50,7 @@ impl LazySearcher {
             return Ok(Self { searcher, tree, dormant: None });
         };
         let options = Options { size_limit: usize::MAX, ..options.clone() };
-        let dormant = Some(Box::new(Dormant { options, factors, scans: AtomicUsize::new(0) }));
+        let dormant = Some(Box::new(Dormant { options, factors, scans: Pool::new() }));
         Ok(Self { searcher: OnceLock::new(), tree, dormant })
     }
 
@@ -67,53 +66,47 @@ impl LazySearcher {
     /// `None` if the haystack is seen to have no match.
     #[inline(always)]
     pub(super) fn for_haystack(&self, haystack: &[u8]) -> Option<&Searcher> {
-        self.searcher.get().map(Box::as_ref).or_else(|| self.wake_for(haystack))
+        let Some(searcher) = self.searcher.get() else { return self.wake_for(haystack) };
+        (haystack.len() >= searcher.program.properties.min_len as usize).then_some(searcher)
     }
 
-    #[inline(always)]
-    pub(crate) fn is_match(&self, input: Input<'_>) -> bool {
-        self.for_haystack(input.haystack.bytes).is_some_and(|it| it.is_match(input))
+    #[inline]
+    pub(crate) fn is_match(&self, Input { haystack, start, anchor, .. }: Input<'_>) -> bool {
+        self.for_haystack(haystack.bytes)
+            .is_some_and(|it| it.is_match(haystack.bytes, start, anchor))
     }
 
     /// The first position where any match ends.
-    #[inline(always)]
-    pub(crate) fn earliest_end(&self, input: Input<'_>) -> Option<usize> {
-        self.for_haystack(input.haystack.bytes)?.end_of_match(
-            input.haystack.bytes,
-            input.start,
-            input.anchor,
-            Stop::Earliest,
-        )
+    #[inline]
+    pub(crate) fn earliest_end(
+        &self,
+        Input { haystack, start, anchor, .. }: Input<'_>,
+    ) -> Option<usize> {
+        self.for_haystack(haystack.bytes)?.earliest_end(haystack.bytes, start, anchor)
     }
 
-    #[inline(always)]
-    pub(crate) fn find(&self, input: Input<'_>) -> Option<Match> {
-        self.for_haystack(input.haystack.bytes)?.find(
-            input.haystack.bytes,
-            input.start,
-            input.anchor,
-        )
+    #[inline]
+    pub(crate) fn find(&self, Input { haystack, start, anchor, .. }: Input<'_>) -> Option<Match> {
+        self.for_haystack(haystack.bytes)?.find(haystack.bytes, start, anchor)
     }
 
-    #[inline(always)]
-    pub(crate) fn captures(&self, input: Input<'_>, slots: &mut [Slot]) -> Option<Match> {
-        self.for_haystack(input.haystack.bytes)?.captures(
-            input.haystack.bytes,
-            input.start,
-            input.anchor,
-            slots,
-        )
+    #[inline]
+    pub(crate) fn captures(
+        &self,
+        Input { haystack, start, anchor, .. }: Input<'_>,
+        slots: &mut [Slot],
+    ) -> Option<Match> {
+        self.for_haystack(haystack.bytes)?.captures(haystack.bytes, start, anchor, slots)
     }
 
     #[inline(never)]
     fn wake_for(&self, haystack: &[u8]) -> Option<&Searcher> {
-        let Dormant { factors, scans, .. } = self.dormant.as_deref()?;
-        let mut count = scans.load(Relaxed) + haystack.len() / BYTES_PER_SCAN;
-        let is_cheap = count < MAX_SCANS && haystack.len() <= MAX_HAYSTACK;
-        if is_cheap && factors.rule_out(haystack, &mut count) {
-            scans.store(count, Relaxed);
-            return None;
-        }
-        Some(self.get())
+        let Dormant { options, factors, scans } = self.dormant.as_deref()?;
+        let (tally, mut scans) = (scans.tally(), haystack.len() / BYTES_PER_SCAN);
+        let is_cheap = tally.get() < options.tuning.scale().of(MAX_SCANS) as u64
+            && haystack.len() <= MAX_HAYSTACK;
+        let has_no_match = is_cheap && factors.rule_out(haystack, &mut scans);
+        tally.add(scans);
+        (!has_no_match).then(|| self.get())
     }
 }

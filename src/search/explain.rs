@@ -1,11 +1,11 @@
-//! Puts a program's strategy into words.
+//! Puts a program's plan into words.
 
 use std::fmt;
 
-use super::program::Program;
-use super::rules::RuleSet;
-use super::strategy::{Fallback, Method};
+use super::Searcher;
+use super::plan::Method;
 use crate::engine::captures::GroupEngine;
+use crate::prefilter::Choice;
 use crate::syntax::tree::Unit;
 
 /// How a regex was compiled and how it will search, as lines of text.
@@ -20,24 +20,29 @@ use crate::syntax::tree::Unit;
 #[derive(Clone, Debug)]
 pub struct Explanation(Vec<(&'static str, String)>);
 
-impl Explanation {
-    pub(super) fn new(program: &Program, rules: Option<&RuleSet>) -> Self {
-        let (nfa, strategy) = (&program.nfa, program.full_strategy());
+impl Searcher {
+    pub(crate) fn explain(&self) -> Explanation {
+        let (program, nfa, plan) = (&self.program, &self.program.nfa, &self.program.plan);
         let unit = if nfa.alphabet.unit() == Unit::Char { "characters" } else { "bytes" };
-        let engine = match strategy.method {
-            Method::Literals => "the prefilter; lazy DFA if its checks become too costly",
-            Method::Forward => "lazy DFA",
-            Method::Anchored => "lazy DFA, anchored at the start",
-            Method::Reverse => "lazy DFA, backward from the end",
+        let prefilter = program.prefilter(Choice::Best);
+        let engine = match plan.method {
             Method::PikeVm => "Pike VM",
+            Method::Backward => "lazy DFA, backward from the end",
+            Method::Forward if program.properties.anchored_origin => {
+                "lazy DFA, anchored at the start"
+            }
+            Method::Forward if prefilter.is_some_and(|it| it.exact) => {
+                "the prefilter; lazy DFA where that is cheaper"
+            }
+            Method::Forward => "lazy DFA",
         };
-        let fallback = match strategy.fallback {
-            Fallback::BitParallel if program.bit_parallel().is_some() => "bit-parallel simulation",
-            Fallback::BitParallel | Fallback::Uncached => "the same steps, uncached",
+        let fallback = match plan.has_bit_parallel_fallback && program.bit_parallel().is_some() {
+            true => "bit-parallel simulation",
+            false => "the same steps, uncached",
         };
-        let groups = match strategy.groups {
+        let groups = match plan.group_engine {
             _ if !nfa.has_groups() => "none",
-            _ if program.fixed_groups.is_some() => "at fixed distances from the ends of a match",
+            _ if plan.fixed_groups.is_some() => "at fixed distances from the ends of a match",
             GroupEngine::TaggedDfa => "tagged lazy DFA",
             GroupEngine::PikeVm => "Pike VM",
         };
@@ -45,27 +50,25 @@ impl Explanation {
         let mut lines = vec![
             ("alphabet", format!("{symbols} symbols, which are classes of {unit}")),
             ("NFA", format!("{} states", nfa.states.len())),
-            ("prefilter", strategy.prefilter.as_ref().map_or("none".into(), ToString::to_string)),
+            ("prefilter", prefilter.map_or("none".into(), ToString::to_string)),
             ("engine", engine.into()),
-            ("cache", format!("up to {} bytes", strategy.cache_limit)),
+            ("cache", format!("up to {} bytes", plan.cache_limit)),
             ("if it thrashes", fallback.into()),
             ("groups", groups.into()),
         ];
-        if let Some([rules, needles, without, groups]) = rules.map(RuleSet::counts) {
-            let what = if strategy.split.is_used_to_find() {
-                "all unanchored searches"
-            } else {
-                "`matches`"
-            };
+        if plan.split.to_find.is_usual() || plan.split.for_which.is_usual() {
+            let [rules, needles, without, groups] = self.rules().counts();
+            let what =
+                if plan.split.to_find.is_usual() { "all unanchored searches" } else { "`matches`" };
             lines.push((
                 "rule by rule",
                 format!("{what}; {rules} rules, {needles} needles; {without} rules without any in {groups} automata"),
             ));
         }
-        if strategy.has_batches {
+        if plan.has_batches {
             lines.push(("dense matches", "many in one run of the DFA".into()));
         }
-        if let count @ 1.. = strategy.required.len() {
+        if let count @ 1.. = plan.reject.look_ahead_count() {
             lines.push(("look-aheads whose literals are sought first", count.to_string()));
         }
         if let count @ 1.. = nfa.look_arounds().count() {
@@ -74,7 +77,7 @@ impl Explanation {
                 count.to_string(),
             ));
         }
-        Self(lines)
+        Explanation(lines)
     }
 }
 

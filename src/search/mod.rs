@@ -1,63 +1,59 @@
-//! Searching: which engine runs for which question, iteration, scratch memory and streams.
+//! Searching: which engine runs for which question.
+//!
+//! A [`Program`] is immutable, and all threads share it. Whatever a search learns about the text stays
+//! in its scratch area, which it borrows from a pool. `find.rs` has the steps that every search takes,
+//! and `forward.rs` the loop at their heart.
 //!
 //! | File | Job |
 //! |---|---|
-//! | `options`, `work`, `pool` | Settings, counters, and scratch memory for many threads |
-//! | `head`, `screen`, `split`, `strategy`, `snapshots` | The choice of engines for a pattern |
-//! | `fixed_groups` | Groups that follow from the span of a match |
-//! | `lead` | A check of what precedes a candidate |
-//! | `program` | A compiled pattern with its strategy |
-//! | `ledger`, `prefilter_state`, `guess`, `scratch` | What one search of one automaton may change |
-//! | `false_candidates` | The loop for a prefilter that is often wrong |
-//! | `reverse`, `match_start` | Where a match starts, given its end |
-//! | `leftmost`, `set`, `groups`, `partial` | One kind of question each |
-//! | `quick` | The same without scratch memory |
-//! | `batching`, `iteration` | All matches, in linear time |
+//! | `options`, `work` | Settings, and counts of work done |
+//! | `reject`, `split`, `fixed_groups` | Parts of a plan: quick refusals, splitting into rules, and groups that follow from a span |
+//! | `plan`, `program` | The choice of engines, and a compiled pattern with that choice |
+//! | `skip` | The controller that decides which prefilter is used, if any |
+//! | `scratch` | All that one search of one automaton may change |
+//! | `start` | Where a match starts, given its end |
+//! | `forward` | The loop that skips and runs the DFA |
+//! | `groups`, `which` | The groups of a match, and the patterns of a set that match |
+//! | `backward` | The search from an anchored end |
 //! | `rules` | Many rules, each with an automaton of its own |
-//! | `workspace`, `explain` | A whole scratch area, and the strategy in words |
-//! | `one_match`, `is_match`, `by_rules`, `stream` | Parts of [`Searcher`], which is the door to them all |
-//! | `dormant`, `iter` | A searcher that is built only when a haystack needs it, and its matches |
+//! | `iteration` | All matches, in linear time |
+//! | `pool`, `workspace` | Scratch areas for many threads |
+//! | `snapshot` | `is_match` without scratch memory |
+//! | `find`, `sets`, `partial`, `explain` | The methods of [`Searcher`] |
+//! | `dormant` | A searcher that is built only when a haystack needs it |
+//! | `iter`, `stream` | The matches in a closed haystack, and in one that grows |
 //!
 //! Each imports only from those above it.
 
-mod batching;
-mod by_rules;
+mod backward;
 mod dormant;
 mod explain;
-mod false_candidates;
+mod find;
 mod fixed_groups;
+mod forward;
 mod groups;
-mod guess;
-mod head;
-mod is_match;
 mod iter;
 mod iteration;
-mod lead;
-mod ledger;
-mod leftmost;
-mod match_start;
-mod one_match;
 mod options;
 mod partial;
+mod plan;
 mod pool;
-mod prefilter_state;
 mod program;
-mod quick;
-mod reverse;
+mod reject;
 mod rules;
 mod scratch;
-mod screen;
-mod set;
-mod snapshots;
+mod sets;
+mod skip;
+mod snapshot;
 mod split;
-mod strategy;
+mod start;
 mod stream;
+mod which;
 mod work;
 mod workspace;
 
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use self::by_rules::Each;
 pub(crate) use self::dormant::LazySearcher;
 pub use self::explain::Explanation;
 pub(crate) use self::iter::Iter;
@@ -67,6 +63,7 @@ pub use self::partial::Partial;
 use self::pool::{Guard, Pool};
 use self::program::Program;
 use self::rules::RuleSet;
+pub(crate) use self::sets::Each;
 pub(crate) use self::stream::Stream;
 pub use self::work::Work;
 use self::workspace::Workspace;
@@ -85,7 +82,7 @@ pub(crate) struct Searcher {
 }
 
 /// The result of a search in a closed haystack, which never needs more input.
-#[inline(always)]
+#[inline]
 fn decided<T>(outcome: Result<T, NeedsInput>) -> T {
     outcome.expect("the haystack is closed")
 }
@@ -99,30 +96,21 @@ impl Searcher {
         })
     }
 
+    /// Borrows a scratch area for a search of a closed haystack, in which `\G` holds at `origin`.
     #[inline(always)]
-    fn workspace(&self) -> Guard<'_, Workspace> {
+    fn workspace(&self, origin: usize) -> Guard<'_, Workspace> {
         let mut workspace = self.pool.get(|| Workspace::new(&self.program));
-        workspace.begin(&self.program);
+        workspace.scratch.begin(false);
+        workspace.scratch.look_arounds.origin = origin;
         workspace
     }
 
-    pub(crate) fn partial(&self, haystack: &[u8]) -> Partial {
-        if self.is_match(Input::new(haystack, 0, Anchor::Both)) {
-            Partial::Match
-        } else if partial::can_grow(&self.program, &mut self.workspace().scratch, haystack) {
-            Partial::Possible
-        } else {
-            Partial::Impossible
-        }
-    }
-
-    pub(crate) fn explain(&self) -> Explanation {
-        let split = &self.program.full_strategy().split;
-        let is_split = split.is_used_to_find() || split.is_used_for_which();
-        Explanation::new(&self.program, is_split.then(|| self.rules()))
+    fn rules(&self) -> &RuleSet {
+        self.rules.get_or_init(|| Box::new(RuleSet::new(&self.program)))
     }
 
     pub(crate) fn work(&self) -> Work {
-        self.program.accounts().sum()
+        let work = self.program.accounts().sum();
+        Work { steps: work.steps + self.pool.total_tally(), ..work }
     }
 }

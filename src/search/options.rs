@@ -1,5 +1,6 @@
 //! What a searcher is built with.
 
+use crate::budget::Scale;
 use crate::engine::{EmptyMatches, MatchKind};
 use crate::nfa::NfaOptions;
 use crate::simd::Isa;
@@ -65,10 +66,9 @@ pub struct Tuning {
     pub vector: bool,
     /// Whether those may be wider than 128 bits.
     pub wide_vectors: bool,
-    /// Whether iteration goes over to the Pike VM, and look-arounds to tables, at once and not only
-    /// when their budgets are spent; whether the choices of needles take turns at every call; and
-    /// whether snapshots and batches come early.
-    pub eager_guards: bool,
+    /// Each threshold at which a search changes its way is halved so many times, up to 31. Short
+    /// haystacks then run the code that long ones do.
+    pub scale_down: u8,
 }
 
 impl Default for Tuning {
@@ -78,12 +78,16 @@ impl Default for Tuning {
             prefilter: true,
             vector: true,
             wide_vectors: true,
-            eager_guards: false,
+            scale_down: 0,
         }
     }
 }
 
 impl Tuning {
+    pub(super) fn scale(self) -> Scale {
+        Scale(self.scale_down.min(31))
+    }
+
     pub(super) fn isa(self) -> Isa {
         match (self.vector, self.wide_vectors) {
             (false, _) => Isa::Portable,

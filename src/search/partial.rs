@@ -3,12 +3,14 @@
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
+use super::Searcher;
 use super::program::Program;
 use super::scratch::{Engines, Scratch};
 use crate::engine::dfa::{Flags, Mode, Stop};
-use crate::engine::{End, Haystack, IfUndecided};
+use crate::engine::{Anchor, End, Haystack, IfUndecided};
 use crate::nfa::step::Closure;
 use crate::nfa::{AssertionId, Boundary, Context, Nfa, Query, State, StateId, Symbol, utf8};
+use crate::sort;
 use crate::syntax::tree::Unit;
 
 /// How a whole haystack stands to a pattern, when more text may be appended.
@@ -33,8 +35,20 @@ pub enum Partial {
     Impossible,
 }
 
+impl Searcher {
+    pub(crate) fn partial(&self, haystack: &[u8]) -> Partial {
+        if self.is_match(haystack, 0, Anchor::Both) {
+            Partial::Match
+        } else if can_grow(&self.program, &mut self.workspace(0).scratch, haystack) {
+            Partial::Possible
+        } else {
+            Partial::Impossible
+        }
+    }
+}
+
 /// Whether some longer haystack that starts with this one matches whole.
-pub(super) fn can_grow(program: &Program, scratch: &mut Scratch, haystack: &[u8]) -> bool {
+fn can_grow(program: &Program, scratch: &mut Scratch, haystack: &[u8]) -> bool {
     let nfa = &program.nfa;
     let (bytes, cut_off) = haystack.split_at(program.complete_len(haystack));
     let (engines, mut cx) = scratch.split(nfa, Haystack { bytes, end: End::Open });
@@ -58,7 +72,7 @@ pub(super) fn can_grow(program: &Program, scratch: &mut Scratch, haystack: &[u8]
         });
     }
     symbols.push(alphabet.eoi());
-    symbols.sort_by_key(|&symbol| alphabet.context(symbol));
+    sort::by(&mut symbols, |&a, &b| alphabet.context(a).cmp(&alphabet.context(b)));
     while let Some((state, last)) = paths.stack.pop() {
         if paths.expand(state, last, &symbols, |_| true) {
             return true;

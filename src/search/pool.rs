@@ -13,6 +13,8 @@ use std::ptr::NonNull;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
+use crate::engine::Counter;
+
 /// The fewest and the most homes. Between these there are two for each processor, since a program
 /// often has a few more threads than that.
 const MIN_HOMES: usize = 16;
@@ -43,6 +45,8 @@ fn thread_number() -> usize {
 struct Home<T> {
     taken: AtomicBool,
     value: UnsafeCell<Option<Box<T>>>,
+    /// The work that its threads have done without a value. Threads that share it may lose a count.
+    tally: Counter,
     /// Locked only to push or pop one.
     spares: Mutex<Vec<Box<T>>>,
 }
@@ -57,6 +61,7 @@ impl<T> Home<T> {
         Self {
             taken: AtomicBool::new(false),
             value: UnsafeCell::new(None),
+            tally: Counter::default(),
             spares: Mutex::default(),
         }
     }
@@ -129,6 +134,16 @@ impl<T> Pool<T> {
 
     pub(super) fn put(&self, value: Box<T>) {
         self.home().put_spare(value);
+    }
+
+    #[inline]
+    pub(super) fn tally(&self) -> &Counter {
+        &self.home().tally
+    }
+
+    pub(super) fn total_tally(&self) -> u64 {
+        let others = self.others.get().into_iter().flatten();
+        others.chain([&self.first]).map(|home| home.tally.get()).sum()
     }
 
     #[inline(always)]

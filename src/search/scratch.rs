@@ -1,28 +1,36 @@
-//! All that one search of one automaton may change.
+//! All that one search of one automaton may change. What it has learnt lasts from one haystack to the next.
 
 use std::sync::Arc;
 
-use super::guess::Guesses;
-use super::prefilter_state::PrefilterState;
+use super::plan::{Method, Plan};
 use super::program::Program;
-use super::strategy::{Fallback, Method};
+use super::skip::Skipper;
+use crate::budget::{Backoff, Budget};
 use crate::engine::bitparallel::Checkpoints;
 use crate::engine::captures::{GroupEngine, GroupFinder};
-use crate::engine::dfa::{Batch, Determinizer, Dfa, DfaSearch, Flags, Stop};
+use crate::engine::dfa::{Batch, Determinizer, Dfa, DfaSearch};
 use crate::engine::pikevm::{Outcome, PikeVm};
-use crate::engine::{Account, Haystack, Input, Match, SearchContext, StepBuffers};
+use crate::engine::{Account, Haystack, SearchContext, StepBuffers};
 use crate::lookaround::{LookAroundCache, LookAroundConfig};
 use crate::nfa::{Nfa, SubNfaId};
+
+/// Taking a snapshot costs about as much as so many short searches.
+const CALLS_BEFORE_SNAPSHOT: usize = 1024;
 
 /// The engines of the main sub-NFA.
 pub(super) struct Engines {
     pub(super) dfa: Dfa,
     pub(super) search: DfaSearch,
-    pub(super) prefilter: PrefilterState,
+    pub(super) skipper: Skipper,
+    /// Counts down the calls of `is_match` until a [snapshot](super::snapshot) is taken.
+    pub(super) calls_until_snapshot: usize,
     pub(super) checkpoints: Checkpoints,
     pub(super) pike_vm: PikeVm,
     pub(super) groups: GroupFinder,
-    pub(super) guesses: Guesses,
+    /// How many more [guesses](super::groups) at the start of a match were wrong than right, and the
+    /// searches that make none because of that.
+    pub(super) wrong_guesses: Budget,
+    pub(super) guess_backoff: Backoff,
     pub(super) batch: Option<Box<Batch>>,
     /// How far the last search for a match read.
     pub(super) read_to: usize,
@@ -37,27 +45,6 @@ impl Engines {
         self.dfa.account().steps.add(std::mem::take(&mut self.pike_vm.steps));
         outcome
     }
-
-    /// Takes `search` on to `stop`, or to a state with a flag in `exits`. If the
-    /// search has a prefilter, it also stops where it is idle and the prefilter is due.
-    #[inline(never)]
-    pub(super) fn advance(
-        &mut self,
-        cx: &mut SearchContext<'_>,
-        has_prefilter: bool,
-        stop: usize,
-        exits: Flags,
-    ) -> Stop {
-        // The symbol that ends where the prefilter is due is the first after which to stop.
-        let unwatched = if has_prefilter { self.prefilter.due.saturating_sub(1) } else { stop };
-        if self.search.at() < unwatched || !has_prefilter {
-            let stopped = self.search.forward(&mut self.dfa, cx, unwatched.min(stop), exits);
-            if stopped != Stop::Reached || unwatched >= stop {
-                return stopped;
-            }
-        }
-        self.search.forward(&mut self.dfa, cx, stop, exits | Flags::IDLE)
-    }
 }
 
 pub(super) struct Scratch {
@@ -71,29 +58,28 @@ pub(super) struct Scratch {
 impl Scratch {
     #[cold]
     pub(super) fn new(program: &Program, account: &Arc<Account>) -> Self {
-        let (nfa, strategy, kind) = (&program.nfa, &program.plain_strategy, program.kind);
-        let determinizer = Determinizer { sub_nfa: SubNfaId::MAIN, kind };
-        let mut dfa = Dfa::new(nfa, determinizer, strategy.dfa, account);
-        dfa.has_bit_parallel_fallback = strategy.fallback == Fallback::BitParallel;
-        let look_arounds = LookAroundConfig {
-            dfa: strategy.dfa,
-            account: Arc::clone(account),
-            groups: if strategy.method == Method::PikeVm {
-                GroupEngine::PikeVm
-            } else {
-                GroupEngine::TaggedDfa
-            },
-            eager_tables: program.options.tuning.eager_guards,
+        let (nfa, plan @ &Plan { kind, scale, .. }) = (&program.nfa, &program.plan);
+        let mut dfa =
+            Dfa::new(nfa, Determinizer { sub_nfa: SubNfaId::MAIN, kind }, plan.dfa, account);
+        dfa.has_bit_parallel_fallback = plan.has_bit_parallel_fallback;
+        let groups = if plan.method == Method::PikeVm {
+            GroupEngine::PikeVm
+        } else {
+            GroupEngine::TaggedDfa
         };
+        let look_arounds =
+            LookAroundConfig { dfa: plan.dfa, account: Arc::clone(account), groups, scale };
         Self {
             engines: Engines {
                 dfa,
                 search: DfaSearch::default(),
-                prefilter: PrefilterState::new(program, Arc::clone(account)),
+                skipper: Skipper::new(program),
+                calls_until_snapshot: scale.of(CALLS_BEFORE_SNAPSHOT).max(1),
                 checkpoints: Checkpoints::default(),
-                pike_vm: PikeVm::new(kind, program.empty_matches),
-                groups: GroupFinder::new(strategy.groups),
-                guesses: Guesses::default(),
+                pike_vm: PikeVm::new(kind, plan.empty_matches()),
+                groups: GroupFinder::new(plan.group_engine),
+                wrong_guesses: Budget::default(),
+                guess_backoff: Backoff::default(),
                 batch: None,
                 read_to: 0,
                 fallback_is_suspended: false,
@@ -105,25 +91,14 @@ impl Scratch {
     }
 
     /// Forgets what it knew about the last haystack.
-    #[inline(always)]
+    #[inline]
     pub(super) fn begin(&mut self, streaming: bool) {
         self.look_arounds.begin(streaming);
-        self.engines.prefilter.begin();
-    }
-
-    /// The leftmost match in a closed haystack, by simulation alone.
-    #[inline(never)]
-    pub(super) fn find_by_pike_vm(&mut self, program: &Program, input: Input<'_>) -> Option<Match> {
-        let (engines, mut cx) = self.split(&program.nfa, input.haystack);
-        engines.pike_vm.begin(input.start, input.is_anchored());
-        match engines.run_pike_vm(&mut cx, usize::MAX) {
-            Outcome::Match(found) => Some(found),
-            _ => None,
-        }
+        self.engines.skipper.due = 0;
     }
 
     /// The engines, and the context in which they step the NFA.
-    #[inline(always)]
+    #[inline]
     pub(super) fn split<'a>(
         &'a mut self,
         nfa: &'a Nfa,

@@ -4,9 +4,8 @@
 //! DFA for them all reads each byte once, but its states hold the threads of every rule. With loops
 //! and counted repeats they are huge, and seldom seen twice.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
-use super::options::{Engine, Tuning};
+use super::options::{Engine, Options};
+use crate::engine::dfa::Dfa;
 use crate::nfa::{Nfa, PropertyTable};
 use crate::syntax::tree::{Node, NodeId, Tree};
 
@@ -17,6 +16,9 @@ const MIN_STATES: usize = 1000;
 const MAX_FRAME: usize = 16;
 /// A rule with a shorter match than this matches densely, as the tokens of a lexer do.
 const SHORT_MATCH: u32 = 3;
+
+/// In bytes; see [`When::AfterFirstLine`].
+const FIRST_LINE: usize = 128;
 
 /// What stands round the alternation of a single pattern.
 #[derive(Clone, Copy)]
@@ -56,38 +58,57 @@ pub(super) fn rules_of<'t>(
     roots()
 }
 
-/// A question that is answered rule by rule, or may come to be.
-#[derive(Debug, Default)]
-struct Switch {
-    is_on: AtomicBool,
-    may_turn_on: bool,
+/// When a question is answered rule by rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum When {
+    Never,
+    /// In a scratch area whose DFA for all rules together has filled its cache.
+    IfCacheFills,
+    /// Once a scratch area has seen more than a line of text, which pays for indexing the rules.
+    AfterFirstLine,
+    /// Only tests ask for this.
+    Always,
 }
 
-/// For which questions a pattern is split into its rules. All threads share it.
-#[derive(Debug, Default)]
+impl When {
+    /// For a search of `len` bytes.
+    #[inline]
+    pub(super) fn holds(self, dfa: &Dfa, len: usize) -> bool {
+        self != Self::Never
+            && (dfa.has_been_cleared
+                || self == Self::Always
+                || self == Self::AfterFirstLine
+                    && dfa.bytes_read().saturating_add(len) > FIRST_LINE)
+    }
+
+    /// Whether that is the usual way.
+    pub(super) fn is_usual(self) -> bool {
+        matches!(self, Self::AfterFirstLine | Self::Always)
+    }
+}
+
+/// For which questions a pattern is split into its rules.
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Split {
-    /// For the leftmost match.
-    find: Switch,
+    /// For one match, or all matches, of an unanchored search.
+    pub(super) to_find: When,
     /// For which patterns of a set match.
-    which: Switch,
+    pub(super) for_which: When,
 }
 
 impl Split {
-    pub(super) fn choose(
+    pub(super) fn new(
         tree: &Tree,
         properties: &PropertyTable,
         nfa: &Nfa,
-        tuning: Tuning,
+        options: &Options,
     ) -> Self {
-        let (main, is_forced) = (nfa.main().properties, tuning.engine == Engine::Rules);
-        let is_large = nfa.states.len() >= MIN_STATES;
-        let is_set = tree.patterns.len() > 1;
-        if !(is_forced || tuning.engine == Engine::Auto && tuning.prefilter && (is_large || is_set))
-        {
-            return Self::default();
-        }
-        if main.has_origin_or_keep_out() {
-            return Self::default();
+        let (main, tuning) = (nfa.main().properties, options.tuning);
+        let is_forced = tuning.engine == Engine::Rules;
+        let (is_large, is_set) = (nfa.states.len() >= MIN_STATES, tree.patterns.len() > 1);
+        let may_pay = tuning.engine == Engine::Auto && tuning.prefilter && (is_large || is_set);
+        if options.is_rule || main.has_origin_or_keep_out() || !(is_forced || may_pay) {
+            return Self { to_find: When::Never, for_which: When::Never };
         }
         let (rules, _) = rules_of(tree, properties);
         let count =
@@ -100,28 +121,12 @@ impl Split {
         // A pattern that is anchored or matches the empty string has a match or none right away.
         let can_find = rules.len() > 1 && main.min_len > 0 && !main.anchored_start;
         let may_find = can_find && (is_forced || is_many && has_loops());
-        let switch = |may_turn_on: bool, is_on: bool| Switch {
-            is_on: AtomicBool::new(may_turn_on && (is_on || is_forced)),
-            may_turn_on,
+        let when = |may_split: bool, is_due: bool| match (may_split, is_due) {
+            (false, _) => When::Never,
+            _ if is_forced => When::Always,
+            (true, false) => When::IfCacheFills,
+            (true, true) => When::AfterFirstLine,
         };
-        Self { find: switch(may_find, may_find && !is_dense()), which: switch(is_set, is_many) }
-    }
-
-    #[inline(always)]
-    pub(super) fn is_used_to_find(&self) -> bool {
-        self.find.is_on.load(Ordering::Relaxed)
-    }
-
-    pub(super) fn is_used_for_which(&self) -> bool {
-        self.which.is_on.load(Ordering::Relaxed)
-    }
-
-    /// Notes that the DFA of all rules together has filled its cache.
-    pub(super) fn note_thrashing(&self) {
-        for switch in [&self.find, &self.which] {
-            if switch.may_turn_on && !switch.is_on.load(Ordering::Relaxed) {
-                switch.is_on.store(true, Ordering::Relaxed);
-            }
-        }
+        Self { to_find: when(may_find, may_find && !is_dense()), for_which: when(is_set, is_many) }
     }
 }

@@ -2,15 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use super::iteration::{Iteration, input_at};
+use super::iteration::Iteration;
 use super::program::Program;
-use super::rules::{Next, Stop};
-use super::strategy::Method;
+use super::rules::Next;
 use super::workspace::Workspace;
-use super::{Searcher, reverse};
+use super::{Searcher, start};
 use crate::budget::Budget;
 use crate::engine::dfa::DfaSearch;
-use crate::engine::{End, Haystack, Match, Slot};
+use crate::engine::{End, Goal, Haystack, Match, Slot};
 use crate::nfa::utf8;
 use crate::prefilter::ByteSet;
 use crate::syntax::tree::{Node, Side};
@@ -56,8 +55,6 @@ pub(crate) struct Stream {
     backward: DfaSearch,
     /// Whether the pattern is searched rule by rule, where that can be done.
     is_split: bool,
-    /// Whether the prefilter may find the matches by itself.
-    takes_literals: bool,
     /// The haystack that the merge of the rules has begun on.
     merged: Option<(usize, End)>,
     /// The bytes that merges have begun again on.
@@ -80,6 +77,10 @@ impl Stream {
     pub(crate) fn new(searcher: &Searcher) -> Self {
         let mut workspace = searcher.pool.take(|| Workspace::new(&searcher.program));
         workspace.scratch.begin(true);
+        // An unbounded look-behind must see all the text, and a rule sees only its candidates.
+        let is_split =
+            searcher.program.plan.split.to_find.holds(&workspace.scratch.engines.dfa, usize::MAX)
+                && !searcher.program.nfa.sub_nfas.iter().any(|it| it.is_unbounded_behind());
         Self {
             workspace: Some(workspace),
             iteration: Iteration::new(0),
@@ -87,11 +88,7 @@ impl Stream {
             waiting: None,
             undecided_len: 0,
             backward: DfaSearch::default(),
-            // An unbounded look-behind must see all the text, and a rule sees only its candidates.
-            is_split: searcher.program.full_strategy().split.is_used_to_find()
-                && !searcher.program.nfa.sub_nfas.iter().any(|it| it.is_unbounded_behind()),
-            takes_literals: searcher.program.full_strategy().method == Method::Literals
-                && !searcher.program.properties.has_origin_or_keep_out(),
+            is_split,
             merged: None,
             rescans: Budget::default(),
         }
@@ -126,11 +123,6 @@ impl Stream {
         {
             return found.map(Match::in_registers);
         }
-        if self.takes_literals
-            && let found @ Some(_) = self.next_literal(&searcher.program, haystack)
-        {
-            return found;
-        }
         self.next_by_automaton(&searcher.program, haystack.bytes, end).map(Match::in_registers)
     }
 
@@ -142,26 +134,6 @@ impl Stream {
             self.drop_dead_text(program, haystack);
         }
         found
-    }
-
-    /// The next match, if the prefilter is certain of it. Otherwise the iteration is moved up to where
-    /// that is unsure.
-    #[inline(always)]
-    fn next_literal(&mut self, program: &Program, haystack: Haystack<'_>) -> Option<Match> {
-        let (at, strategy) = (self.iteration.between_searches()?, program.full_strategy());
-        let (prefilter, _) = program.screen(strategy, input_at(program, haystack, at))?;
-        let unsure = prefilter.first_unsure(haystack.bytes);
-        if !prefilter.exact || at >= unsure {
-            return None;
-        }
-        self.iteration.at = unsure;
-        let candidate = prefilter.find(haystack.bytes, at).filter(|it| it.at < unsure)?;
-        let Some((end, pattern)) = prefilter.as_match(candidate) else {
-            (self.iteration.at, self.takes_literals) = (candidate.at, false);
-            return None;
-        };
-        self.iteration.at = end;
-        Some(Match { start: candidate.at, end, pattern })
     }
 
     /// Goes on rule by rule, unless the automaton of the whole pattern is at work or is needed.
@@ -192,7 +164,7 @@ impl Stream {
             != Some((haystack.len(), haystack.end))
         {
             self.rescans.spend((haystack.len() - at).saturating_sub(added) + MERGE_COST);
-            merge.begin(rules, scratch, at, Stop::Leftmost);
+            merge.begin(rules, scratch, at, Goal::Leftmost);
         }
         let (found, at, needs_automaton) = match merge.next(rules, scratch, haystack) {
             Next::Match(found, ..) => (Some(found), Some(found.end), false),
@@ -223,8 +195,8 @@ impl Stream {
         let undecided = self.iteration.undecided(&scratch.engines).unwrap_or_default();
         self.undecided_len = self.undecided_len.min(undecided.len());
         if undecided.len() > FREE_UNDECIDED.max(self.undecided_len + self.undecided_len / 4) {
-            let start =
-                reverse::oldest_thread_start(program, scratch, haystack, &mut self.backward);
+            let start = start::of_oldest_thread(program, scratch, haystack, &mut self.backward, 0)
+                .unwrap_or(undecided.start);
             self.undecided_len = undecided.end - start;
             if start > undecided.start {
                 self.iteration.raise_start(&mut scratch.engines, start);

@@ -1,6 +1,5 @@
 //! Counts of what searches have done.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::engine::Account;
@@ -34,32 +33,33 @@ pub struct Work {
     pub cache_bytes: u64,
 }
 
-/// The accounts of all the scratch areas of a regex, by address.
+/// The accounts of all the scratch areas of a regex.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Accounts(Arc<Mutex<BTreeMap<usize, Arc<Account>>>>);
+pub(super) struct Accounts(Arc<Mutex<Vec<Arc<Account>>>>);
 
 /// Keeps an account among the [`Accounts`] for as long as it lives.
-pub(super) struct Registration(Accounts, usize);
+pub(super) struct Registration(Accounts, Arc<Account>);
 
 impl Drop for Registration {
     fn drop(&mut self) {
-        self.0.lock().remove(&self.1);
+        let mut accounts = self.0.lock();
+        let own = accounts.iter().rposition(|account| Arc::ptr_eq(account, &self.1));
+        accounts.swap_remove(own.expect("it was registered"));
     }
 }
 
 impl Accounts {
-    fn lock(&self) -> MutexGuard<'_, BTreeMap<usize, Arc<Account>>> {
+    fn lock(&self) -> MutexGuard<'_, Vec<Arc<Account>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(super) fn register(&self, account: &Arc<Account>) -> Registration {
-        let address = Arc::as_ptr(account).addr();
-        self.lock().insert(address, Arc::clone(account));
-        Registration(self.clone(), address)
+        self.lock().push(Arc::clone(account));
+        Registration(self.clone(), Arc::clone(account))
     }
 
     pub(super) fn sum(&self) -> Work {
-        self.lock().values().fold(Work::default(), |work, account| Work {
+        self.lock().iter().fold(Work::default(), |work, account| Work {
             steps: work.steps + account.steps.get(),
             dfa_states: work.dfa_states + account.states.get(),
             evictions: work.evictions + account.evictions.get(),

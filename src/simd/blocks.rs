@@ -1,6 +1,6 @@
 //! The loop that takes a vector test over a whole haystack.
 //!
-//! A scanner supplies a [`Kernel`], which tests one position in each lane. [`find`] feeds it two
+//! A scanner supplies a [`Kernel`], which tests one position in each lane. [`first_passed`] feeds it two
 //! vectors at a time. No byte outside the haystack is read, and there is no scalar loop for the
 //! tail: the last block overlaps the one before it, and a short haystack is covered by two
 //! overlapping partial loads.
@@ -76,94 +76,59 @@ impl<const N: usize> Positions for Halves<N> {
     }
 }
 
-/// Calls `confirm` on each position that passes, in order, until it returns something. Only
-/// positions from which the haystack has `span` bytes are tested.
+/// The first block in which some position passes. Only positions from which the haystack has `span`
+/// bytes are tested. Ending the scan there lets it keep all that it needs in registers.
 ///
 /// # Safety
 /// All the kernel's offsets are less than `span`.
 #[inline(always)]
-pub(crate) unsafe fn find<V: Vector, K: Kernel<V>, T>(
+pub(crate) unsafe fn first_passed<V: Vector, K: Kernel<V>>(
     cpu: V::Cpu,
     kernel: &K,
     haystack: &[u8],
     span: usize,
-    mut confirm: impl FnMut(usize) -> Option<T>,
-) -> Option<T> {
-    // SAFETY: as the caller promises.
-    unsafe {
-        find_block(
-            cpu,
-            kernel,
-            haystack,
-            span,
-            #[inline(always)]
-            |passed| passed.find_map(&mut confirm),
-        )
-    }
-}
-
-/// The same, but `confirm` gets the positions of a block together. There may be none.
-///
-/// # Safety
-/// As for [`find`].
-#[inline(always)]
-pub(crate) unsafe fn find_block<V: Vector, K: Kernel<V>, T>(
-    cpu: V::Cpu,
-    kernel: &K,
-    haystack: &[u8],
-    span: usize,
-    mut confirm: impl FnMut(Passed) -> Option<T>,
-) -> Option<T> {
-    let count = (haystack.len() + 1).checked_sub(span)?;
-    let base = haystack.as_ptr();
+) -> Passed {
+    let (count, base) = ((haystack.len() + 1).saturating_sub(span), haystack.as_ptr());
     if count <= SHORT {
         // SAFETY: each of the `count` positions has `span` bytes.
-        return confirm(Passed { start: 0, bits: unsafe { test_short(cpu, kernel, base, count) } });
+        return Passed { start: 0, bits: unsafe { test_short(cpu, kernel, base, count) } };
     }
     let (block_len, last) = (2 * V::LANES, count - 2 * V::LANES);
-    let (mut at, mut far) = (0, NEAR);
-    loop {
-        let (mut block, mut overlap) = (at, 0);
-        let pair = loop {
-            if block >= last {
-                // The last block may start with positions that the one before it has tested.
-                (block, overlap) = (last, block - last);
-                // SAFETY: this block ends at `count`, so each of its positions has `span` bytes.
-                break unsafe { test_block(cpu, kernel, base.add(last)) };
-            }
-            // SAFETY: this block starts before the last one.
-            let pair = unsafe { test_block(cpu, kernel, base.add(block)) };
-            if K::any(pair[0].or(pair[1])) {
-                break pair;
-            }
-            block += block_len;
-            if let Some(offset) = kernel.offset_to_align().filter(|_| block >= far) {
-                block -= (base.addr() + block + offset) % V::LANES;
-                while block + 2 * block_len < count {
-                    // SAFETY: the loop's condition keeps both blocks below `count`.
-                    let [[a, b], [c, d]] = unsafe {
-                        [
-                            test_block(cpu, kernel, base.add(block)),
-                            test_block(cpu, kernel, base.add(block + block_len)),
-                        ]
-                    };
-                    if K::any(a.or(b).or(c.or(d))) {
-                        break;
-                    }
-                    block += 2 * block_len;
+    let (mut block, mut far) = (0, NEAR);
+    let pair = loop {
+        if block >= last {
+            // The last block may start with positions that have been tested already, and have failed.
+            block = last;
+            // SAFETY: this block ends at `count`, so each of its positions has `span` bytes.
+            break unsafe { test_block(cpu, kernel, base.add(last)) };
+        }
+        // SAFETY: this block starts before the last one.
+        let pair = unsafe { test_block(cpu, kernel, base.add(block)) };
+        if K::any(pair[0].or(pair[1])) {
+            break pair;
+        }
+        block += block_len;
+        if let Some(offset) = kernel.offset_to_align().filter(|_| block >= far) {
+            block -= (base.addr() + block + offset) % V::LANES;
+            while block + 2 * block_len < count {
+                // SAFETY: the loop's condition keeps both blocks below `count`.
+                let [[a, b], [c, d]] = unsafe {
+                    [
+                        test_block(cpu, kernel, base.add(block)),
+                        test_block(cpu, kernel, base.add(block + block_len)),
+                    ]
+                };
+                if K::any(a.or(b).or(c.or(d))) {
+                    break;
                 }
-                far = block + NEAR;
+                block += 2 * block_len;
             }
-        };
-        let passed = u64::from(K::bits(pair[0])) | u64::from(K::bits(pair[1])) << V::LANES;
-        if let found @ Some(_) = confirm(Passed { start: block + overlap, bits: passed >> overlap })
-        {
-            return found;
+            far = block + NEAR;
         }
-        if block == last {
-            return None;
-        }
-        at = block + block_len;
+    };
+    Passed {
+        start: block,
+        bits: u64::from(K::bits(pair[0])) | u64::from(K::bits(pair[1])) << V::LANES,
     }
 }
 
@@ -175,6 +140,21 @@ pub(crate) struct Passed {
 }
 
 impl Passed {
+    /// One position, or none.
+    pub(crate) fn only(at: Option<usize>) -> Self {
+        Self { start: at.unwrap_or(0), bits: at.is_some().into() }
+    }
+
+    #[inline]
+    pub(crate) fn first(self) -> Option<usize> {
+        (self.bits != 0).then(|| self.start + self.bits.trailing_zeros() as usize)
+    }
+
+    #[inline]
+    pub(crate) fn moved(self, by: usize) -> Self {
+        Self { start: self.start + by, ..self }
+    }
+
     /// The position after the last.
     #[inline(always)]
     pub(crate) fn end(self) -> usize {

@@ -1,5 +1,6 @@
 //! Messages that point at the place in the pattern, laid out as those of `regex` are.
 
+use crate::sort;
 use std::fmt::Display;
 use std::ops::Range;
 
@@ -72,7 +73,7 @@ impl SyntaxError {
             excerpt(pattern, span)
         } else {
             let mut spans: Vec<Span> = related.into_iter().chain([span]).collect();
-            spans.sort();
+            sort::ascending(&mut spans);
             listing(pattern, &spans)
         };
         Self::Invalid(format!("regex parse error:\n{quote}error: {cause}"))

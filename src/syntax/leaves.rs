@@ -8,6 +8,7 @@ use super::class::{self, Budget};
 use super::tree::{Class, Look, NodeId, TreeBuilder, Unit};
 use super::{Flags, SyntaxError};
 use crate::hash::HashMap;
+use crate::sort;
 
 index_type! {
     /// A class that has been worked out, and may not be in the tree yet.
@@ -263,7 +264,7 @@ impl<'p> Leaves<'p> {
             self.budget.spend(own.len())?;
             ranges.extend_from_slice(own);
         }
-        ranges.sort();
+        sort::by_number(&mut ranges, |range| range.0);
         ranges.dedup_by(|next, kept| {
             let touches = next.0 <= kept.1 + 1;
             if touches {

@@ -3,6 +3,7 @@
 use super::assemble::Assembler;
 use super::tree::{Node, NodeId, Tree};
 use super::{Flags, SyntaxError};
+use crate::sort;
 
 /// Facts about a pattern that has been read but not compiled. Not a stable API.
 #[derive(Clone, Debug, Default)]
@@ -24,7 +25,7 @@ pub(crate) fn outline(pattern: &str, flags: &Flags) -> Result<Outline, SyntaxErr
     out.leaves.spelled = Some(Vec::new());
     super::read(&patterns, &mut out)?;
     let mut spelled = out.leaves.spelled.take().unwrap_or_default();
-    spelled.sort_unstable();
+    sort::ascending(&mut spelled);
     spelled.dedup();
     let (has_numbered_reference, tree) = (out.has_numbered_reference, out.finish());
     Ok(Outline {

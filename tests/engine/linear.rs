@@ -173,7 +173,7 @@ fn steps_count_what_each_engine_reads() {
 fn a_bounded_look_around_reads_little_for_an_early_match() {
     let haystack = "xyab".to_owned() + &"ab".repeat(500_000);
     for pattern in ["a(?=ba)", "a(?!c{1,9})", "(?<=xy)a", "(?<![0-9]{2,5})a(?=b(?<=ab))"] {
-        for setup in Setup::COVERING.into_iter().filter(|setup| !setup.tuning.eager_guards) {
+        for setup in Setup::COVERING.into_iter().filter(|setup| setup.tuning.scale_down == 0) {
             let regex = bytes_regex(&Spec::new(pattern, Options::BYTES), setup).unwrap();
             assert_eq!(regex.find(haystack.as_bytes()).map(|found| found.range()), Some(2..3));
             let steps = regex.work().steps;

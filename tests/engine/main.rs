@@ -4,6 +4,7 @@ mod cliffs;
 mod conformance;
 mod exhaustive;
 mod linear;
+mod long_lived;
 mod perl;
 mod properties;
 mod rules;

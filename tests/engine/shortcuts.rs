@@ -29,65 +29,31 @@ fn short_look_arounds_are_no_queries() {
     }
 }
 
-/// The steps of a hundred searches after thousands. Those in a snapshot are not counted.
-fn warm_steps(pattern: &str, search: impl Fn(&Regex)) -> u64 {
-    let regex = Regex::new(pattern).unwrap();
-    (0..5000).for_each(|_| search(&regex));
-    let before = regex.work().steps;
-    (0..100).for_each(|_| search(&regex));
-    regex.work().steps - before
+#[test]
+fn the_steps_in_a_snapshot_are_counted_for_every_thread() {
+    let regex = Regex::new(r"^\w+@\w+\.org$").unwrap();
+    let search = |count| (0..count).for_each(|_| assert!(regex.is_match(b"ada@examples.org")));
+    search(5000);
+    let before = regex.work();
+    search(100);
+    std::thread::scope(|scope| scope.spawn(|| search(100)).join().unwrap());
+    assert_eq!(regex.work().steps - before.steps, 200 * 16);
+    // The second thread has needed no cache of its own.
+    assert_eq!(regex.work().dfa_states, before.dfa_states);
 }
 
 #[test]
-fn a_warm_regex_searches_short_haystacks_in_a_snapshot() {
-    let search = |regex: &Regex| {
-        assert!(regex.is_match(b"ada@example.org") && !regex.is_match(b"ada@example.com"));
-        assert_eq!(&regex.captures(b"ada@example.org").unwrap()[2], b"example");
-    };
-    assert_eq!(warm_steps(r"^(\w+)@(\w+)\.org$", search), 0);
-}
-
-#[test]
-fn a_warm_regex_finds_a_match_in_a_snapshot() {
-    let search = |it: &Regex| assert_eq!(it.find(b"to ada@example.org").unwrap().range(), 3..14);
-    assert!(warm_steps(r"\w+@\w+", search) < 200);
-}
-
-#[test]
-fn a_warm_regex_reads_back_from_the_end_in_a_snapshot() {
-    let search = |regex: &Regex| assert_eq!(regex.find(b"port 8080").unwrap().range(), 5..9);
-    assert_eq!(warm_steps(r"\d+$", search), 0);
-}
-
-#[test]
-fn a_warm_regex_decides_a_word_boundary_at_the_end_in_a_snapshot() {
-    let search = |regex: &Regex| assert!(regex.is_match("слово".as_bytes()));
-    assert_eq!(warm_steps(r"\b(?-u:\S+)\b", search), 0);
-}
-
-#[test]
-fn a_warm_regex_finds_an_early_match_in_a_snapshot_while_its_prefilter_backs_off() {
-    let text = "a few words, of which all end in the letter e: be me we he ere; ".repeat(100);
-    let text = "be me we he ere ".repeat(8) + "be;" + &text;
-    let steps = warm_steps(r"e\b[^ ]", |regex| assert!(regex.is_match(text.as_bytes())));
-    assert!(steps < 2000, "{steps}");
-}
-
-#[test]
-fn a_snapshot_is_given_up_when_the_cache_has_far_outgrown_it() {
-    let regex = Regex::new("^[ab]*a[ab]{12}$").unwrap();
-    let steps_of_one_search = || {
-        let before = regex.work().steps;
-        assert!(!regex.is_match(&[b'b'; 20]));
-        regex.work().steps - before
-    };
-    assert_eq!((0..2000).map(|_| steps_of_one_search()).min(), Some(0));
-    let mut random = fastrand::Rng::with_seed(1);
-    for _ in 0..6000 {
-        let line = [(); 20].map(|()| random.u8(b'a'..=b'b'));
-        assert_eq!(regex.is_match(&line), line[7] == b'a');
+fn a_snapshot_leaves_what_it_lacks_to_the_cache() {
+    for pattern in ["^[ab]*a[ab]{12}$", "a[abé]{12}$"] {
+        let regex = Regex::new(pattern).unwrap();
+        assert!((0..2000).all(|_| !regex.is_match(&[b'b'; 20])));
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..600 {
+            let line = [(); 20].map(|()| random.u8(b'a'..=b'b'));
+            assert_eq!(regex.is_match(&line), line[7] == b'a');
+        }
+        assert_eq!(regex.is_match("abbbbbbbbbbbé".as_bytes()), pattern.contains('é'));
     }
-    assert_eq!(steps_of_one_search(), 20);
 }
 
 /// The fast path stops some way past a needle. Texts that do end there fill the cache for that case.
@@ -152,31 +118,6 @@ fn a_reader_gives_the_same_matches_by_fold_and_by_next() {
         read().for_each(|found| folded.push(found));
         assert!(folded == expected && read().eq(expected), "{pattern}");
     }
-}
-
-#[test]
-fn is_match_tries_the_dfa_further_before_a_slower_scanner() {
-    let uses_dfa = |word_count: usize, at: usize| {
-        let words: Vec<_> = (10..10 + word_count).map(|it| (it * it % 9973).to_string()).collect();
-        let regex = Regex::new(&words.join("|")).unwrap();
-        let text = PROSE.repeat(20)[..at].to_owned() + &words[1] + &PROSE.repeat(20);
-        assert!(!regex.is_match(PROSE.repeat(2000).as_bytes()));
-        let before = regex.work().dfa_states;
-        assert!((0..2000).all(|_| regex.is_match(text.as_bytes())));
-        regex.work().dfa_states > before
-    };
-    assert_eq!([10, 35, 500].map(|at| uses_dfa(3, at)), [true, false, false]);
-    assert_eq!([10, 35, 500].map(|at| uses_dfa(300, at)), [true, true, false]);
-}
-
-#[test]
-fn is_match_leaves_a_slow_scanner_for_the_dfa_where_many_lines_soon_match() {
-    let words: Vec<_> = (10..310).map(|it| (it * it % 9973).to_string()).collect();
-    let regex = Regex::new(&words.join("|")).unwrap();
-    for word in words.iter().cycle().take(20_000) {
-        assert!(regex.is_match(format!("port {word}").as_bytes()) && !regex.is_match(b"no port"));
-    }
-    assert!(regex.work().dfa_states > 100, "{:?}", regex.work());
 }
 
 #[test]

@@ -134,7 +134,7 @@ fn a_warm_search_allocates_nothing() {
             (regex.find(&haystack), regex.find_iter(&haystack).count())
         };
         // An engine may be built only once the regex has seen some use.
-        let cold = (0..5).map(|_| search()).last();
+        let cold = (0..3000).map(|_| search()).last();
         let (warm, usage) = measure(&mut search);
         assert_eq!((Some(warm), usage.allocations), (cold, 0), "{pattern:?}");
     }
@@ -218,11 +218,11 @@ fn the_deepest_look_arounds_fit_a_small_stack() {
             ("(?!", "ab", ")", 2),
             ("(?>a?", "(b)", "|c)", 1),
         ] {
-            for eager_guards in [false, true] {
+            for scale_down in [0, 31] {
                 let pattern = opener.repeat(24) + inner + &closer.repeat(24);
                 let mut builder = lockstep::bytes::RegexBuilder::new(&pattern);
                 let regex =
-                    builder.tuning(Tuning { eager_guards, ..Tuning::default() }).build().unwrap();
+                    builder.tuning(Tuning { scale_down, ..Tuning::default() }).build().unwrap();
                 let text = &b"xaab"[..];
                 assert_eq!(regex.captures(text).unwrap().get_match().start(), start, "{opener}");
                 assert_eq!(regex.captures_reader(text).count(), regex.find_iter(text).count());
@@ -250,13 +250,13 @@ fn a_small_used_regex_holds_about_as_little_as_one_from_regex() {
 }
 
 #[test]
-fn a_large_dfa_is_not_copied_into_snapshots() {
+fn a_large_dfa_gets_no_snapshot() {
     let (regex, text) = (Regex::new("1[01]{11}$|1[01]{11}2").unwrap(), digits(100_000));
     let (_, usage) =
         measure(|| (0..4000).filter(|at| regex.is_match(&text[25 * at..][..25])).count());
     let cache = regex.work().cache_bytes as usize;
     assert!(cache > 200 * KB && regex.work().evictions == 0, "{:?}", regex.work());
-    assert!(usage.held <= (cache + 4 * 48 * KB + 16 * KB) as isize, "{usage:?}, {cache}");
+    assert!(usage.held <= (cache + 32 * KB) as isize, "{usage:?}, {cache}");
 }
 
 #[test]

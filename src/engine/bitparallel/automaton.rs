@@ -10,6 +10,7 @@ use super::bitset::BitSet;
 use crate::engine::input::MatchKind;
 use crate::nfa::step::Closure;
 use crate::nfa::{Alphabet, AssertionId, Boundary, Context, Nfa, State, StateId, Symbol};
+use crate::sort;
 
 /// The most positions, the start included: 16 words.
 pub(super) const MAX_POSITIONS: usize = 1024;
@@ -160,7 +161,7 @@ impl<const W: usize, const PLAIN: bool> Automaton<W, PLAIN> {
         let kinds = |mask: Context| {
             let mut kinds: Vec<_> =
                 alphabet.symbols().map(|symbol| alphabet.context(symbol) & mask).collect();
-            kinds.sort();
+            sort::ascending(&mut kinds);
             kinds.dedup();
             kinds
         };

@@ -74,7 +74,7 @@ impl<const W: usize, const PLAIN: bool> BitParallel for Automaton<W, PLAIN> {
         let (haystack, mut input, mut lookahead) = (input.haystack.bytes, input, FIRST_LOOKAHEAD);
         loop {
             let pass = self.forward(alphabet, input, until, lookahead);
-            let (Outcome::Match(bounds), false) = (pass.outcome, input.earliest) else {
+            let (Outcome::Match(bounds), false) = (pass.outcome, input.is_earliest()) else {
                 return (pass.outcome, pass.read_to);
             };
             let mut read_to = pass.read_to;
@@ -163,14 +163,14 @@ impl<const W: usize, const PLAIN: bool> Automaton<W, PLAIN> {
         }
 
         let (mut accept, horizon) = (at, at.saturating_add(lookahead).min(haystack.len()));
-        if !input.earliest {
+        if !input.is_earliest() {
             let from = at;
             at += self.skim(&mut set, 0, &haystack[at..horizon], |offset, accepts| {
                 accept = select_unpredictable(accepts, from + offset, accept);
                 false
             });
         }
-        while !input.earliest && !set.is_empty() {
+        while !input.is_earliest() && !set.is_empty() {
             let (next, width) = self.info::<true>(alphabet, haystack, at);
             if width == 0 && input.haystack.end == End::Open {
                 return stop(Outcome::NeedsInput(restart), at);

@@ -6,7 +6,7 @@ use crate::prefilter::{ByteSet, find_either, find_in_set};
 use crate::simd::Isa;
 
 /// A scan takes about as long to start as the DFA takes for this many bytes.
-const SCAN_COST: usize = 10;
+pub(super) const SCAN_COST: usize = 10;
 /// What scans may waste before the state goes back to plain transitions: some dozens in a row
 /// that skip nothing.
 const ALLOWANCE: usize = 256;
@@ -20,11 +20,17 @@ pub(super) struct Accelerator {
     /// The exits, if there are one or two.
     few_exits: Option<[u8; 2]>,
     budget: Budget,
+    has_skipped_far: bool,
 }
 
 impl Accelerator {
     pub(super) fn new() -> Self {
-        Self { exits: ByteSet::ALL, few_exits: None, budget: Budget::default() }
+        Self {
+            exits: ByteSet::ALL,
+            few_exits: None,
+            budget: Budget::default(),
+            has_skipped_far: false,
+        }
     }
 
     /// Notes that the state loops on these bytes.
@@ -48,6 +54,11 @@ impl Accelerator {
     #[inline(always)]
     pub(super) fn note_skipped(&mut self, bytes: usize) {
         self.budget.settle(SCAN_COST, bytes);
+        self.has_skipped_far |= bytes > 2 * SCAN_COST;
+    }
+
+    pub(super) fn has_skipped_far(&self) -> bool {
+        self.has_skipped_far && self.pays()
     }
 
     #[inline]

@@ -11,7 +11,7 @@
 use std::hint::select_unpredictable;
 
 use super::determinize::StepInput;
-use super::fast_path::{self, Ending, FastPath, Store};
+use super::fast_path::{self, Ending, FastPath};
 use super::lazy::{BuildError, Dfa};
 use super::state::{Flags, Mode, State};
 use super::table::{DfaStateId, Tags, Tracker};
@@ -82,8 +82,9 @@ impl Cursor<'_> {
     fn add_by_ordinary_search(&mut self, dfa: &mut Dfa, cx: &SearchContext<'_>) -> Option<usize> {
         let (nfa, haystack, from) = (cx.nfa, cx.haystack, self.batch.position(self.restart));
         let start = dfa.cached_start(nfa, haystack, Mode::Leftmost, from)?;
-        let outcome = fast_path::forward(dfa, nfa, haystack, (start, from), false, None);
-        let Ok(FastPath::Done(Ending { at, accept: Some((end, info)), restart })) = outcome else {
+        let cursor = &mut fast_path::Cursor::new(start, from);
+        let outcome = fast_path::forward::<false>(dfa, nfa, haystack, (start, from), None, cursor);
+        let FastPath::Done(Ending { at, accept: Some((end, info)), restart }) = outcome else {
             return None;
         };
         let state = dfa.cached_start(nfa, haystack, Mode::Batch, end);

@@ -22,19 +22,11 @@ pub(super) struct Cache {
     memory: Memory,
     /// The key that is being looked up.
     key: Vec<u8>,
-    /// How often a transition or a start has changed.
-    pub(super) changes: usize,
 }
 
 impl Cache {
     pub(super) fn new(table: Table, memory: Memory) -> Self {
-        Self {
-            graph: Graph::new(table),
-            interner: Interner::default(),
-            memory,
-            key: Vec::new(),
-            changes: 0,
-        }
+        Self { graph: Graph::new(table), interner: Interner::default(), memory, key: Vec::new() }
     }
 
     #[inline(always)]
@@ -83,7 +75,6 @@ impl Cache {
     pub(super) fn set_start(&mut self, beginning: Beginning<'_>, id: DfaStateId) {
         let Graph { table, starts, .. } = &mut self.graph;
         let start = starts.entry(beginning);
-        self.changes += 1;
         if beginning.mask() == Context::NONE {
             return *start = Start::Always(id);
         }
@@ -101,7 +92,6 @@ impl Cache {
 
     /// `tags` must be `None` for a state that is not tagged, since its row has no room for them.
     pub(super) fn set_edge(&mut self, place: Place, transition: Transition, tags: Option<Tags>) {
-        self.changes += 1;
         match place {
             Place::Row(id, symbol) => {
                 self.graph.table.set_transition(id, symbol, transition);
@@ -173,7 +163,6 @@ impl Cache {
         }
         if !accelerator.pays() {
             self.graph.table.stop_accelerating(id);
-            self.changes += 1;
         }
         end
     }

@@ -4,46 +4,23 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::graph::Graph;
-use super::state::{Flags, MatchInfo};
+use super::lazy::Dfa;
+use super::state::{Flags, MatchInfo, Mode};
 use super::table::{DfaStateId, Tags, Tracker, Transition};
 use crate::engine::input::{End, Haystack};
-use crate::nfa::{Alphabet, Nfa, utf8};
-use crate::syntax::tree::Unit;
+use crate::nfa::{Alphabet, Nfa};
 
-/// The range of [`Store::overrun`].
-pub(super) const MAX_OVERRUN: usize = 1024;
-pub(super) const MIN_OVERRUN: usize = 64;
-/// How far [`first_thread`] looks, in symbols.
+/// How far [`Dfa::first_thread`] looks, in symbols.
 const MAX_IDLE: usize = 16;
 pub(super) const NO_POSITION: usize = usize::MAX;
 
-/// Where the transitions are: in the cache of one search, or in a snapshot.
-pub(super) trait Store {
-    fn graph(&self) -> &Graph;
-
-    /// The first position of `range` where an accelerated state might change, or its end.
-    fn next_exit(&mut self, id: DfaStateId, haystack: &[u8], range: Range<usize>) -> usize;
-
-    /// Notes that a search read some bytes with it.
-    fn note_cached(&mut self, bytes: usize);
-
-    /// A search that is not idle again so many bytes after its prefilter was due leaves the fast path. On
-    /// some texts a young thread is always alive, and only a slower way gets it back to the prefilter.
-    fn overrun(&self) -> usize;
-
-    /// Skips the symbols of `range` on which an accelerated state loops, and tells where they end.
-    #[inline(always)]
-    fn skip(
-        &mut self,
-        alphabet: &Alphabet,
-        id: DfaStateId,
-        haystack: &[u8],
-        range: Range<usize>,
-    ) -> usize {
-        let exit = self.next_exit(id, haystack, range);
-        if alphabet.unit() == Unit::Char { utf8::round_up(haystack, exit) } else { exit }
-    }
+/// Where a forward search looks for a chance to go back to its prefilter.
+#[derive(Clone, Copy)]
+pub(crate) struct Watch {
+    /// It stops at the first idle state from this position on, which lies in the haystack.
+    pub(crate) due: usize,
+    /// It pauses if it is still not idle so many bytes later.
+    pub(crate) overrun: usize,
 }
 
 /// How far a fast path came.
@@ -108,10 +85,10 @@ impl Cursor {
     }
 
     #[inline(always)]
-    fn ending(self, store: &impl Store, only_position: bool) -> Ending {
+    fn ending(self, dfa: &Dfa, only_position: bool) -> Ending {
         let info = || match only_position {
             true => MatchInfo::default(),
-            false => store.graph().table.match_info(self.match_state),
+            false => dfa.graph().table.match_info(self.match_state),
         };
         let accept = (self.accept != NO_POSITION).then(|| (self.accept, info()));
         Ending { at: self.at, accept, restart: self.restart }
@@ -128,13 +105,13 @@ impl Cursor {
     #[inline(always)]
     pub(super) fn skip(
         &mut self,
-        store: &mut impl Store,
+        dfa: &mut Dfa,
         alphabet: &Alphabet,
         haystack: &[u8],
         stop: usize,
     ) {
         // A wide symbol may have passed `stop`.
-        let end = store.skip(alphabet, self.state, haystack, self.at..stop.max(self.at));
+        let end = dfa.skip(alphabet, self.state, haystack, self.at..stop.max(self.at));
         // An idle search restarts with the next symbol anyway.
         let flags = self.state.flags();
         if end > self.at && flags.has(Flags::MATCH | Flags::RESTARTED) && !flags.has(Flags::IDLE) {
@@ -147,87 +124,85 @@ impl Cursor {
     #[inline(always)]
     pub(super) fn run<const FORWARD: bool>(
         &mut self,
-        store: &impl Store,
+        dfa: &Dfa,
         alphabet: &Alphabet,
         haystack: &[u8],
         stop: usize,
         exits: Flags,
     ) -> Option<(Transition, usize)> {
         let from = (self.state, self.at);
-        let end = store.graph().table.run::<FORWARD>(alphabet, haystack, from, stop, exits, self);
+        let end = dfa.graph().table.run::<FORWARD>(alphabet, haystack, from, stop, exits, self);
         self.at = end.at;
         end.refused
     }
 }
 
-/// Reads forward from a start state. An error has the search that must go on in a slower way.
+/// Reads forward from a start state, and leaves `result` where the search stands. If `EARLIEST`, it
+/// stops at the first match and does not follow restarts.
 #[inline(always)]
-pub(super) fn forward(
-    store: &mut impl Store,
+pub(super) fn forward<const EARLIEST: bool>(
+    dfa: &mut Dfa,
     nfa: &Nfa,
     haystack: Haystack<'_>,
     (start, at): (DfaStateId, usize),
-    earliest: bool,
-    prefilter_due: Option<usize>,
-) -> Result<FastPath, Cursor> {
+    watch: Option<Watch>,
+    result: &mut Cursor,
+) -> FastPath {
     let (alphabet, bytes) = (&nfa.alphabet, haystack.bytes);
-    let last = prefilter_due
-        .map_or(bytes.len(), |due| bytes.len().min(due.max(at).saturating_add(store.overrun())));
-    let (mut stop, mut idle) = (last, Flags::IDLE.when(prefilter_due.is_some()));
+    let last = watch.map_or(bytes.len(), |it| bytes.len().min(it.due.max(at) + it.overrun));
+    let (mut stop, mut idle) = (last, Flags::IDLE.when(watch.is_some()));
     let mut cursor = Cursor::new(start, at);
     let is_over = loop {
-        let exits = idle | Flags::MATCH.when(earliest);
-        let (table, from) = (&store.graph().table, (cursor.state, cursor.at));
-        let end = match earliest {
+        let exits = idle | Flags::MATCH.when(EARLIEST);
+        let (table, from) = (&dfa.graph().table, (cursor.state, cursor.at));
+        let end = match EARLIEST {
             true => table.run::<true>(alphabet, bytes, from, stop, exits, &mut cursor.state),
             false => table.run::<true>(alphabet, bytes, from, stop, exits, &mut cursor),
         };
         cursor.at = end.at;
         let Some((transition, width)) = end.refused else {
-            if prefilter_due.is_some() && cursor.at < last {
+            if cursor.at < last {
                 (stop, idle) = (last, Flags::IDLE);
                 continue;
-            } else if prefilter_due.is_some() && cursor.at < bytes.len() {
-                break false;
-            }
-            if haystack.end == End::Open {
+            } else if cursor.at < bytes.len() || haystack.end == End::Open {
                 break false;
             }
             let eoi = table.transition(cursor.state, alphabet.eoi());
-            let Some(eoi) = store.graph().resolved(nfa, haystack, cursor.at, eoi) else {
+            let Some(eoi) = dfa.graph().resolved(nfa, haystack, cursor.at, eoi) else {
                 break false;
             };
             cursor.take::<true>(eoi, 0);
             break true;
         };
-        let Some(transition) = store.graph().resolved(nfa, haystack, cursor.at, transition) else {
+        let Some(transition) = dfa.graph().resolved(nfa, haystack, cursor.at, transition) else {
             break false;
         };
         let flags = transition.next().flags();
-        if let Some(due) = prefilter_due.filter(|_| flags.has(idle)) {
+        if let Some(Watch { due, .. }) = watch.filter(|_| flags.has(idle)) {
             if cursor.at + width >= due {
-                store.note_cached(cursor.at + width - at);
-                return Ok(FastPath::Idle(cursor.at + width));
+                dfa.note_cached(cursor.at + width - at);
+                return FastPath::Idle(cursor.at + width);
             }
             // It would stop in vain at each idle state on the way there.
-            (stop, idle) = (bytes.len().min(due - 1), Flags::NONE);
+            (stop, idle) = (due - 1, Flags::NONE);
         }
         cursor.take::<true>(transition, width);
-        if transition.is_dead() || earliest && flags.has(Flags::MATCH) {
+        if transition.is_dead() || EARLIEST && flags.has(Flags::MATCH) {
             break true;
         }
         if transition.is_accelerated() {
-            cursor.skip(store, alphabet, bytes, stop);
+            cursor.skip(dfa, alphabet, bytes, stop);
         }
     };
-    store.note_cached(cursor.at - at);
-    if is_over { Ok(FastPath::Done(cursor.ending(store, earliest))) } else { Err(cursor) }
+    dfa.note_cached(cursor.at - at);
+    *result = cursor;
+    if is_over { FastPath::Done(cursor.ending(dfa, EARLIEST)) } else { FastPath::Paused }
 }
 
 /// The same from the end of `range` back to its start.
 #[inline(always)]
 pub(super) fn backward(
-    store: &mut impl Store,
+    dfa: &mut Dfa,
     nfa: &Nfa,
     haystack: &[u8],
     start: DfaStateId,
@@ -235,64 +210,35 @@ pub(super) fn backward(
     earliest: bool,
 ) -> Result<Ending, Cursor> {
     let (mut cursor, exits) = (Cursor::new(start, range.end), Flags::MATCH.when(earliest));
-    let refused = cursor.run::<false>(store, &nfa.alphabet, haystack, range.start, exits);
+    let refused = cursor.run::<false>(dfa, &nfa.alphabet, haystack, range.start, exits);
     let (transition, width) = refused.unwrap_or_else(|| {
         let (symbol, _) = nfa.alphabet.before(haystack, cursor.at);
-        (store.graph().table.transition(cursor.state, symbol), 0)
+        (dfa.graph().table.transition(cursor.state, symbol), 0)
     });
     if transition.is_resolved() {
         cursor.take::<false>(transition, width);
     }
-    store.note_cached(range.end - cursor.at);
-    if transition.is_resolved() { Ok(cursor.ending(store, true)) } else { Err(cursor) }
+    dfa.note_cached(range.end - cursor.at);
+    if transition.is_resolved() { Ok(cursor.ending(dfa, true)) } else { Err(cursor) }
 }
 
-/// Whether a search from the start of `bytes` sees a match before it has read `len` of them. `None` if a
-/// transition is not cached.
-#[inline(always)]
-pub(super) fn matches_before(
-    store: &mut impl Store,
-    alphabet: &Alphabet,
-    bytes: &[u8],
-    start: DfaStateId,
-    len: usize,
-) -> Option<bool> {
-    let (mut from, stop) = ((start, 0), len.min(bytes.len()));
-    loop {
-        let table = &store.graph().table;
-        let end = table.run::<true>(alphabet, bytes, from, stop, Flags::MATCH, &mut ());
-        store.note_cached(end.at - from.1);
-        let Some((transition, width)) = end.refused else { return Some(false) };
-        transition.is_resolved().then_some(())?;
-        let has_matched = transition.next().flags().has(Flags::MATCH);
-        if has_matched || transition.is_dead() {
-            return Some(has_matched);
+impl Dfa {
+    /// Where a leftmost search from `at` first has a thread, if cached transitions show that soon.
+    #[inline]
+    pub(crate) fn first_thread(&self, nfa: &Nfa, haystack: &[u8], mut at: usize) -> Option<usize> {
+        let mut state = self.cached_start(nfa, Haystack::closed(haystack), Mode::Leftmost, at)?;
+        for _ in 0..MAX_IDLE {
+            let (symbol, width) = nfa.alphabet.after(haystack, at);
+            let transition = self.graph().table.transition(state, symbol);
+            if transition.is_dead() && !transition.next().flags().has(Flags::MATCH)
+                || transition == Transition::UNKNOWN
+            {
+                return None;
+            } else if !transition.is_resolved() || !transition.next().flags().has(Flags::IDLE) {
+                return Some(at);
+            }
+            (state, at) = (transition.next(), at + width);
         }
-        let at = end.at + width;
-        from =
-            (transition.next(), store.skip(alphabet, transition.next(), bytes, at..stop.max(at)));
+        None
     }
-}
-
-/// Where a leftmost search from its start state is first not idle, if that is near.
-#[inline(always)]
-pub(super) fn first_thread(
-    graph: &Graph,
-    nfa: &Nfa,
-    haystack: &[u8],
-    (mut state, mut at): (DfaStateId, usize),
-) -> Option<usize> {
-    for _ in 0..MAX_IDLE {
-        let (symbol, width) = nfa.alphabet.after(haystack, at);
-        let transition = graph.table.transition(state, symbol);
-        if transition.is_dead() && !transition.next().flags().has(Flags::MATCH)
-            || transition == Transition::UNKNOWN
-        {
-            return None;
-        } else if !transition.is_resolved() || !transition.next().flags().has(Flags::IDLE) {
-            return Some(at);
-        }
-        (state, at) = (transition.next(), at + width);
-    }
-    None
 }

@@ -4,12 +4,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::accel::SCAN_COST;
 use super::cache::Cache;
 use super::determinize::{Determinizer, StepInput};
-use super::fast_path::{self, Store};
 use super::graph::{Edge, Graph, Place};
 use super::memory::{CacheFull, Memory};
-use super::one_pass;
 use super::starts::Beginning;
 use super::state::{Flags, Mode, State};
 use super::table::{DfaStateId, Table, Tags, Transition};
@@ -18,11 +17,10 @@ use crate::engine::account::Account;
 use crate::engine::context::SearchContext;
 use crate::engine::input::{Haystack, NeedsInput};
 use crate::engine::open_end::Certainty;
-use crate::engine::slot::{Path, Slot};
-use crate::nfa::{Direction, Nfa, SubNfaId, Symbol};
+use crate::nfa::{Alphabet, Direction, Nfa, SubNfaId, Symbol, utf8};
 use crate::prefilter::ByteSet;
 use crate::simd::Isa;
-use crate::syntax::tree::{PatternId, Unit};
+use crate::syntax::tree::Unit;
 
 /// Building a transition is an uncached step, which costs `STEP_COST` and the NFA states that it
 /// visits, and then `CACHING_COST` more in the same unit.
@@ -44,6 +42,11 @@ const MAX_TRIED_SYMBOLS: usize = 24;
 const BACKOFF_FACTOR: usize = 32;
 /// The backoff of a cache in which nothing fits, in bytes of haystack.
 const MIN_BACKOFF: usize = 64;
+/// For [`Dfa::effort`]: a step without the cache takes as long as so many cached ones, building a
+/// transition as so many, and an accelerated state skips so many bytes in the time of one.
+const UNCACHED_EFFORT: usize = 16;
+const BUILD_EFFORT: usize = 64;
+const SKIPPED_PER_EFFORT: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct DfaConfig {
@@ -86,13 +89,13 @@ pub(crate) struct Dfa {
     backoffs: [Backoff; Mode::ALL.len()],
     /// The cost of the transitions built since the cache was last cleared.
     building: Budget,
-    /// Bytes read with the cache since then.
-    cached_steps: usize,
+    /// Bytes read with the cache, and their number when the cache was last cleared. All counts wrap.
+    cached_bytes: usize,
+    cached_bytes_at_clearing: usize,
+    uncached_bytes: usize,
+    /// What [`effort`](Self::effort) is more than `cached_bytes`.
+    extra_effort: usize,
     pub(crate) has_been_cleared: bool,
-    /// Active for a while after each clearing but the first, which may only have ended a warm-up.
-    pub(crate) overflow: Backoff,
-    /// See [`Store::overrun`].
-    pub(crate) overrun: usize,
     /// Working memory: a state and its successor.
     state: State,
     next: State,
@@ -113,10 +116,11 @@ impl Dfa {
             has_bit_parallel_fallback: false,
             backoffs: Default::default(),
             building: Budget::default(),
-            cached_steps: 0,
+            cached_bytes: 0,
+            cached_bytes_at_clearing: 0,
+            uncached_bytes: 0,
+            extra_effort: 0,
             has_been_cleared: false,
-            overflow: Backoff::default(),
-            overrun: fast_path::MAX_OVERRUN,
             state: State::default(),
             next: State::default(),
         }
@@ -132,20 +136,21 @@ impl Dfa {
         self.cache.account()
     }
 
-    pub(super) fn isa(&self) -> Isa {
-        self.config.isa
+    #[inline]
+    pub(super) fn graph(&self) -> &Graph {
+        &self.cache.graph
     }
 
-    /// It grows whenever the cache learns something.
-    pub(super) fn changes(&self) -> usize {
-        self.cache.changes
+    /// All the bytes that it has read, or that another engine has read in its place. The count wraps.
+    #[inline]
+    pub(crate) fn bytes_read(&self) -> usize {
+        self.cached_bytes.wrapping_add(self.uncached_bytes)
     }
 
-    /// See [`fast_path::matches_before`].
-    #[inline(always)]
-    pub(crate) fn matches_before(&mut self, nfa: &Nfa, bytes: &[u8], len: usize) -> Option<bool> {
-        let start = self.cached_start(nfa, Haystack::closed(bytes), Mode::Leftmost, 0)?;
-        fast_path::matches_before(self, &nfa.alphabet, bytes, start, len)
+    /// An estimate of the time that all its searches have taken, in cached steps. The count wraps.
+    #[inline]
+    pub(crate) fn effort(&self) -> usize {
+        self.cached_bytes.wrapping_add(self.extra_effort)
     }
 
     /// The state in which a search begins at `at`, if it is cached.
@@ -173,32 +178,6 @@ impl Dfa {
     ) -> Option<DfaStateId> {
         self.cached_start(nfa, haystack, mode, at)
             .or_else(|| self.build_start(nfa, haystack, mode, at, state))
-    }
-
-    /// See [`fast_path::first_thread`].
-    #[inline(always)]
-    pub(crate) fn first_thread(&self, nfa: &Nfa, haystack: &[u8], at: usize) -> Option<usize> {
-        let start = self.cached_start(nfa, Haystack::closed(haystack), Mode::Leftmost, at)?;
-        fast_path::first_thread(self.graph(), nfa, haystack, (start, at))
-    }
-
-    /// See [`one_pass::find`].
-    #[inline(always)]
-    pub(crate) fn groups_in_one_pass(
-        &mut self,
-        nfa: &Nfa,
-        haystack: Haystack<'_>,
-        path: Path,
-        slots: &mut [Slot],
-    ) -> Option<Option<(usize, PatternId)>> {
-        let start = self.cached_start(nfa, haystack, Mode::of_path(path), path.start)?;
-        one_pass::find(self, nfa, haystack, start, path, slots)
-    }
-
-    /// Takes into account whether a search that had overrun had only young threads.
-    pub(crate) fn adjust_overrun(&mut self, are_young: bool) {
-        let longer = fast_path::MAX_OVERRUN.min(2 * self.overrun);
-        self.overrun = if are_young { fast_path::MIN_OVERRUN } else { longer };
     }
 
     /// Writes a start state to `state`, and caches it unless the cache has backed off.
@@ -233,14 +212,12 @@ impl Dfa {
     /// Clears the cache, which makes every id invalid. If building the transitions cost more than
     /// reading the same text without them would have, `mode` backs off.
     pub(super) fn clear_cache(&mut self, mode: Mode) {
-        let steps = std::mem::take(&mut self.cached_steps);
+        let steps = self.cached_bytes.wrapping_sub(self.cached_bytes_at_clearing);
+        self.cached_bytes_at_clearing = self.cached_bytes;
         let building = std::mem::take(&mut self.building);
         let thrashing = building.exceeds(steps);
         let backs_off = thrashing && self.config.backs_off || building.wasted() == 0;
         let bytes = building.wasted().saturating_mul(BACKOFF_FACTOR).max(MIN_BACKOFF);
-        if self.has_been_cleared {
-            self.overflow = Backoff::new(bytes);
-        }
         if backs_off {
             self.backoffs[mode as usize] = Backoff::new(bytes);
             self.account().handovers.add(1);
@@ -258,7 +235,7 @@ impl Dfa {
 
     /// Gives the memory of the cache back to the budget, which makes every id invalid.
     pub(crate) fn free_cache(&mut self) {
-        (self.cached_steps, self.building) = (0, Budget::default());
+        (self.cached_bytes_at_clearing, self.building) = (self.cached_bytes, Budget::default());
         self.cache.clear(true);
     }
 
@@ -286,7 +263,32 @@ impl Dfa {
     /// towards the end of a backoff, or searches of empty haystacks would never end it.
     pub(crate) fn note_uncached(&mut self, mode: Mode, bytes: usize) {
         self.backoffs[mode as usize].elapse(bytes.max(1));
+        self.uncached_bytes = self.uncached_bytes.wrapping_add(bytes);
+        self.extra_effort = self.extra_effort.wrapping_add(bytes.wrapping_mul(UNCACHED_EFFORT));
         self.account().steps.add(bytes);
+    }
+
+    /// Notes that a search read some bytes with the cache.
+    #[inline]
+    pub(super) fn note_cached(&mut self, bytes: usize) {
+        self.cached_bytes = self.cached_bytes.wrapping_add(bytes);
+        self.account().steps.add(bytes);
+    }
+
+    /// Skips the symbols of `range` on which an accelerated state loops, and tells where they end.
+    #[inline]
+    pub(super) fn skip(
+        &mut self,
+        alphabet: &Alphabet,
+        id: DfaStateId,
+        haystack: &[u8],
+        range: Range<usize>,
+    ) -> usize {
+        let exit = self.cache.next_exit(self.config.isa, id, haystack, range.clone());
+        let skipped = exit - range.start;
+        let effort = SCAN_COST + skipped / SKIPPED_PER_EFFORT;
+        self.extra_effort = self.extra_effort.wrapping_add(effort).wrapping_sub(skipped);
+        if alphabet.unit() == Unit::Char { utf8::round_up(haystack, exit) } else { exit }
     }
 
     /// The transition from a state, with its queries answered, and built if it is new.
@@ -355,6 +357,8 @@ impl Dfa {
             Transition::plain(next_id)
         };
         self.cache.set_edge(place, transition, tags);
+        let size = 2 * visits + 4 * self.state.threads.len() + cx.nfa.alphabet.len() / 4;
+        self.extra_effort = self.extra_effort.wrapping_add(BUILD_EFFORT + size);
 
         self.building.spend(if self.has_bit_parallel_fallback && mode.finds_best() {
             BUILD_COST_BIT_PARALLEL + VISIT_COST_BIT_PARALLEL * visits
@@ -423,28 +427,5 @@ impl Dfa {
         certainty: Certainty,
     ) -> Result<bool, NeedsInput> {
         self.determinizer.accepts_at_end(cx, state, at, certainty, &mut self.next)
-    }
-}
-
-impl Store for Dfa {
-    #[inline(always)]
-    fn graph(&self) -> &Graph {
-        &self.cache.graph
-    }
-
-    #[inline(always)]
-    fn next_exit(&mut self, id: DfaStateId, haystack: &[u8], range: Range<usize>) -> usize {
-        self.cache.next_exit(self.config.isa, id, haystack, range)
-    }
-
-    #[inline(always)]
-    fn note_cached(&mut self, bytes: usize) {
-        self.cached_steps = self.cached_steps.wrapping_add(bytes);
-        self.account().steps.add(bytes);
-    }
-
-    #[inline(always)]
-    fn overrun(&self) -> usize {
-        self.overrun
     }
 }

@@ -14,15 +14,13 @@
 //! | `table` | The transition table and the inner loop |
 //! | `interner`, `tags`, `accel` | Numbers for states; tag operations; states that loop |
 //! | `starts`, `graph`, `cache` | Start states; all that a search reads; all that is stored |
+//! | `lazy` | Building what is missing, clearing the cache and backing off |
 //! | `fast_path` | A search along cached transitions |
 //! | `one_pass` | The same for groups, where only one thread matters |
-//! | `lazy` | Building what is missing, clearing the cache and backing off |
-//! | `refute` | Showing quickly that no match starts at a candidate |
 //! | `search` | A search for the ends or starts of matches |
 //! | `tagged` | A search for groups |
 //! | `batch` | Many matches in one run |
-//! | `pairs`, `snapshot` | A copy of a warm cache, for searches without scratch memory |
-//! | `reverse_table` | The first states of a backward DFA, built ahead of time |
+//! | `pairs` | A snapshot that tells whether a haystack has a match, two bytes at a step |
 //!
 //! Each imports only from those above it.
 
@@ -38,10 +36,7 @@ mod lazy;
 mod memory;
 mod one_pass;
 mod pairs;
-mod refute;
-mod reverse_table;
 mod search;
-mod snapshot;
 mod starts;
 mod state;
 mod table;
@@ -50,10 +45,10 @@ mod tags;
 
 pub(crate) use self::batch::{Batch, Batched};
 pub(crate) use self::determinize::{Determinizer, StepInput};
-pub(crate) use self::fast_path::{Ending, FastPath};
+pub(crate) use self::fast_path::{Ending, FastPath, Watch};
 pub(crate) use self::lazy::{Dfa, DfaConfig};
-pub(crate) use self::reverse_table::ReverseTable;
+pub(crate) use self::one_pass::groups_in_one_pass;
+pub(crate) use self::pairs::PairTable;
 pub(crate) use self::search::{DfaSearch, Stop};
-pub(crate) use self::snapshot::Snapshot;
 pub(crate) use self::state::{Flags, Mode, State};
 pub(super) use self::tagged::TaggedSearch;

@@ -8,9 +8,9 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::fast_path::Store;
 use super::graph::{Graph, Place};
-use super::state::Flags;
+use super::lazy::Dfa;
+use super::state::{Flags, Mode};
 use super::table::{DfaStateId, Tags, Tracker};
 use crate::engine::input::Haystack;
 use crate::engine::slot::{Path, Slot};
@@ -55,22 +55,22 @@ impl Cursor<'_> {
 }
 
 /// Where a path ends and its pattern, with its groups in `found`. `None` if it declines.
-#[inline(always)]
-pub(super) fn find(
-    store: &mut impl Store,
+#[inline]
+pub(crate) fn groups_in_one_pass(
+    dfa: &mut Dfa,
     nfa: &Nfa,
-    Haystack { bytes, end: ending }: Haystack<'_>,
-    start: DfaStateId,
+    haystack @ Haystack { bytes, end: ending }: Haystack<'_>,
     path: Path,
     found: &mut [Slot],
 ) -> Option<Option<(usize, PatternId)>> {
-    store.graph().tag_ops.is_one_pass().then_some(())?;
+    dfa.graph().tag_ops.is_one_pass().then_some(())?;
+    let start = dfa.cached_start(nfa, haystack, Mode::of_path(path), path.start)?;
     let (slots, alphabet) = (&mut [MaybeUninit::uninit(); Tags::MAX_SLOTS], &nfa.alphabet);
     slots.get_mut(..found.len())?.fill(MaybeUninit::new(Slot::UNSET));
     let (mut at, end) = (path.start, path.end.unwrap_or(bytes.len()));
     let mut cursor = Cursor { slots, state: start, seen: DfaStateId::NONE };
     let last = loop {
-        let graph = store.graph();
+        let graph = dfa.graph();
         at = cursor.run(graph, alphabet, bytes, at..end);
         let (symbol, width) = alphabet.after(bytes, at);
         let mut edge = graph.edge(Place::Row(cursor.state, symbol));
@@ -83,10 +83,10 @@ pub(super) fn find(
         cursor.enter(edge.transition.next(), edge.tags, at);
         at += width;
         if edge.transition.is_accelerated() {
-            at = store.skip(alphabet, cursor.state, bytes, at..end.max(at));
+            at = dfa.skip(alphabet, cursor.state, bytes, at..end.max(at));
         }
     };
-    store.note_cached(at - path.start);
+    dfa.note_cached(at - path.start);
     if !last.transition.next().flags().has(Flags::MATCH) || path.end.is_some_and(|end| end != at) {
         return (!cursor.seen.flags().has(Flags::MATCH)).then_some(None);
     }
@@ -94,7 +94,7 @@ pub(super) fn find(
         // SAFETY: as many as `found` has were cleared above.
         *found = unsafe { slot.assume_init() };
     }
-    let (pattern, (_, saves)) = store.graph().tag_ops.of_accept(last.tags);
+    let (pattern, (_, saves)) = dfa.graph().tag_ops.of_accept(last.tags);
     for slot in saves {
         found.get_mut(slot.index()).into_iter().for_each(|slot| *slot = Slot::new(at));
     }

@@ -5,7 +5,7 @@
 //! it and goes back as soon as the cache will have it, so it finishes whatever the budget.
 
 use super::determinize::StepInput;
-use super::fast_path::{self, Cursor, Ending, FastPath, NO_POSITION, Store};
+use super::fast_path::{self, Cursor, Ending, FastPath, NO_POSITION, Watch};
 use super::lazy::{BuildError, Dfa};
 use super::state::{Flags, MatchInfo, Mode, State};
 use super::table::{DfaStateId, Tracker};
@@ -79,24 +79,22 @@ impl DfaSearch {
         (self.if_undecided, self.stops_at_backoff) = (IfUndecided::Wait, false);
     }
 
-    /// Begins a forward search and takes it as far as cached transitions go, with none of the
-    /// bookkeeping that the other cases need. Most searches end here. It stops at an idle state from
-    /// `prefilter_due` on. If `earliest`, it stops at a match and does not follow restarts.
+    /// Begins a forward search and takes it as far as cached transitions go. Most searches end here.
+    /// If `EARLIEST`, it stops at a match and does not follow restarts.
     #[inline(always)]
-    pub(crate) fn fast_path(
+    pub(crate) fn fast_path<const EARLIEST: bool>(
         &mut self,
         dfa: &mut Dfa,
         nfa: &Nfa,
         haystack: Haystack<'_>,
         (mode, at): (Mode, usize),
-        earliest: bool,
-        prefilter_due: Option<usize>,
+        watch: Option<Watch>,
     ) -> FastPath {
         let Some(start) = self.cached_start(dfa, nfa, haystack, mode, at) else {
             return FastPath::Paused;
         };
-        fast_path::forward(dfa, nfa, haystack, (start, at), earliest, prefilter_due)
-            .unwrap_or_else(|cursor| self.pause(cursor, mode))
+        (self.mode, self.if_undecided) = (mode, IfUndecided::Wait);
+        fast_path::forward::<EARLIEST>(dfa, nfa, haystack, (start, at), watch, &mut self.cursor)
     }
 
     #[inline(always)]

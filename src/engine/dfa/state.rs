@@ -8,6 +8,7 @@ use std::ops::BitOr;
 
 use crate::engine::slot::Path;
 use crate::nfa::{Context, Direction, Nfa, StateId, SubNfaId};
+use crate::sort;
 use crate::syntax::tree::PatternId;
 
 /// What a search looks for. Each mode is a DFA of its own, and they share one cache.
@@ -218,7 +219,7 @@ impl State {
     /// Sorts the threads where their order means nothing, so that equal sets are one state.
     pub(super) fn normalise(&mut self) {
         if !self.mode.finds_best() && !self.mode.is_tagged() {
-            self.threads.sort_unstable();
+            sort::by_number(&mut self.threads, |thread| thread.0);
             self.threads.dedup();
         }
     }

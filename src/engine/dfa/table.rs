@@ -236,7 +236,7 @@ impl Table {
         self.words[id.index() - 3] = SPECIAL | accelerator.0;
     }
 
-    /// That of a state without one names none.
+    /// For a state that has no accelerator, the id is invalid.
     #[inline(always)]
     pub(super) fn accelerator(&self, id: DfaStateId) -> AcceleratorId {
         AcceleratorId(self.words[id.index() - 3] & !SPECIAL)

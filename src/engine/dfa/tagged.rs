@@ -14,15 +14,14 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::determinize::StepInput;
-use super::fast_path::Store;
-use super::graph::{Edge, Graph, Place};
+use super::graph::{Edge, Graph};
 use super::lazy::{BuildError, Dfa};
 use super::state::{Flags, Mode, State};
 use super::table::{DfaStateId, Tags, Tracker};
 use crate::engine::context::SearchContext;
-use crate::engine::input::{End, NeedsInput};
+use crate::engine::input::NeedsInput;
 use crate::engine::slot::{MAX_SLOTS, Path, PathEnd, Slot};
-use crate::nfa::{Alphabet, Nfa};
+use crate::nfa::Alphabet;
 use crate::syntax::tree::PatternId;
 
 /// Entries of the log: a line of text with dozens of groups fits.
@@ -74,37 +73,6 @@ impl<const ACCEPTS: bool> Tracker for Cursor<'_, ACCEPTS> {
         self.accept =
             select_unpredictable(ACCEPTS && state.flags().has(Flags::MATCH), entry, self.accept);
     }
-}
-
-/// [`TaggedSearch::find`] with cached transitions alone, and a log that is never folded.
-#[inline(always)]
-pub(super) fn find_cached(
-    store: &mut impl Store,
-    nfa: &Nfa,
-    haystack: &[u8],
-    start: DfaStateId,
-    path: Path,
-    slots: &mut [Slot],
-) -> Option<Option<(usize, PatternId)>> {
-    let (log, end) = (&mut [MaybeUninit::uninit(); LOG_LEN], path.end.unwrap_or(haystack.len()));
-    let (mut cursor, mut at) =
-        (Cursor { log, logged: 0, state: start, accept: LogEntry::NONE }, path.start);
-    let may_end_early = path.end.is_none() && !nfa.main().properties.anchored_end;
-    loop {
-        let graph = store.graph();
-        at = cursor.run(graph, &nfa.alphabet, haystack, at..end, may_end_early);
-        let (symbol, width) = nfa.alphabet.after(haystack, at);
-        let mut edge = graph.edge(Place::Row(cursor.state, symbol));
-        if !edge.transition.is_resolved() {
-            edge = graph.decide(nfa, haystack, (End::Closed, at), edge.transition)?;
-        }
-        match cursor.take(store, &nfa.alphabet, haystack, (edge, width), at..end) {
-            Some(next) => at = next,
-            None => break,
-        }
-    }
-    let fits = cursor.logged < LOG_LEN && at - path.start <= MAX_LEN;
-    fits.then(|| cursor.trace_accept(store.graph(), path.start, &[], slots))
 }
 
 /// What each thread had saved when the log was last folded.
@@ -230,7 +198,7 @@ impl Cursor<'_> {
     #[inline(always)]
     fn take(
         &mut self,
-        store: &mut impl Store,
+        dfa: &mut Dfa,
         alphabet: &Alphabet,
         haystack: &[u8],
         (edge, width): (Edge, usize),
@@ -243,7 +211,7 @@ impl Cursor<'_> {
             return Some(at + width);
         }
         // The symbols skipped may accept with other tags, so the last is read.
-        let exit = store.skip(alphabet, self.state, haystack, at + width..end);
+        let exit = dfa.skip(alphabet, self.state, haystack, at + width..end);
         let accepts = self.state.flags().has(Flags::MATCH);
         Some((at + width).max(exit - if accepts { alphabet.before(haystack, exit).1 } else { 0 }))
     }

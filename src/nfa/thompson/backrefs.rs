@@ -9,6 +9,7 @@ use std::rc::Rc;
 use super::{Builder, Mark};
 use crate::hash::HashMap;
 use crate::nfa::{Assertion, AssertionId, Query, SlotId, State, StateId, SubNfa, SubNfaId};
+use crate::sort;
 use crate::syntax::tree::{Case, Class, GroupId, Unit};
 use crate::syntax::{MAX_GROUP, cases};
 
@@ -168,7 +169,7 @@ impl Product<'_, '_> {
                         if register % 2 == 0 { Some(&[][..]) } else { string(register - 1) };
                     after.retain(|entry| entry.0 != register);
                     after.extend(value.map(|string| (register, string.to_vec())));
-                    after.sort();
+                    sort::ascending(&mut after);
                 }
             }
             (State::Assert { next, .. }, _) => {

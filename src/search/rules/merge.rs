@@ -9,12 +9,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
+use super::near::{Near, find_near};
 use super::scratch::RuleScratch;
 use super::set::{RuleSet, UnitId};
 use crate::budget::Budget;
-use crate::engine::{Anchor, End, Haystack, Input, Match, MatchKind, NeedsInput};
+use crate::engine::{Anchor, End, Goal, Haystack, Input, Match, MatchKind, NeedsInput};
 use crate::prefilter::RuleId;
-use crate::search::leftmost::{self, Near};
 use crate::syntax::tree::PatternId;
 
 /// A window is as long as the text since the last match, within these bounds. So a search reads
@@ -24,18 +24,6 @@ const MAX_WINDOW: usize = 1 << 12;
 /// Rules may read the haystack again this many times in all, and these bytes besides.
 const REREADS_OF_HAYSTACK: usize = 48;
 const REREAD_SLACK: usize = 1 << 14;
-
-/// Where a search ends.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::search) enum Stop {
-    /// At the match that is reported.
-    #[default]
-    Leftmost,
-    /// At the first position where any match ends.
-    Earliest,
-    /// At any match.
-    Any,
-}
 
 pub(in crate::search) enum Next {
     /// With the unit that found it, and its pattern there.
@@ -65,7 +53,7 @@ struct Found {
 #[derive(Default)]
 pub(in crate::search) struct Merge {
     heap: BinaryHeap<Reverse<Found>>,
-    stop: Stop,
+    goal: Goal,
     /// Where the next match may start.
     at: usize,
     /// The needles that start before this position have been seen. Past the end, all have.
@@ -82,11 +70,11 @@ impl Merge {
         rules: &RuleSet,
         scratch: &mut RuleScratch,
         at: usize,
-        stop: Stop,
+        goal: Goal,
     ) {
         scratch.begin();
         self.heap.clear();
-        (self.at, self.horizon, self.blocked, self.stop) = (at, at, usize::MAX, stop);
+        (self.at, self.horizon, self.blocked, self.goal) = (at, at, usize::MAX, goal);
         (self.scanned, self.rereads) =
             (at.saturating_sub(rules.index.all.behind), Budget::default());
     }
@@ -118,7 +106,7 @@ impl Merge {
             let certain = self.horizon.min(self.blocked);
             match best {
                 Some(Found { start, end, rule, unit, pattern, .. })
-                    if start < certain || self.stop == Stop::Any =>
+                    if start < certain || self.goal == Goal::AnyMatch =>
                 {
                     self.at = end;
                     return Next::Match(
@@ -158,7 +146,7 @@ impl Merge {
         self.scanned = window.end;
         let _ = rules.index.scan(haystack.bytes, window.clone(), |rule, at| {
             self.confirm(rules, scratch, haystack, rule.into(), Some(at));
-            match self.stop == Stop::Any && !self.heap.is_empty() {
+            match self.goal == Goal::AnyMatch && !self.heap.is_empty() {
                 true => ControlFlow::Break(()),
                 false => ControlFlow::Continue(()),
             }
@@ -192,9 +180,8 @@ impl Merge {
             needle.map_or(floor, |(at, needles)| needles.earliest_start(haystack.bytes, floor, at));
         self.rereads.spend(progress.read_to.saturating_sub(start));
         let (program, own) = scratch.open(rules, unit);
-        let input =
-            Input { haystack, start, anchor: Anchor::None, earliest: self.stop != Stop::Leftmost };
-        let outcome = leftmost::find_near(program, own, input, wanted);
+        let input = Input { haystack, start, anchor: Anchor::None, goal: self.goal };
+        let outcome = find_near(program, own, input, wanted);
         let (read_to, restart) = (own.engines.read_to, own.engines.search.restart());
         let progress = scratch.progress(unit);
         match outcome {
@@ -202,9 +189,9 @@ impl Merge {
             Ok(Near::Match(Match { start, end, pattern })) => {
                 (progress.is_held, progress.read_to) = (true, read_to);
                 // Of the earliest matches, the one that ends first wins.
-                let start = if input.earliest { end } else { start };
+                let start = if input.is_earliest() { end } else { start };
                 let longest =
-                    Reverse(if program.kind == MatchKind::LeftmostLongest { end } else { 0 });
+                    Reverse(if program.plan.kind == MatchKind::LeftmostLongest { end } else { 0 });
                 let rule = rules.rule(unit, pattern);
                 self.heap.push(Reverse(Found { start, longest, rule, end, unit, pattern }));
             }

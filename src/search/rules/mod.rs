@@ -9,15 +9,17 @@
 //! |---|---|
 //! | `set` | The rules, their needles and their automata |
 //! | `scratch` | Scratch memory for those, within one cache budget |
+//! | `near` | One rule near one of its needles |
 //! | `which` | Which rules match, and the first that does |
 //! | `merge` | The leftmost matches of all rules together |
 
 mod merge;
+mod near;
 mod scratch;
 mod set;
 mod which;
 
-pub(super) use self::merge::{Merge, Next, Stop};
+pub(super) use self::merge::{Merge, Next};
 pub(super) use self::scratch::RuleScratch;
 pub(super) use self::set::{RuleSet, UnitId};
 pub(super) use self::which::{Wanted, which};

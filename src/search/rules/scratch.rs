@@ -3,13 +3,13 @@
 //! Each unit that runs gets scratch memory of its own, and all their caches draw on one budget.
 //! When that is nearly used up, those lose theirs that have held the most for the longest unused.
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::set::{RuleSet, UnitId};
 use crate::engine::Account;
 use crate::search::program::Program;
 use crate::search::scratch::Scratch;
+use crate::sort;
 
 /// Room is made when less than this fraction of the budget is free, until twice as much is.
 const LOW_DIVISOR: usize = 8;
@@ -96,10 +96,11 @@ impl RuleScratch {
     #[cold]
     fn make_room(&mut self, rules: &RuleSet, spared: UnitId) {
         let Self { units, live, account, haystack_number } = self;
-        live.sort_by_cached_key(|id| {
+        sort::by_number(live, |id| {
             let Unit { scratch, scratch_of, .. } = &units[id.index()];
             let bytes = scratch.as_ref().map_or(0, |it| it.engines.dfa.cache_bytes()) as u64;
-            Reverse((*haystack_number - scratch_of + 1).saturating_mul(bytes + UNIT_BYTES))
+            let held = (*haystack_number - scratch_of + 1).saturating_mul(bytes + UNIT_BYTES);
+            !u32::try_from(held / UNIT_BYTES).unwrap_or(u32::MAX)
         });
         let count = live.len();
         live.retain(|&id| {

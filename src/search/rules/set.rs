@@ -48,7 +48,7 @@ impl RuleSet {
         let tree = with_a_pattern_for_each_rule(&program.tree);
         let properties = PropertyTable::new(&tree);
         let roots: Vec<_> = tree.patterns.iter().map(|pattern| pattern.root).collect();
-        let index = NeedleIndex::new(&tree, &properties, &roots, program.plain_strategy.dfa.isa);
+        let index = NeedleIndex::new(&tree, &properties, &roots, program.plan.dfa.isa);
         let (mut groups, mut states) = (Vec::<Vec<RuleId>>::new(), 0);
         for rule in
             (0..roots.len()).map(RuleId::new).filter(|&rule| index.needles_of(rule).is_none())

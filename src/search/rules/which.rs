@@ -2,12 +2,12 @@
 
 use std::ops::ControlFlow;
 
+use super::near::{Near, find_near};
 use super::scratch::RuleScratch;
 use super::set::{RuleSet, UnitId};
-use crate::engine::{Anchor, Input};
+use crate::engine::{Anchor, Goal, Input};
 use crate::prefilter::{RuleId, RuleNeedles};
-use crate::search::leftmost::{self, Near};
-use crate::search::{decided, set};
+use crate::search::decided;
 use crate::syntax::tree::PatternId;
 
 /// Which of the rules that match are asked for.
@@ -47,8 +47,8 @@ pub(in crate::search) fn which(
             break;
         }
         let (program, scratch) = scratch.open(rules, group);
-        if let Some((strategy, input)) = program.narrow(input) {
-            set::which(program, strategy, scratch, input, &mut own);
+        if let Some(input) = program.admit(input) {
+            crate::search::which::all(program, scratch, input, &mut own);
         }
         for rule in own.drain(..).map(|pattern| rules.rule(group, pattern)) {
             if is_wanted(rule, matched) {
@@ -79,8 +79,8 @@ fn confirm(
     }
     let start = needles.earliest_start(input.haystack.bytes, floor, at);
     let (program, own) = scratch.open(rules, unit);
-    let input = Input { start, anchor: Anchor::None, earliest: true, ..input };
-    match decided(leftmost::find_near(program, own, input, due)) {
+    let input = Input { start, anchor: Anchor::None, goal: Goal::AnyMatch, ..input };
+    match decided(find_near(program, own, input, due)) {
         Near::Match(_) => return true,
         Near::NoneBefore(idle) => scratch.progress(unit).due = idle,
     }

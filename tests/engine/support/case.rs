@@ -60,6 +60,8 @@ pub struct Setup {
 impl Setup {
     /// Room for a handful of states, so that most searches evict.
     const STARVED: usize = 1500;
+    /// A threshold of a thousand then becomes one, so that a few bytes or calls pass it.
+    pub const SCALE_DOWN: u8 = 10;
     const ENGINES: [Engine; 4] =
         [Engine::Auto, Engine::Simulator, Engine::Dfa, Engine::BitParallel];
 
@@ -90,12 +92,13 @@ impl Setup {
         engine: Engine,
         prefilter: bool,
         vector: bool,
-        eager_guards: bool,
+        is_scaled: bool,
         cache: Option<usize>,
     ) -> Setup {
         // The width of vectors bears on neither of these, so they can pick it.
-        let wide_vectors = cache.is_some() == eager_guards;
-        Setup { tuning: Tuning { engine, prefilter, vector, wide_vectors, eager_guards }, cache }
+        let wide_vectors = cache.is_some() == is_scaled;
+        let scale_down = if is_scaled { Setup::SCALE_DOWN } else { 0 };
+        Setup { tuning: Tuning { engine, prefilter, vector, wide_vectors, scale_down }, cache }
     }
 
     /// One of all the combinations of engine, switches and cache size.

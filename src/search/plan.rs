@@ -1,0 +1,103 @@
+//! The choice of engines for a pattern. [`Plan::new`] makes it once, every search follows it, and
+//! `explain` prints it.
+
+use super::fixed_groups::FixedGroups;
+use super::options::{Engine, Options};
+use super::reject::{self, Reject};
+use super::split::Split;
+use crate::budget::Scale;
+use crate::engine::captures::GroupEngine;
+use crate::engine::dfa::DfaConfig;
+use crate::engine::{EmptyMatches, MatchKind, bitparallel};
+use crate::nfa::{Direction, LookAroundGroups, Nfa, PropertyTable};
+use crate::prefilter::ByteSet;
+use crate::syntax::tree::Tree;
+
+/// How the span of a match is found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Method {
+    /// A prefilter skips and the lazy DFA runs forward, in turn.
+    Forward,
+    /// Every match ends where the haystack does, so the DFA runs once, backward from there. An
+    /// anchored search goes forward, and so does a stream, which has no end yet.
+    Backward,
+    /// Only tests ask for this.
+    PikeVm,
+}
+
+pub(super) struct Plan {
+    pub(super) reject: Reject,
+    /// Whether an unanchored search may use a prefilter. Which one is decided by [`skip`](super::skip).
+    pub(super) may_skip: bool,
+    /// Which questions are answered rule by rule.
+    pub(super) split: Split,
+    pub(super) method: Method,
+    pub(super) kind: MatchKind,
+    pub(super) dfa: DfaConfig,
+    /// In bytes, for the DFAs of one scratch area together.
+    pub(super) cache_limit: usize,
+    /// Whether the bit-parallel NFA takes over while the DFA's cache has backed off. Otherwise the DFA
+    /// takes its steps without the cache, which is state-set simulation.
+    pub(super) has_bit_parallel_fallback: bool,
+    /// Present if the groups follow from the span of a match, so that `group_engine` is not needed.
+    pub(super) fixed_groups: Option<FixedGroups>,
+    pub(super) group_engine: GroupEngine,
+    /// Whether an iteration may find many matches in one run of the DFA.
+    pub(super) has_batches: bool,
+    /// Present if an iteration retries after an empty match, [as Perl does](EmptyMatches::Perl): the
+    /// bytes that a longer match can start with.
+    pub(super) retry_bytes: Option<Box<ByteSet>>,
+    pub(super) scale: Scale,
+}
+
+impl Plan {
+    pub(super) fn new(tree: &Tree, table: &PropertyTable, nfa: &Nfa, options: &Options) -> Self {
+        let (kind, tuning, properties) = (options.kind(), options.tuning, nfa.main().properties);
+        let isa = tuning.isa();
+        let split = Split::new(tree, table, nfa, options);
+        let method = match tuning.engine {
+            Engine::Simulator => Method::PikeVm,
+            _ if properties.anchored_end && !properties.anchored_origin => Method::Backward,
+            _ => Method::Forward,
+        };
+        let has_cache = matches!(tuning.engine, Engine::Auto | Engine::Dfa | Engine::Rules);
+        let cache_limit = if has_cache { options.dfa_size_limit } else { 0 };
+        // The bit-parallel NFA cannot tell which pattern of a set has the longest match.
+        let has_bit_parallel_fallback = matches!(tuning.engine, Engine::Auto | Engine::BitParallel)
+            && (kind == MatchKind::LeftmostFirst || tree.patterns.len() == 1)
+            && bitparallel::may_fit(nfa);
+        // Tags keep only the last position at which a slot was saved.
+        let has_tags =
+            method != Method::PikeVm && nfa.look_around_groups != LookAroundGroups::EveryVisit;
+        let retries = options.empty_matches == EmptyMatches::Perl && properties.min_len == 0;
+        Self {
+            reject: Reject::new(tree, table, nfa, isa, tuning.prefilter),
+            may_skip: tuning.prefilter && !properties.anchored_origin && !split.to_find.is_usual(),
+            split,
+            method,
+            kind,
+            dfa: DfaConfig {
+                isa,
+                backs_off: tuning.engine != Engine::Dfa,
+                has_reserve: !options.is_rule,
+            },
+            cache_limit,
+            has_bit_parallel_fallback,
+            fixed_groups: FixedGroups::new(tree, table).filter(|_| method != Method::PikeVm),
+            group_engine: if has_tags { GroupEngine::TaggedDfa } else { GroupEngine::PikeVm },
+            has_batches: method == Method::Forward
+                && properties.min_len > 0
+                && !properties.anchored_origin
+                && !properties.has_origin_or_keep_out()
+                && cache_limit > 0,
+            retry_bytes: retries.then(|| Box::new(reject::first_bytes(nfa, Direction::Forward))),
+            scale: tuning.scale(),
+        }
+    }
+
+    /// Perl's rule only if it makes a difference, since a match can read nothing.
+    #[inline]
+    pub(super) fn empty_matches(&self) -> EmptyMatches {
+        if self.retry_bytes.is_some() { EmptyMatches::Perl } else { EmptyMatches::Regex }
+    }
+}
