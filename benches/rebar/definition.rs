@@ -1,6 +1,7 @@
 //! Reads rebar's TOML definitions. The `count` and `engines` keys are not used: the expected
 //! answers come from running a reference engine.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -8,7 +9,7 @@ use toml::{Table, Value};
 
 use crate::workload::{Model, Workload, lines};
 
-const EVERYDAY: &str = include_str!("../everyday.toml");
+const OWN_DEFINITIONS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/workloads");
 
 /// One `[[bench]]` entry, whose files have not been read yet.
 pub struct Definition {
@@ -18,25 +19,29 @@ pub struct Definition {
     folder: PathBuf,
 }
 
-/// The definitions under `folder` in order of path, then the everyday ones.
+/// The definitions under `folder` in order of path, and then those of our own that have other names.
 pub fn read_all(folder: &Path) -> Result<Vec<Definition>, String> {
     let candidates = [folder.to_owned(), folder.join("benchmarks")];
-    let Some(folder) = candidates.iter().find(|folder| folder.join("definitions").is_dir()) else {
+    let Some(folder) = candidates.iter().find(|folder| folder.join("haystacks").is_dir()) else {
         let shown = std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned());
-        return Err(format!("{} has no definitions/ or benchmarks/definitions/", shown.display()));
+        return Err(format!("{} has no haystacks/ or benchmarks/haystacks/", shown.display()));
     };
     let mut definitions = Vec::new();
-    let root = folder.join("definitions");
-    for file in walkdir::WalkDir::new(&root).follow_links(true).sort_by_file_name() {
-        let path = file.map_err(|error| error.to_string())?.into_path();
-        if path.extension().is_some_and(|extension| extension == "toml") {
-            let group = path.strip_prefix(&root).unwrap_or(&path).with_extension("");
-            let group = group.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-            let entries = parse(&read_text(&path)?, &group, folder);
-            definitions.extend(entries.map_err(|error| format!("{}: {error}", path.display()))?);
+    for root in [folder.join("definitions"), OWN_DEFINITIONS.into()].iter().filter(|it| it.is_dir())
+    {
+        for file in walkdir::WalkDir::new(root).follow_links(true).sort_by_file_name() {
+            let path = file.map_err(|error| error.to_string())?.into_path();
+            if path.extension().is_some_and(|extension| extension == "toml") {
+                let group = path.strip_prefix(root).unwrap_or(&path).with_extension("");
+                let group = group.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+                let entries = parse(&read_text(&path)?, &group, folder);
+                definitions
+                    .extend(entries.map_err(|error| format!("{}: {error}", path.display()))?);
+            }
         }
     }
-    definitions.extend(parse(EVERYDAY, "everyday", folder)?);
+    let mut names = HashSet::new();
+    definitions.retain(|definition| names.insert(definition.name.clone()));
     Ok(definitions)
 }
 

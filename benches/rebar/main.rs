@@ -47,7 +47,7 @@ fn run() -> Result<ExitCode, String> {
 
     let mut report = Report::start(options.measure, definitions.iter().map(|d| d.name.as_str()));
     for definition in &definitions {
-        let outcome = match definition.load() {
+        let outcome = match definition.load().map(|workload| workload.cut(options.first_bytes)) {
             Ok(workload) if options.measure == Measure::Stream && !stream::applies(&workload) => {
                 continue;
             }

@@ -8,14 +8,15 @@ use crate::engine::{Engine, LOCKSTEP, NARROWER, PEERS};
 pub const USAGE: &str = "\
 usage: cargo bench --bench rebar -- DIR [FILTER...] [OPTION...]
 
-DIR is a rebar checkout, or a folder with definitions/, regexes/ and haystacks/. The workloads of
-benches/everyday.toml run too. A FILTER keeps the workloads whose name contains it.
+DIR is a folder that benches/workloads/prepare.py has filled. The workloads of benches/workloads run,
+and those in DIR/definitions. A FILTER keeps the workloads whose name contains it.
 
   --time SECONDS    time for each engine on each workload (default 0.15)
   --peer NAME       time against this peer; with several, against the fastest in each row:
                     regex, fancy, lockstep, loop (a lockstep regex for each pattern of a set),
                     pcre2, hyperscan (with `--features bench-hyperscan`)
   --vectors WIDTH   keep lockstep's own scanners to `128` bits, or to `none`
+  --first BYTES     cut each haystack after the last whole line within so many bytes
   --chart FILE      also draw the ratios to each of the peers, as SVG
   --only-lockstep   run no other engine and check no answer, for profiling
   --explain         also print explain() and the work() of one run
@@ -47,6 +48,7 @@ pub struct Options {
     pub only_lockstep: bool,
     pub explain: bool,
     pub chart: Option<PathBuf>,
+    pub first_bytes: Option<usize>,
 }
 
 impl Options {
@@ -55,11 +57,16 @@ impl Options {
         let (mut time, mut measure, mut chart) = (DEFAULT_TIME, Measure::Time, None);
         let (mut only_lockstep, mut explain, mut subject) = (false, false, LOCKSTEP);
         let (mut words, mut peers, mut unknown) = (Vec::new(), Vec::new(), None);
+        let mut first_bytes = None;
         while let Some(argument) = arguments.next() {
             match argument.as_str() {
                 "--time" => time = seconds(&arguments.next().unwrap_or_default())?,
                 "--peer" => peers.push(named(PEERS, &argument, arguments.next())?),
                 "--vectors" => subject = named(NARROWER, &argument, arguments.next())?,
+                "--first" => {
+                    let count = arguments.next().and_then(|count| count.parse().ok());
+                    first_bytes = Some(count.ok_or("--first takes a number of bytes")?);
+                }
                 "--only-lockstep" => only_lockstep = true,
                 "--chart" => chart = Some(arguments.next().ok_or("--chart takes a file")?.into()),
                 "--explain" => explain = true,
@@ -87,6 +94,7 @@ impl Options {
             only_lockstep,
             explain,
             chart,
+            first_bytes,
         }))
     }
 

@@ -53,6 +53,15 @@ pub struct Workload {
 }
 
 impl Workload {
+    /// With no more than so many bytes of the haystack, in whole lines if one fits.
+    pub fn cut(mut self, len: Option<usize>) -> Self {
+        if let Some(start) = len.and_then(|len| self.haystack.get(..len)) {
+            let line_end = start.iter().rposition(|&byte| byte == b'\n');
+            self.haystack.truncate(line_end.map_or(start.len(), |at| at + 1));
+        }
+        self
+    }
+
     /// What is searched: the lines without their terminators, or else the whole haystack.
     pub fn pieces(&self) -> Vec<&[u8]> {
         if !matches!(self.model, Model::Grep | Model::GrepCaptures | Model::Which | Model::StartUp)

@@ -38,7 +38,7 @@ impl fmt::Debug for Config {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Config")
             .field("flags", &self.flags)
-            .field("dfa_size_limit", &self.options.dfa_size_limit)
+            .field("dfa_size_limit", &self.options.cache_limit(1))
             .field("leftmost_longest", &self.options.longest)
             .finish()
     }

@@ -11,20 +11,45 @@ use crate::syntax::tree::{GroupId, Node, Pattern, Tree};
 /// Up to this many groups, comparing each name is faster than a binary search.
 const MAX_LINEAR_SEARCH: usize = 16;
 
-/// Up to this many groups, group 0 included, need no allocation: one cache line of slots.
-const MAX_INLINE: usize = 4;
+/// Up to this many groups, group 0 included, need no allocation: two cache lines of slots.
+const MAX_INLINE: usize = 8;
+/// Names of up to so many bytes in all, with one more for each group, are copied and not shared.
+const INLINE_NAMES_LEN: usize = 39;
 
-/// The groups of one pattern. Cloning updates no reference count unless some group has a name.
+/// The groups of one pattern. Each `Captures` has a clone, which for a few groups updates no reference count.
 #[derive(Clone)]
 pub(super) struct Groups {
     len: u32,
     static_len: Option<u32>,
-    names: Option<Arc<Names>>,
+    names: Names,
 }
 
-struct Names {
+#[derive(Clone)]
+enum Names {
+    /// The name of each group, followed by a zero.
+    Inline([u8; INLINE_NAMES_LEN]),
+    Shared(Arc<SharedNames>),
+}
+
+struct SharedNames {
     by_group: Arc<[Option<Box<str>>]>,
     sorted: OnceLock<Box<[GroupId]>>,
+}
+
+impl Names {
+    fn new(by_group: &Arc<[Option<Box<str>>]>) -> Self {
+        let (mut bytes, mut at) = ([0; INLINE_NAMES_LEN], 0);
+        for name in by_group.iter().map(|name| name.as_deref().unwrap_or_default()) {
+            if at + name.len() < INLINE_NAMES_LEN {
+                bytes[at..][..name.len()].copy_from_slice(name.as_bytes());
+            } else if !name.is_empty() {
+                let (by_group, sorted) = (Arc::clone(by_group), OnceLock::new());
+                return Self::Shared(Arc::new(SharedNames { by_group, sorted }));
+            }
+            at += name.len() + 1;
+        }
+        Self::Inline(bytes)
+    }
 }
 
 impl Groups {
@@ -33,9 +58,7 @@ impl Groups {
         let describe = |pattern: &Pattern| Self {
             len: pattern.groups.len() as u32,
             static_len: always_set[pattern.root.index()].map(|count| count + 1),
-            names: pattern.groups.iter().any(Option::is_some).then(|| {
-                Arc::new(Names { by_group: pattern.groups.clone(), sorted: OnceLock::new() })
-            }),
+            names: Names::new(&pattern.groups),
         };
         tree.patterns.iter().map(describe).collect()
     }
@@ -52,11 +75,24 @@ impl Groups {
     }
 
     pub(super) fn name(&self, group: usize) -> Option<&str> {
-        self.names.as_ref()?.by_group[group].as_deref()
+        match &self.names {
+            Names::Inline(bytes) => {
+                let name =
+                    bytes.split(|&byte| byte == 0).nth(group).filter(|name| !name.is_empty());
+                str::from_utf8(name?).ok()
+            }
+            Names::Shared(names) => names.by_group[group].as_deref(),
+        }
     }
 
     pub(super) fn number(&self, name: &str) -> Option<usize> {
-        let Names { by_group, sorted } = self.names.as_deref()?;
+        let SharedNames { by_group, sorted } = match &self.names {
+            _ if name.is_empty() => return None,
+            Names::Inline(bytes) => {
+                return bytes.split(|&byte| byte == 0).position(|own| own == name.as_bytes());
+            }
+            Names::Shared(names) => &**names,
+        };
         if by_group.len() <= MAX_LINEAR_SEARCH {
             return by_group.iter().position(|own| own.as_deref() == Some(name));
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::groups::Groups;
+use super::groups::{Groups, Spans};
 
 pub(super) enum Piece {
     /// This part of the template, as it stands.
@@ -52,4 +52,28 @@ pub(super) fn for_each_piece(template: &[u8], groups: &Groups, mut emit: impl Fn
         }
     }
     emit(Piece::Text(text..template.len()));
+}
+
+/// A template that has been parsed for one pattern.
+pub(super) struct Template {
+    /// None is empty, and none names a group that the pattern lacks.
+    pub(super) pieces: Vec<Piece>,
+    /// Room for the groups up to the last that it names.
+    pub(super) spans: Spans,
+}
+
+impl Template {
+    pub(super) fn new(template: &[u8], groups: &Groups) -> Self {
+        let (mut pieces, mut last_group) = (Vec::with_capacity(8), 0);
+        for_each_piece(template, groups, |piece| match piece {
+            Piece::Text(ref span) if span.is_empty() => {}
+            Piece::Group(group) if group >= groups.len() => {}
+            Piece::Text(_) => pieces.push(piece),
+            Piece::Group(group) => {
+                last_group = last_group.max(group);
+                pieces.push(piece);
+            }
+        });
+        Self { pieces, spans: Spans::new(last_group + 1) }
+    }
 }

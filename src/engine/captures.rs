@@ -1,8 +1,7 @@
-//! Finds the groups of a match whose start is known: by the tagged DFA, by backtracking when
-//! that declines, and by the Pike VM as the last resort. Groups inside look-arounds are then
+//! Finds the groups of a match whose start is known: by the tagged DFA, or by the Pike VM when
+//! that declines. Groups inside look-arounds are then
 //! added from their [markers](crate::nfa::Marker).
 
-use super::backtrack::Backtracker;
 use super::context::SearchContext;
 use super::dfa::{Dfa, Mode, TaggedSearch};
 use super::input::NeedsInput;
@@ -21,7 +20,6 @@ pub(crate) enum GroupEngine {
 pub(crate) struct GroupFinder {
     engine: GroupEngine,
     tagged: TaggedSearch,
-    backtracker: Backtracker,
     vm: Option<Box<GroupVm>>,
     /// Markers may be in any slot, so a pattern that has them needs all slots whatever is wanted.
     all_slots: Vec<Slot>,
@@ -29,8 +27,8 @@ pub(crate) struct GroupFinder {
 
 impl GroupFinder {
     pub(crate) fn new(engine: GroupEngine) -> Self {
-        let (tagged, backtracker, vm, all_slots) = Default::default();
-        Self { engine, tagged, backtracker, vm, all_slots }
+        let (tagged, vm, all_slots) = Default::default();
+        Self { engine, tagged, vm, all_slots }
     }
 
     /// Fills `slots`, but for group 0, along a path in the sub-NFA of `dfa`. Markers stay in them.
@@ -58,12 +56,6 @@ impl GroupFinder {
         path: Path,
         slots: &mut [Slot],
     ) -> PathEnd {
-        if self.engine == GroupEngine::TaggedDfa
-            && let Some(end) = self.backtracker.find(cx, dfa.sub_nfa(), path, slots)
-        {
-            dfa.note_uncached(Mode::of_path(path), self.backtracker.steps);
-            return Ok(end);
-        }
         let vm = self.vm.get_or_insert_default();
         let end = vm.find(cx, dfa.sub_nfa(), path, slots);
         dfa.note_uncached(Mode::of_path(path), vm.steps);

@@ -7,16 +7,18 @@
 //! | `context` | One NFA step at a place in a haystack, and the interface to look-arounds | O(\|Q\|) |
 //! | `open_end` | What is certain before the rest of a stream has come | |
 //! | `pikevm` | The Pike VM, for all matches in one pass and for groups | O(\|Q\|) |
-//! | `backtrack` | Bounded backtracking, for the groups of a short match | O(\|Q\|) |
+//! | `backtrack` | Backtracking over runs of classes, for groups and counted repeats | Whatever its caller allows |
 //! | `bitparallel` | The bit-parallel NFA | O(\|Q\|/64) for each kind of edge |
 //! | `dfa` | The lazy DFA, and its tagged form for groups | O(1) once cached, else O(\|Q\|) |
-//! | `captures` | The groups of a match, by the tagged DFA, backtracking or the Pike VM | |
+//! | `bitstreams` | Many short matches, from a bit for each byte | O(\|Q\|/64) |
+//! | `captures` | The groups of a match, by the tagged DFA or the Pike VM | |
 //!
 //! Each imports only from those above it.
 
 mod account;
-mod backtrack;
+pub(crate) mod backtrack;
 pub(crate) mod bitparallel;
+pub(crate) mod bitstreams;
 pub(crate) mod captures;
 mod context;
 pub(crate) mod dfa;
@@ -32,4 +34,4 @@ pub(crate) use self::input::{
     Anchor, End, Goal, Haystack, IfUndecided, Input, Match, MatchKind, NeedsInput,
 };
 pub(crate) use self::open_end::Certainty;
-pub(crate) use self::slot::{Path, PathEnd, Slot};
+pub(crate) use self::slot::{Path, Slot};

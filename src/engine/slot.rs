@@ -35,8 +35,7 @@ impl Slot {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Path {
     pub(crate) start: usize,
-    /// If this is not known, the haystack must be closed and `preferred` true.
-    pub(crate) end: Option<usize>,
+    pub(crate) end: usize,
     /// Whether it is the accepting path of highest priority from `start`. Otherwise it is the
     /// highest among those that accept at `end`, as for a longest match.
     pub(crate) preferred: bool,

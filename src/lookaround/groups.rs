@@ -102,7 +102,7 @@ impl Groups {
         self.bytes_read += search.at().abs_diff(at);
         self.slots.fill(Slot::UNSET);
         let Some(far_end) = search.finish(dfa, cx, stop)? else { return Ok(()) };
-        let (start, end) = (at.min(far_end), Some(at.max(far_end)));
+        let (start, end) = (at.min(far_end), at.max(far_end));
         let path = Path { start, end, preferred: is_ahead, if_undecided: IfUndecided::Wait };
         self.finder.find(dfa, cx, path, &mut self.slots).map(drop)
     }

@@ -159,6 +159,31 @@ impl Boundary {
         Self { before: before | of(left.last()), after: after | of(right.first()) }
     }
 
+    /// Whether an assertion holds at a position of the text. The common ones are decided without a call.
+    #[inline(always)]
+    pub(crate) fn holds_at(look: Look, haystack: &[u8], at: usize, terminator: u8) -> bool {
+        const IS_WORD: [u64; 2] = [0x03FF_0000_0000_0000, 0x07FF_FFFE_87FF_FFFE];
+        let is_word = |byte: u8| IS_WORD[usize::from(byte / 64 % 2)] >> (byte % 64) & 1;
+        let (before, after) =
+            (haystack.get(at.wrapping_sub(1)).copied(), haystack.get(at).copied());
+        if look == Look::WordUnicode || look == Look::WordAscii {
+            let (before, after) = (before.unwrap_or(0), after.unwrap_or(0));
+            if (before | after).is_ascii() {
+                return is_word(before) != is_word(after);
+            }
+        } else if look == Look::Start || look == Look::StartLF {
+            return before.is_none_or(|byte| look == Look::StartLF && byte == terminator);
+        } else if look == Look::End || look == Look::EndLF {
+            return after.is_none_or(|byte| look == Look::EndLF && byte == terminator);
+        }
+        Self::holds_by_contexts(look, haystack, at, terminator)
+    }
+
+    #[inline(never)]
+    fn holds_by_contexts(look: Look, haystack: &[u8], at: usize, terminator: u8) -> bool {
+        Self::at(haystack, at, terminator).satisfies(look)
+    }
+
     /// As much of that as a Unicode word assertion sees.
     #[inline(always)]
     pub(crate) fn for_words(haystack: &[u8], at: usize) -> Self {

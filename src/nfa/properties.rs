@@ -22,6 +22,8 @@ pub(crate) struct Properties {
     /// The empty string matches inside a character of several bytes. With a back-reference, it may.
     pub(crate) matches_inside_char: bool,
     pub(crate) has_back_ref: bool,
+    /// It has an atomic group outside all its look-arounds.
+    pub(crate) has_atomic: bool,
     /// Some class in it has no member.
     pub(crate) has_empty_class: bool,
     /// A group in it that can be set.
@@ -54,6 +56,7 @@ impl Properties {
         has_origin: false,
         matches_inside_char: true,
         has_back_ref: false,
+        has_atomic: false,
         has_empty_class: false,
         group: None,
         has_optional_group: false,
@@ -100,6 +103,7 @@ impl Properties {
             anchored_line_end: self.anchored_line_end || next.anchored_line_end,
             matches_inside_char: self.matches_inside_char && next.matches_inside_char,
             has_back_ref: self.has_back_ref || next.has_back_ref,
+            has_atomic: self.has_atomic || next.has_atomic,
             has_empty_class: self.has_empty_class || next.has_empty_class,
             group: self.group.or(next.group),
             has_optional_group: self.has_optional_group || next.has_optional_group,
@@ -204,9 +208,11 @@ impl PropertyTable {
                 Node::Alternate(ref subs) => table.of_any(subs.iter().copied()),
                 Node::Repeat { sub, min, max, greedy } => table[sub].repeated(min, max, greedy),
                 Node::Group { sub, group } => Properties { group: Some(group), ..table[sub] },
-                Node::Atomic { sub } => {
-                    Properties { size: table[sub].size.saturating_mul(3), ..table[sub] }
-                }
+                Node::Atomic { sub } => Properties {
+                    size: table[sub].size.saturating_mul(3),
+                    has_atomic: true,
+                    ..table[sub]
+                },
                 Node::KeepOut => Properties { has_keep_out: true, ..Properties::EMPTY },
                 Node::Origin { negated } => {
                     Properties { has_origin: true, anchored_origin: !negated, ..Properties::EMPTY }

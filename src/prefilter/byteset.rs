@@ -40,6 +40,33 @@ impl ByteSet {
     pub(crate) const EMPTY: Self = Self([0; 32]);
     pub(crate) const ALL: Self = Self([0xFF; 32]);
 
+    pub(crate) const NON_ASCII: Self = Self::of_ranges(&[(0x80, 0xFF)]);
+    /// The later bytes of characters.
+    pub(crate) const CONTINUATIONS: Self = Self::of_ranges(&[(0x80, 0xBF)]);
+    /// The word characters of ASCII.
+    pub(crate) const WORD: Self =
+        Self::of_ranges(&[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')]);
+
+    const fn of_ranges(mut ranges: &[(u8, u8)]) -> Self {
+        let mut set = Self::EMPTY;
+        while let [(first, last), rest @ ..] = ranges {
+            let mut byte = *first as usize;
+            while byte <= *last as usize {
+                let (index, bit) = Self::place(byte as u8);
+                set.0[index] |= bit;
+                byte += 1;
+            }
+            ranges = rest;
+        }
+        set
+    }
+
+    pub(crate) fn of(members: &[u8]) -> Self {
+        let mut set = Self::EMPTY;
+        members.iter().for_each(|&byte| set.insert_range(byte, byte));
+        set
+    }
+
     #[inline(always)]
     const fn place(byte: u8) -> (usize, u8) {
         ((byte >> 7 << 4 | byte & 0xF) as usize, 1 << (byte >> 4 & 7))
@@ -52,15 +79,21 @@ impl ByteSet {
         [&tables[0], &tables[1]]
     }
 
-    /// Every byte that can occur in a member of the class, and maybe some more.
-    pub(crate) fn of_class(class: &Class) -> Self {
+    /// The members of a class that are one byte long.
+    pub(crate) fn of_single_bytes(class: &Class) -> Self {
         let mut set = Self::EMPTY;
         let max_single_byte = if class.unit == Unit::Byte { 0xFF } else { 0x7F };
         for &(first, last) in class.ranges.iter().take_while(|range| range.0 <= max_single_byte) {
             set.insert_range(first as u8, last.min(max_single_byte) as u8);
         }
+        set
+    }
+
+    /// Every byte that a member of the class starts with, and maybe some more.
+    pub(crate) fn of_first_bytes(class: &Class) -> Self {
+        let mut set = Self::of_single_bytes(class);
         // A class may have hundreds of ranges, so each lead byte is looked for only once.
-        let mut code = max_single_byte + 1;
+        let mut code = if class.unit == Unit::Byte { 0x100 } else { 0x80 };
         while let Some(range) =
             class.ranges.get(class.ranges.partition_point(|range| range.1 < code))
         {
@@ -68,10 +101,13 @@ impl ByteSet {
             set.insert_range(utf8::lead(first), utf8::lead(last));
             code = 1 + (last | ((1 << (6 * (utf8::width(last) - 1))) - 1));
         }
-        if code > max_single_byte + 1 {
-            set.insert_range(0x80, 0xBF);
-        }
         set
+    }
+
+    /// Every byte that can occur in a member of the class, and maybe some more.
+    pub(crate) fn of_class(class: &Class) -> Self {
+        let is_wide = class.unit == Unit::Char && !class.is_ascii();
+        Self::of_first_bytes(class).union(if is_wide { Self::CONTINUATIONS } else { Self::EMPTY })
     }
 
     #[inline(always)]
@@ -103,6 +139,15 @@ impl ByteSet {
 
     pub(crate) fn union(self, other: Self) -> Self {
         Self(std::array::from_fn(|index| self.0[index] | other.0[index]))
+    }
+
+    pub(crate) fn without(self, other: Self) -> Self {
+        Self(std::array::from_fn(|index| self.0[index] & !other.0[index]))
+    }
+
+    /// Whether the two have a member in common.
+    pub(crate) fn meets(self, other: Self) -> bool {
+        self.without(other) != self
     }
 
     pub(crate) fn complement(&self) -> Self {
@@ -199,7 +244,7 @@ impl ByteSet {
     }
 
     /// The members: those below 0x80 first, and otherwise in no useful order.
-    pub(super) fn iter(&self) -> impl Iterator<Item = u8> + Clone + use<> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = u8> + Clone + use<> {
         let (mut words, mut index) = (self.words(), 0);
         std::iter::from_fn(move || {
             while *words.get(index)? == 0 {
@@ -218,8 +263,15 @@ pub(crate) struct ByteBits([u64; 4]);
 
 impl ByteBits {
     pub(crate) fn new(set: &ByteSet) -> Self {
-        let mut words = [0; 4];
-        set.iter().for_each(|byte| words[usize::from(byte / 64)] |= 1 << (byte % 64));
+        const LOW_BITS: u64 = u64::MAX / 0xFF;
+        /// Multiplying by it gathers the lowest bit of each byte in the highest byte.
+        const GATHER: u64 = 0x0102_0408_1020_4080;
+        let (entries, mut words) = (set.words(), [0; 4]);
+        // Eight bytes in a row have the same bit of eight entries in a row.
+        for row in 0..32 {
+            let bits = entries[row / 16 * 2 + row % 2] >> (row / 2 % 8) & LOW_BITS;
+            words[row / 8] |= bits.wrapping_mul(GATHER) >> 56 << (row % 8 * 8);
+        }
         Self(words)
     }
 

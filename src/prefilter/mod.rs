@@ -23,7 +23,7 @@ use self::extract::{BackwardScan, PrefixBound};
 pub(crate) use self::factors::Factors;
 use self::needle::Needle;
 pub(crate) use self::rule_index::{NeedleIndex, RuleId, RuleNeedles};
-pub(crate) use self::scan::{Candidate, DFA_COST, find_either, find_in_set};
+pub(crate) use self::scan::{Candidate, DFA_COST, VectorSet, find_either, find_in_set, word_at};
 use self::scan::{NeedleTable, Scanner};
 use crate::nfa::PropertyTable;
 use crate::simd::Isa;

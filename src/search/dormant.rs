@@ -1,25 +1,33 @@
-//! A pattern that is compiled only once a haystack needs it.
+//! A pattern whose automata are built only once its searches have paid for them.
 //!
-//! Programs build thousands of regexes at start-up, and most never see a text that they match. So a
-//! pattern that plainly fits its size limit stays *dormant*, and only its [`Factors`] are sought,
-//! until those occur or have cost as much as compiling does.
+//! Programs build thousands of regexes at start-up, and most see little text. So a pattern that plainly
+//! fits its size limit stays *dormant*. A haystack that lacks its [`Factors`] has no match, and any other
+//! short haystack goes to the [backtracking matcher](crate::engine::backtrack), which needs next to no
+//! preparation. The pattern wakes when these searches have cost as much as building the automata does.
 
+use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
-use super::Searcher;
-use super::options::Options;
+use super::options::{Engine, Options};
 use super::pool::Pool;
-use crate::engine::{Input, Match, Slot};
-use crate::nfa::{Nfa, TooBig};
+use super::{Searcher, Work};
+use crate::engine::backtrack::{Backtracker, Code, Ending, Fuel, Stop, Task};
+use crate::engine::{Anchor, Goal, Input, Match, Slot};
+use crate::nfa::{Nfa, PropertyTable, TooBig};
 use crate::prefilter::Factors;
-use crate::syntax::tree::Tree;
+use crate::syntax::tree::{PatternId, Tree};
 
-/// So many scans for a factor take about as long as compiling a pattern.
-const MAX_SCANS: usize = 4096;
-/// Reading this many bytes counts as one more scan.
-const BYTES_PER_SCAN: usize = 256;
+/// So many steps take about as long as building the automata and their first states.
+const MAX_STEPS: usize = 1 << 15;
+/// A scan for a factor takes so many steps, and one more for so many bytes.
+const STEPS_PER_SCAN: usize = 8;
+const BYTES_PER_STEP: usize = 32;
 /// A longer haystack is worth the best prefilter.
 const MAX_HAYSTACK: usize = 4096;
+/// A larger pattern, such as a long list of words, is not worth compiling twice.
+const MAX_INSTRUCTIONS: usize = 256;
+/// The matcher's stack stays within some dozens of kilobytes.
+const MAX_FRAMES: usize = 512;
 
 pub(crate) struct LazySearcher {
     searcher: OnceLock<Box<Searcher>>,
@@ -29,32 +37,31 @@ pub(crate) struct LazySearcher {
 
 struct Dormant {
     options: Options,
-    factors: Factors,
-    /// Each thread's tally is the number of scans that it has made.
-    scans: Pool<()>,
+    factors: Option<Factors>,
+    code: OnceLock<Option<Code>>,
+    /// Each thread's tally is the steps that it has taken.
+    matchers: Pool<Backtracker>,
 }
 
 impl LazySearcher {
     pub(crate) fn new(tree: Tree, options: &Options) -> Result<Self, TooBig> {
-        let factors = match tree.patterns[..] {
-            [ref only]
-                if options.tuning.prefilter && Nfa::plainly_fits(&tree, options.for_nfa()) =>
-            {
-                Factors::new(&tree, only.root)
-            }
-            _ => None,
-        };
         let tree = Arc::new(tree);
-        let Some(factors) = factors else {
+        let may_sleep = options.tuning.prefilter && tree.patterns.len() == 1;
+        if !(may_sleep && Nfa::plainly_fits(&tree, options.for_nfa())) {
             let searcher = Box::new(Searcher::new(Arc::clone(&tree), options)?).into();
             return Ok(Self { searcher, tree, dormant: None });
+        }
+        let dormant = Dormant {
+            options: Options { size_limit: usize::MAX, ..options.clone() },
+            factors: Factors::new(&tree, tree.patterns[0].root),
+            code: OnceLock::new(),
+            matchers: Pool::new(),
         };
-        let options = Options { size_limit: usize::MAX, ..options.clone() };
-        let dormant = Some(Box::new(Dormant { options, factors, scans: Pool::new() }));
-        Ok(Self { searcher: OnceLock::new(), tree, dormant })
+        Ok(Self { searcher: OnceLock::new(), tree, dormant: Some(Box::new(dormant)) })
     }
 
-    #[inline(always)]
+    /// Wakes the pattern.
+    #[inline]
     pub(crate) fn get(&self) -> &Searcher {
         self.searcher.get_or_init(|| {
             let dormant = self.dormant.as_ref().expect("it was not compiled at once");
@@ -63,17 +70,39 @@ impl LazySearcher {
         })
     }
 
-    /// `None` if the haystack is seen to have no match.
+    #[inline]
+    pub(super) fn if_awake(&self) -> Option<&Searcher> {
+        self.searcher.get().map(Box::as_ref)
+    }
+
+    /// Breaks with the result of a search, if that needs no automaton. Otherwise it gives the searcher.
     #[inline(always)]
-    pub(super) fn for_haystack(&self, haystack: &[u8]) -> Option<&Searcher> {
-        let Some(searcher) = self.searcher.get() else { return self.wake_for(haystack) };
-        (haystack.len() >= searcher.program.properties.min_len as usize).then_some(searcher)
+    pub(super) fn first_try(
+        &self,
+        input: Input<'_>,
+        slots: &mut [Slot],
+    ) -> ControlFlow<Option<Match>, &Searcher> {
+        match self.searcher.get() {
+            Some(searcher) if searcher.is_too_short(input.haystack.bytes) => {
+                ControlFlow::Break(None)
+            }
+            Some(searcher) => ControlFlow::Continue(searcher),
+            None => {
+                let Input { haystack, start, anchor, goal } = input;
+                self.search_or_wake(haystack.bytes, start, (anchor, goal), slots)
+            }
+        }
     }
 
     #[inline]
-    pub(crate) fn is_match(&self, Input { haystack, start, anchor, .. }: Input<'_>) -> bool {
-        self.for_haystack(haystack.bytes)
-            .is_some_and(|it| it.is_match(haystack.bytes, start, anchor))
+    pub(crate) fn is_match(
+        &self,
+        input @ Input { haystack, start, anchor, .. }: Input<'_>,
+    ) -> bool {
+        match self.first_try(Input { goal: Goal::AnyMatch, ..input }, &mut []) {
+            ControlFlow::Break(found) => found.is_some(),
+            ControlFlow::Continue(searcher) => searcher.is_match(haystack.bytes, start, anchor),
+        }
     }
 
     /// The first position where any match ends.
@@ -82,31 +111,114 @@ impl LazySearcher {
         &self,
         Input { haystack, start, anchor, .. }: Input<'_>,
     ) -> Option<usize> {
-        self.for_haystack(haystack.bytes)?.earliest_end(haystack.bytes, start, anchor)
+        self.get().earliest_end(haystack.bytes, start, anchor)
     }
 
     #[inline]
-    pub(crate) fn find(&self, Input { haystack, start, anchor, .. }: Input<'_>) -> Option<Match> {
-        self.for_haystack(haystack.bytes)?.find(haystack.bytes, start, anchor)
+    pub(crate) fn find(
+        &self,
+        input @ Input { haystack, start, anchor, .. }: Input<'_>,
+    ) -> Option<Match> {
+        match self.first_try(input, &mut []) {
+            ControlFlow::Break(found) => found,
+            ControlFlow::Continue(searcher) => searcher.find(haystack.bytes, start, anchor),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn captures(
         &self,
-        Input { haystack, start, anchor, .. }: Input<'_>,
+        input @ Input { haystack, start, anchor, .. }: Input<'_>,
         slots: &mut [Slot],
     ) -> Option<Match> {
-        self.for_haystack(haystack.bytes)?.captures(haystack.bytes, start, anchor, slots)
+        match self.first_try(input, slots) {
+            ControlFlow::Break(found) => found,
+            ControlFlow::Continue(searcher) => {
+                searcher.captures(haystack.bytes, start, anchor, slots)
+            }
+        }
+    }
+
+    /// Whether an iteration is no more than one search after another, each from the last end. That is so
+    /// for a dormant pattern if it has no empty match, no `\G` and no `\K`.
+    pub(super) fn iterates_plainly(&self) -> bool {
+        let code = self.dormant.as_ref().and_then(|dormant| dormant.code(&self.tree));
+        code.is_some_and(|it| it.properties.min_len > 0 && !it.properties.has_origin_or_keep_out())
+    }
+
+    pub(crate) fn work(&self) -> Work {
+        let work = self.searcher.get().map_or(Work::default(), |searcher| searcher.work());
+        let while_dormant = self.dormant.as_ref().map_or(0, |it| it.matchers.total_tally());
+        Work { steps: work.steps + while_dormant, ..work }
     }
 
     #[inline(never)]
-    fn wake_for(&self, haystack: &[u8]) -> Option<&Searcher> {
-        let Dormant { options, factors, scans } = self.dormant.as_deref()?;
-        let (tally, mut scans) = (scans.tally(), haystack.len() / BYTES_PER_SCAN);
-        let is_cheap = tally.get() < options.tuning.scale().of(MAX_SCANS) as u64
-            && haystack.len() <= MAX_HAYSTACK;
-        let has_no_match = is_cheap && factors.rule_out(haystack, &mut scans);
-        tally.add(scans);
-        (!has_no_match).then(|| self.get())
+    fn search_or_wake(
+        &self,
+        bytes: &[u8],
+        start: usize,
+        (anchor, goal): (Anchor, Goal),
+        slots: &mut [Slot],
+    ) -> ControlFlow<Option<Match>, &Searcher> {
+        let dormant = self.dormant.as_ref().expect("it was not compiled at once");
+        dormant.search(&self.tree, Input { goal, ..Input::new(bytes, start, anchor) }, slots)?;
+        ControlFlow::Continue(self.get())
+    }
+}
+
+impl Dormant {
+    fn code(&self, tree: &Arc<Tree>) -> Option<&Code> {
+        let Options { longest, tuning, .. } = self.options;
+        let compile = || {
+            let options = self.options.for_nfa();
+            Code::new(tree, &PropertyTable::new(tree), options, tuning.isa(), MAX_INSTRUCTIONS)
+        };
+        (!longest && tuning.engine == Engine::Auto)
+            .then(|| self.code.get_or_init(compile).as_ref())?
+    }
+
+    /// It goes on if the pattern must wake.
+    fn search(
+        &self,
+        tree: &Arc<Tree>,
+        input: Input<'_>,
+        slots: &mut [Slot],
+    ) -> ControlFlow<Option<Match>> {
+        let (haystack, tally) = (input.haystack.bytes, self.matchers.tally());
+        let most = self.options.tuning.scale().of(MAX_STEPS) as u64;
+        let Some(allowance) =
+            most.checked_sub(tally.get()).filter(|_| haystack.len() <= MAX_HAYSTACK)
+        else {
+            return ControlFlow::Continue(());
+        };
+        if let Some(factors) = self.factors.as_ref().filter(|_| input.start == 0) {
+            let mut scans = 0;
+            let has_no_match = factors.rule_out(haystack, &mut scans);
+            tally.add(scans * STEPS_PER_SCAN + haystack.len() / BYTES_PER_STEP);
+            if has_no_match {
+                return ControlFlow::Break(None);
+            }
+        }
+        let Some(code) = self.code(tree).filter(|_| input.start <= haystack.len()) else {
+            return ControlFlow::Continue(());
+        };
+        let is_anchored = input.is_anchored() || code.properties.anchored_origin;
+        let last = if is_anchored { input.start } else { haystack.len() };
+        let ending = if input.anchor == Anchor::Both { Ending::AtEnd } else { Ending::Anywhere };
+        let task = Task { ending, ..Task::new(input.start..last + 1, input.start) };
+        let fuel =
+            Fuel { allowance: allowance as usize, per_byte: 0, paid_to: 0, max_frames: MAX_FRAMES };
+        let mut matcher = self.matchers.get(Box::default);
+        let (stop, _) = matcher.search(code, haystack, task, fuel);
+        tally.add(matcher.steps() + STEPS_PER_SCAN);
+        match stop {
+            Stop::Matched => {
+                let (start, end) = matcher.span(code, 0);
+                matcher.fill(code, 0, slots);
+                ControlFlow::Break(Some(Match { start, end, pattern: PatternId(0) }))
+            }
+            Stop::Exhausted => ControlFlow::Break(None),
+            Stop::GaveUp => ControlFlow::Continue(()),
+        }
     }
 }

@@ -65,8 +65,16 @@ impl Searcher {
                 format!("{what}; {rules} rules, {needles} needles; {without} rules without any in {groups} automata"),
             ));
         }
+        if let Some(size) = program.code().map(|code| code.instruction_count()) {
+            lines.push(("backtracking", format!("{size} instructions, used while that is faster")));
+        }
         if plan.has_batches {
-            lines.push(("dense matches", "many in one run of the DFA".into()));
+            let how = if program.bit_streams().is_some() {
+                "by bit streams"
+            } else {
+                "in one run of an engine"
+            };
+            lines.push(("dense matches", format!("many at a time, {how}")));
         }
         if let count @ 1.. = plan.reject.look_ahead_count() {
             lines.push(("look-aheads whose literals are sought first", count.to_string()));

@@ -29,6 +29,12 @@ pub(super) struct Admitted<'p, 'h> {
 }
 
 impl Searcher {
+    /// The quickest part of the first step, for callers to inline.
+    #[inline]
+    pub(super) fn is_too_short(&self, haystack: &[u8]) -> bool {
+        haystack.len() < self.program.properties.min_len as usize
+    }
+
     #[inline]
     pub(super) fn is_match(&self, bytes: &[u8], start: usize, anchor: Anchor) -> bool {
         if start == 0
@@ -147,13 +153,22 @@ impl Searcher {
     }
 }
 
-/// Step 3: the span of a match, by the plan's method.
-#[inline(always)]
-pub(super) fn find_span(
+/// Steps 1, 3 and 4 for one rule of a set, in a scratch area that the caller holds.
+pub(super) fn find_for_rule(
     program: &Program,
     scratch: &mut Scratch,
-    input: Input<'_>,
+    haystack: &[u8],
+    slots: &mut [Slot],
 ) -> Option<Match> {
+    let input = program.admit(Input::new(haystack, 0, Anchor::None))?;
+    scratch.engines.backtracking.wants_groups = true;
+    let found = decided(forward::find(program, scratch, input, Resume::At(0)))?;
+    Some(decided(groups::fill(program, scratch, input.haystack, input.anchor, found, slots)))
+}
+
+/// Step 3: the span of a match, by the plan's method.
+#[inline(always)]
+fn find_span(program: &Program, scratch: &mut Scratch, input: Input<'_>) -> Option<Match> {
     match (program.plan.method, input.anchor) {
         (_, Anchor::Both) => {
             return which::first_to_end(program, scratch, input.haystack, input.start);
@@ -178,20 +193,19 @@ fn find_by_pike_vm(program: &Program, scratch: &mut Scratch, input: Input<'_>) -
     }
 }
 
-/// Steps 3 and 4. The span may be `known` from the prefilter, or a guess at its start may give both at once.
-#[inline]
-pub(super) fn find_with_groups(
+/// Steps 3 and 4. The span may be `known` from the prefilter.
+#[inline(always)]
+fn find_with_groups(
     program: &Program,
     scratch: &mut Scratch,
-    mut input: Input<'_>,
+    input: Input<'_>,
     known: Option<Match>,
     slots: &mut [Slot],
 ) -> Option<Match> {
-    if known.is_none()
-        && let ControlFlow::Break(found) = groups::guess(program, scratch, &mut input, slots)
-    {
+    scratch.engines.backtracking.wants_groups = true;
+    if let Some(found) = groups::find_in_one_pass(program, scratch, input, slots) {
         return found;
     }
-    let found = known.or_else(|| find_span(program, scratch, input))?;
+    let found = if let Some(found) = known { found } else { find_span(program, scratch, input)? };
     Some(decided(groups::fill(program, scratch, input.haystack, input.anchor, found, slots)))
 }

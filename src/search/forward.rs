@@ -12,6 +12,7 @@ use super::program::Program;
 use super::scratch::{Engines, Scratch};
 use super::skip::{MAX_OVERRUN, MIN_OVERRUN, Skip};
 use super::start;
+use crate::engine::backtrack::{self, Task};
 use crate::engine::dfa::{DfaSearch, Ending, FastPath, Flags, Mode, Stop};
 use crate::engine::{Goal, Input, Match, NeedsInput, bitparallel};
 use crate::syntax::tree::PatternId;
@@ -73,7 +74,7 @@ pub(super) fn skip_and_run(
     }
 }
 
-/// Runs the DFA until the search is over, or is idle. That is mostly where the skipper is due, or later.
+/// Runs an engine until the search is over, or is idle. That is mostly where the skipper is due, or later.
 #[inline(always)]
 pub(super) fn run(
     program: &Program,
@@ -81,24 +82,62 @@ pub(super) fn run(
     input: Input<'_>,
     resume: Resume,
 ) -> Result<Run, NeedsInput> {
-    if let Resume::At(at) = resume {
-        let Engines { dfa, search, skipper, fallback_is_suspended, .. } = &mut scratch.engines;
-        let (haystack, watch) = (input.haystack, skipper.watch(input.haystack.len()));
-        let (nfa, from) = (&program.nfa, (mode(input), at));
-        // A search for the earliest end keeps track of less in its inner loop.
-        let outcome = match input.is_earliest() {
-            true => search.fast_path::<true>(dfa, nfa, haystack, from, watch),
-            false => search.fast_path::<false>(dfa, nfa, haystack, from, watch),
+    let Resume::At(mut at) = resume else { return run_slow_path(program, scratch, input) };
+    let Engines { dfa, backtracking, skipper, read_to, .. } = &mut scratch.engines;
+    if let Some(code) = backtracking.code_for(program, dfa, input) {
+        let bytes = input.haystack.bytes;
+        let last = if input.is_anchored() {
+            at
+        } else {
+            skipper.due.saturating_sub(1).min(bytes.len()).max(at)
         };
-        match outcome {
-            FastPath::Done(ending) => {
-                return Ok(Run::Answer(dfa_match(program, scratch, input, ending)));
+        let (stop, start) = backtracking.search(
+            code,
+            dfa,
+            bytes,
+            Task::new(at..last + 1, scratch.look_arounds.origin),
+        );
+        *read_to = backtracking.matcher.furthest();
+        match stop {
+            backtrack::Stop::Matched => {
+                let ((_, end), (_, pattern)) =
+                    (backtracking.matcher.span(code, 0), backtracking.matcher.matches());
+                return Ok(Run::Answer(Some(Match { start, end, pattern })));
             }
-            FastPath::Idle(idle) => return Ok(Run::Idle(idle)),
-            FastPath::Paused => *fallback_is_suspended = false,
+            backtrack::Stop::Exhausted if input.is_anchored() || start > bytes.len() => {
+                return Ok(Run::Answer(None));
+            }
+            backtrack::Stop::Exhausted => return Ok(Run::Idle(program.align(bytes, start))),
+            backtrack::Stop::GaveUp => at = program.align(bytes, start),
         }
     }
-    run_slow_path(program, scratch, input)
+    match input.is_earliest() {
+        true => run_dfa::<true>(program, scratch, &{ input }, at),
+        false => run_dfa::<false>(program, scratch, &{ input }, at),
+    }
+}
+
+/// A search for the earliest end keeps track of less in its inner loop, and so gets a copy of its own.
+#[inline(never)]
+fn run_dfa<const EARLIEST: bool>(
+    program: &Program,
+    scratch: &mut Scratch,
+    input: &Input<'_>,
+    at: usize,
+) -> Result<Run, NeedsInput> {
+    let input = if EARLIEST { *input } else { Input { goal: Goal::Leftmost, ..*input } };
+    let Engines { dfa, search, skipper, fallback_is_suspended, .. } = &mut scratch.engines;
+    let (haystack, watch) = (input.haystack, skipper.watch(input.haystack.len()));
+    match search.fast_path::<EARLIEST>(dfa, &program.nfa, haystack, (mode(input), at), watch) {
+        FastPath::Done(ending) => {
+            Ok(Run::Answer(dfa_match::<EARLIEST>(program, scratch, input, ending)))
+        }
+        FastPath::Idle(idle) => Ok(Run::Idle(idle)),
+        FastPath::Paused => {
+            *fallback_is_suspended = false;
+            run_slow_path(program, scratch, input)
+        }
+    }
 }
 
 #[inline]
@@ -113,14 +152,14 @@ fn mode(input: Input<'_>) -> Mode {
 
 /// The match of a DFA search that is over.
 #[inline(always)]
-fn dfa_match(
+fn dfa_match<const EARLIEST: bool>(
     program: &Program,
     scratch: &mut Scratch,
     input: Input<'_>,
     ending: Ending,
 ) -> Option<Match> {
     let ((end, info), mut start) = (ending.accept?, ending.restart);
-    if input.is_earliest() {
+    if EARLIEST {
         return Some(Match { start: end, end, pattern: PatternId(0) });
     }
     scratch.engines.read_to = ending.at;
@@ -169,7 +208,10 @@ fn run_slow_path(
             stop => {
                 search.finish(dfa, &mut cx, stop)?;
                 let ending = search.ending(dfa);
-                Some(Run::Answer(dfa_match(program, scratch, input, ending)))
+                Some(Run::Answer(match input.is_earliest() {
+                    true => dfa_match::<true>(program, scratch, input, ending),
+                    false => dfa_match::<false>(program, scratch, input, ending),
+                }))
             }
         };
         if let Some(run) = run {

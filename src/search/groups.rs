@@ -1,29 +1,16 @@
 //! Fills a caller's slots for a match.
 //!
-//! Groups are sought after the span, which reads the match twice. But often the first thread of a
-//! search is the one that matches, as in a lexer or a log parser. So a search first *guesses* that it is,
-//! and lets one anchored pass find the end and the groups together. A wrong guess wastes that pass.
+//! If the backtracking matcher has found the match, it has the groups already. Otherwise it reads the
+//! match again from its start. If it declines, the tagged DFA does that, and behind it the Pike VM.
 
-use std::ops::ControlFlow;
-
-use super::decided;
-use super::plan::Method;
 use super::program::Program;
 use super::scratch::{Engines, Scratch};
-use super::skip::Skip;
-use crate::budget::{Backoff, Budget};
+use crate::engine::backtrack::{Ending, Task};
 use crate::engine::dfa::groups_in_one_pass;
 use crate::engine::{
-    Anchor, Haystack, IfUndecided, Input, Match, MatchKind, NeedsInput, Path, PathEnd, Slot,
+    Anchor, Haystack, IfUndecided, Input, Match, MatchKind, NeedsInput, Path, Slot,
 };
-use crate::nfa::{LookAroundGroups, Nfa};
-
-/// A search makes so many guesses at most. Each may read the whole haystack.
-const MAX_GUESSES: usize = 3;
-/// A wrong guess costs about as much as a right one saves. When so many more have been wrong, the next
-/// so many searches make none.
-const MAX_WRONG_GUESSES: usize = 16;
-const GUESS_BACKOFF: usize = 1024;
+use crate::nfa::LookAroundGroups;
 
 /// Whether filling `slots` takes more than [the span](fill_from_span).
 #[inline]
@@ -44,8 +31,28 @@ pub(super) fn fill_from_span(program: &Program, found: Match, slots: &mut [Slot]
 
 /// Fills `slots` for a match that a search with this anchor has found. Returns the match as it is
 /// reported, which starts at its last `\K`.
-#[inline]
+#[inline(always)]
 pub(super) fn fill(
+    program: &Program,
+    scratch: &mut Scratch,
+    haystack: Haystack<'_>,
+    anchor: Anchor,
+    found: Match,
+    slots: &mut [Slot],
+) -> Result<Match, NeedsInput> {
+    if anchor != Anchor::Both
+        && scratch.engines.backtracking.fill_if_held(program, found, slots).is_some()
+    {
+        return Ok(Match {
+            start: slots.first().and_then(|slot| slot.get()).unwrap_or(found.start),
+            ..found
+        });
+    }
+    fill_anew(program, scratch, haystack, anchor, found, slots)
+}
+
+#[inline(never)]
+fn fill_anew(
     program: &Program,
     scratch: &mut Scratch,
     haystack: Haystack<'_>,
@@ -58,100 +65,68 @@ pub(super) fn fill(
     if !has_groups && !program.properties.has_keep_out || program.plan.fixed_groups.is_some() {
         return Ok(fill_from_span(program, found, slots));
     }
-    let path = Path {
-        start: found.start,
-        end: Some(found.end),
-        preferred: program.plan.kind == MatchKind::LeftmostFirst && anchor != Anchor::Both,
-        if_undecided: IfUndecided::Replay,
+    let preferred = program.plan.kind == MatchKind::LeftmostFirst && anchor != Anchor::Both;
+    let task = Task {
+        ending: if preferred { Ending::Anywhere } else { Ending::AtEnd },
+        ..Task::new(found.start..found.start + 1, scratch.look_arounds.origin)
     };
-    let end = follow(program, scratch, haystack, path, slots)?;
-    debug_assert_eq!(end, Some((found.end, found.pattern)));
+    let Engines { dfa, backtracking, .. } = &mut scratch.engines;
+    if !preferred && found.end < haystack.len()
+        || backtracking.match_again(program, dfa, haystack.bytes, (found, task), slots).is_none()
+    {
+        fill_by_automata(program, scratch, haystack, (found, preferred), slots)?;
+    }
     Ok(set_span(found, slots))
 }
 
-/// Breaks with the result of a search in a closed haystack, if a guess at its start finds that. Otherwise
-/// `input` is moved past the starts that have failed.
-#[inline]
-pub(super) fn guess(
-    program: &Program,
-    scratch: &mut Scratch,
-    input: &mut Input<'_>,
-    slots: &mut [Slot],
-) -> ControlFlow<Option<Match>> {
-    let (haystack, plan) = (input.haystack, &program.plan);
-    if plan.kind != MatchKind::LeftmostFirst || input.anchor == Anchor::Both {
-        return ControlFlow::Continue(());
-    }
-    for _ in 0..MAX_GUESSES {
-        let Engines { dfa, skipper, guess_backoff, .. } = &mut scratch.engines;
-        let mut start = input.start;
-        if !input.is_anchored() {
-            if plan.method != Method::Forward || guess_backoff.elapse(1) > 0 {
-                break;
-            }
-            input.start = match skipper.skip(program, dfa, *input, start) {
-                Skip::Answer(None) => return ControlFlow::Break(None),
-                Skip::Answer(Some(Match { start, .. })) | Skip::To(start) => start,
-            };
-            let Some(first) = dfa.first_thread(&program.nfa, haystack.bytes, input.start) else {
-                break;
-            };
-            start = first;
-        }
-        let path = Path { start, end: None, preferred: true, if_undecided: IfUndecided::Wait };
-        let end = decided(follow(program, scratch, haystack, path, slots));
-        let Engines { wrong_guesses, guess_backoff, .. } = &mut scratch.engines;
-        if end.is_some() || input.is_anchored() || start == haystack.len() {
-            wrong_guesses.refund(1);
-            return ControlFlow::Break(
-                end.map(|(end, pattern)| set_span(Match { start, end, pattern }, slots)),
-            );
-        }
-        wrong_guesses.spend(1);
-        if wrong_guesses.exceeds(plan.scale.of(MAX_WRONG_GUESSES)) {
-            (*wrong_guesses, *guess_backoff) =
-                (Budget::default(), Backoff::new(plan.scale.of(GUESS_BACKOFF)));
-        }
-        input.start = program.align(haystack.bytes, start + 1);
-    }
-    ControlFlow::Continue(())
-}
-
 #[inline(never)]
-fn follow(
+fn fill_by_automata(
     program: &Program,
     scratch: &mut Scratch,
     haystack: Haystack<'_>,
-    path: Path,
+    (found, preferred): (Match, bool),
     slots: &mut [Slot],
-) -> PathEnd {
-    let nfa = &program.nfa;
-    if nfa.look_around_groups == LookAroundGroups::None
-        && let Some(end) = groups_in_one_pass(&mut scratch.engines.dfa, nfa, haystack, path, slots)
+) -> Result<(), NeedsInput> {
+    let span = (found.start, Some(found.end));
+    if preferred
+        && groups_in_one_pass(&mut scratch.engines.dfa, &program.nfa, haystack, span, slots)
+            .is_some()
     {
-        return Ok(end);
+        return Ok(());
     }
-    follow_any(nfa, scratch, haystack, path, slots)
+    let (Engines { dfa, groups, .. }, mut cx) = scratch.split(&program.nfa, haystack);
+    let path =
+        Path { start: found.start, end: found.end, preferred, if_undecided: IfUndecided::Replay };
+    let end = match program.nfa.look_around_groups == LookAroundGroups::None || slots.len() <= 2 {
+        true => groups.find(dfa, &mut cx, path, slots)?,
+        false => groups.find_with_look_arounds(dfa, &mut cx, path, slots)?,
+    };
+    debug_assert_eq!(end, Some((found.end, found.pattern)));
+    Ok(())
 }
 
-#[inline(never)]
-fn follow_any(
-    nfa: &Nfa,
+/// The result of an anchored search, if the DFA can find the end and the groups in one pass, and it is not
+/// the turn of the backtracking matcher.
+#[inline(always)]
+pub(super) fn find_in_one_pass(
+    program: &Program,
     scratch: &mut Scratch,
-    haystack: Haystack<'_>,
-    path: Path,
+    input: Input<'_>,
     slots: &mut [Slot],
-) -> PathEnd {
-    let (Engines { dfa, groups, .. }, mut cx) = scratch.split(nfa, haystack);
-    match nfa.look_around_groups {
-        LookAroundGroups::None => groups.find(dfa, &mut cx, path, slots),
-        _ if slots.len() <= 2 => groups.find(dfa, &mut cx, path, slots),
-        _ => groups.find_with_look_arounds(dfa, &mut cx, path, slots),
+) -> Option<Option<Match>> {
+    let Engines { dfa, backtracking, .. } = &mut scratch.engines;
+    if input.anchor != Anchor::Start
+        || program.plan.kind != MatchKind::LeftmostFirst
+        || backtracking.code_for(program, dfa, input).is_some()
+    {
+        return None;
     }
+    let end = groups_in_one_pass(dfa, &program.nfa, input.haystack, (input.start, None), slots)?;
+    Some(end.map(|(end, pattern)| set_span(Match { start: input.start, end, pattern }, slots)))
 }
 
 /// Sets group 0, but for a start that a `\K` has set, and returns it.
-#[inline(always)]
+#[inline]
 fn set_span(mut found: Match, slots: &mut [Slot]) -> Match {
     if let [start, end, ..] = slots {
         found.start = start.get().unwrap_or(found.start);

@@ -10,6 +10,7 @@
 //! | `reject`, `split`, `fixed_groups` | Parts of a plan: quick refusals, splitting into rules, and groups that follow from a span |
 //! | `plan`, `program` | The choice of engines, and a compiled pattern with that choice |
 //! | `skip` | The controller that decides which prefilter is used, if any |
+//! | `backtracking` | When the backtracking matcher runs in place of the automata |
 //! | `scratch` | All that one search of one automaton may change |
 //! | `start` | Where a match starts, given its end |
 //! | `forward` | The loop that skips and runs the DFA |
@@ -25,6 +26,7 @@
 //!
 //! Each imports only from those above it.
 
+mod backtracking;
 mod backward;
 mod dormant;
 mod explain;
@@ -109,7 +111,7 @@ impl Searcher {
         self.rules.get_or_init(|| Box::new(RuleSet::new(&self.program)))
     }
 
-    pub(crate) fn work(&self) -> Work {
+    fn work(&self) -> Work {
         let work = self.program.accounts().sum();
         Work { steps: work.steps + self.pool.total_tally(), ..work }
     }

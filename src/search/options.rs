@@ -8,13 +8,16 @@ use crate::simd::Isa;
 /// The limits are those of `regex`, so that settings carry over.
 const SIZE_LIMIT: usize = 10 << 20;
 const DFA_SIZE_LIMIT: usize = 2 << 20;
+/// By default, a set with many rules gets so many bytes of cache for each, up to a limit.
+const CACHE_PER_RULE: usize = 32 << 10;
+const MAX_DEFAULT_CACHE: usize = 32 << 20;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Options {
     /// No match splits a character, as in a `str`.
     pub(crate) text: bool,
     pub(crate) size_limit: usize,
-    pub(crate) dfa_size_limit: usize,
+    pub(crate) dfa_size_limit: Option<usize>,
     pub(crate) line_terminator: u8,
     pub(crate) longest: bool,
     pub(crate) empty_matches: EmptyMatches,
@@ -26,6 +29,13 @@ pub(crate) struct Options {
 impl Options {
     pub(super) fn kind(&self) -> MatchKind {
         if self.longest { MatchKind::LeftmostLongest } else { MatchKind::LeftmostFirst }
+    }
+
+    /// In bytes, for a set of so many patterns.
+    pub(crate) fn cache_limit(&self, patterns: usize) -> usize {
+        let default =
+            patterns.saturating_mul(CACHE_PER_RULE).clamp(DFA_SIZE_LIMIT, MAX_DEFAULT_CACHE);
+        self.dfa_size_limit.unwrap_or(default)
     }
 
     pub(super) fn for_nfa(&self) -> NfaOptions {
@@ -45,7 +55,7 @@ impl Default for Options {
         Self {
             text: true,
             size_limit: SIZE_LIMIT,
-            dfa_size_limit: DFA_SIZE_LIMIT,
+            dfa_size_limit: None,
             line_terminator: b'\n',
             longest: false,
             empty_matches: EmptyMatches::Regex,
@@ -108,6 +118,8 @@ pub enum Engine {
     Dfa,
     /// Bit-parallel simulation wherever it applies.
     BitParallel,
+    /// The backtracking matcher, with far more fuel than usual.
+    Backtracker,
     /// An automaton for each rule, wherever there are several.
     Rules,
 }

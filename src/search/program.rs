@@ -9,7 +9,9 @@ use std::sync::{Arc, OnceLock};
 use super::options::Options;
 use super::plan::{Method, Plan};
 use super::work::Accounts;
+use crate::engine::backtrack::Code;
 use crate::engine::bitparallel::{self, BitParallel};
+use crate::engine::bitstreams::BitStreams;
 use crate::engine::dfa::PairTable;
 use crate::engine::{Anchor, Input, MatchKind};
 use crate::nfa::{Nfa, Properties, PropertyTable, TooBig, utf8};
@@ -18,6 +20,8 @@ use crate::syntax::tree::{Tree, Unit};
 
 /// Building the prefilter of a pattern with more NFA states than this takes longer than a short search.
 const MAX_STATES_FOR_EAGER_PREFILTER: usize = 256;
+/// The backtracking matcher tries one way after another, so it is no use for a larger pattern.
+const MAX_INSTRUCTIONS: usize = 2048;
 /// In `published`, these stand for no choice at all, and for the choice of the DFA alone.
 const UNPUBLISHED: u8 = u8::MAX;
 const DFA_ALONE: u8 = u8::MAX - 1;
@@ -36,6 +40,8 @@ pub(super) struct Program {
     /// The index of the prefilter that searches call before they borrow scratch memory.
     published: AtomicU8,
     snapshot: OnceLock<Option<Box<PairTable>>>,
+    code: OnceLock<Option<Box<Code>>>,
+    bit_streams: OnceLock<Option<Box<BitStreams>>>,
     accounts: OnceLock<Accounts>,
     bit_parallel: OnceLock<Option<Box<dyn BitParallel>>>,
 }
@@ -52,6 +58,8 @@ impl Program {
             prefilters: Default::default(),
             published: AtomicU8::new(UNPUBLISHED),
             snapshot: OnceLock::new(),
+            code: OnceLock::new(),
+            bit_streams: OnceLock::new(),
             accounts: OnceLock::new(),
             bit_parallel: OnceLock::new(),
             tree,
@@ -134,8 +142,33 @@ impl Program {
         (self.published.load(Relaxed) == DFA_ALONE).then(|| self.snapshot.get()?.as_deref())?
     }
 
+    #[inline]
+    pub(super) fn has_snapshot(&self) -> bool {
+        self.snapshot.get().is_some_and(Option::is_some)
+    }
+
     pub(super) fn set_snapshot(&self, take: impl FnOnce() -> Option<Box<PairTable>>) {
         self.snapshot.get_or_init(take);
+    }
+
+    /// The code of the backtracking matcher, if the plan uses that and it takes the patterns.
+    #[inline]
+    pub(super) fn code(&self) -> Option<&Code> {
+        let compile = || {
+            let (tree, options) = (&self.tree, self.options.for_nfa());
+            self.plan.backtracking?;
+            Code::new(tree, &PropertyTable::new(tree), options, self.plan.dfa.isa, MAX_INSTRUCTIONS)
+        };
+        self.code.get_or_init(|| compile().map(Box::new)).as_deref()
+    }
+
+    /// The bit streams that may fill batches, if they take the pattern.
+    pub(super) fn bit_streams(&self) -> Option<&BitStreams> {
+        let Plan { has_batches, kind, dfa, .. } = self.plan;
+        let may_serve = || has_batches && kind == MatchKind::LeftmostFirst && dfa.isa.lanes() > 0;
+        let compile =
+            || may_serve().then(|| BitStreams::new(&self.tree, self.nfa.line_terminator))?;
+        self.bit_streams.get_or_init(compile).as_deref()
     }
 
     pub(super) fn accounts(&self) -> &Accounts {

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::backtracking::Backtracking;
 use super::plan::{Method, Plan};
 use super::program::Program;
 use super::skip::Skipper;
-use crate::budget::{Backoff, Budget};
 use crate::engine::bitparallel::Checkpoints;
 use crate::engine::captures::{GroupEngine, GroupFinder};
 use crate::engine::dfa::{Batch, Determinizer, Dfa, DfaSearch};
@@ -27,10 +27,7 @@ pub(super) struct Engines {
     pub(super) checkpoints: Checkpoints,
     pub(super) pike_vm: PikeVm,
     pub(super) groups: GroupFinder,
-    /// How many more [guesses](super::groups) at the start of a match were wrong than right, and the
-    /// searches that make none because of that.
-    pub(super) wrong_guesses: Budget,
-    pub(super) guess_backoff: Backoff,
+    pub(super) backtracking: Backtracking,
     pub(super) batch: Option<Box<Batch>>,
     /// How far the last search for a match read.
     pub(super) read_to: usize,
@@ -78,8 +75,7 @@ impl Scratch {
                 checkpoints: Checkpoints::default(),
                 pike_vm: PikeVm::new(kind, plan.empty_matches()),
                 groups: GroupFinder::new(plan.group_engine),
-                wrong_guesses: Budget::default(),
-                guess_backoff: Backoff::default(),
+                backtracking: Backtracking::new(program),
                 batch: None,
                 read_to: 0,
                 fallback_is_suspended: false,
@@ -95,6 +91,7 @@ impl Scratch {
     pub(super) fn begin(&mut self, streaming: bool) {
         self.look_arounds.begin(streaming);
         self.engines.skipper.due = 0;
+        self.engines.backtracking.begin(streaming);
     }
 
     /// The engines, and the context in which they step the NFA.

@@ -52,8 +52,7 @@ impl Searcher {
         let (_, scratch) = workspace.for_rules(rules);
         scratch.begin();
         let (program, scratch) = scratch.open(rules, UnitId(pattern.0));
-        let input = program.admit(Input::new(haystack, 0, Anchor::None))?;
-        Some(Match { pattern, ..find::find_with_groups(program, scratch, input, None, slots)? })
+        Some(Match { pattern, ..find::find_for_rule(program, scratch, haystack, slots)? })
     }
 
     /// All the matches of each pattern of a set on its own.

@@ -10,15 +10,15 @@ use crate::engine::Account;
 ///
 /// ```
 /// let regex = lockstep::Regex::new(r"\d+ \w+")?;
-/// assert_eq!(regex.work().dfa_states, 0);
+/// assert_eq!(regex.work().steps, 0);
 /// assert!(regex.is_match("12 drummers"));
-/// assert!(regex.work().dfa_states > 0);
+/// assert!(regex.work().steps > 0);
 /// # Ok::<(), lockstep::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Work {
-    /// Bytes read by automata and by backward scans. Bytes that a prefilter skips do not count.
+    /// Bytes read by automata and by backward scans, and the steps of the backtracking matcher. Bytes that a prefilter skips do not count.
     pub steps: u64,
     /// States built by the lazy DFA.
     pub dfa_states: u64,

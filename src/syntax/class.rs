@@ -4,7 +4,7 @@
 //! `(?i)[\s\S]`, and sorts again after each item. Here only characters that have a case are
 //! folded, a bracket is sorted once, and the work is counted.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use regex_syntax::ast::{self, Ast, ClassSetBinaryOpKind, ClassSetItem};
 use regex_syntax::hir::translate::Translator;
@@ -55,6 +55,7 @@ pub(super) fn evaluate(
             ast::visit(ast, &mut sets).and_then(|()| sets.close(class.negated))
         }
         Ast::ClassUnicode(class) => sets.property(class),
+        Ast::ClassPerl(class) => sets.perl(class),
         _ => sets.look_up(ast),
     }
 }
@@ -91,6 +92,19 @@ pub(super) fn negated_if(is_negated: bool, class: ClassUnicode) -> ClassUnicode 
     let mut others = ClassUnicode::new([ClassUnicodeRange::new('\0', char::MAX)]);
     others.difference(&class);
     others
+}
+
+/// The class of some ranges that are mostly in order. `ClassUnicode::new` takes five times as long for those.
+fn union_of(mut ranges: Vec<ClassUnicodeRange>) -> ClassUnicode {
+    ranges.sort_by_key(ClassUnicodeRange::start);
+    ranges.dedup_by(|next, kept| {
+        let touches = u32::from(next.start()) <= u32::from(kept.end()) + 1;
+        if touches {
+            *kept = ClassUnicodeRange::new(kept.start(), kept.end().max(next.end()));
+        }
+        touches
+    });
+    ClassUnicode::new(ranges)
 }
 
 /// A character in all its cases.
@@ -140,6 +154,20 @@ impl Evaluator<'_> {
         Ok(class)
     }
 
+    fn perl(&mut self, class: &ast::ClassPerl) -> Result<ClassUnicode, SyntaxError> {
+        static CLASSES: [OnceLock<ClassUnicode>; 6] = [const { OnceLock::new() }; 6];
+        let index = 2 * class.kind.clone() as usize + usize::from(class.negated);
+        let known = CLASSES[index].get_or_init(|| {
+            members(
+                Translator::new()
+                    .translate("", &Ast::class_perl(class.clone()))
+                    .expect("it is known"),
+            )
+        });
+        self.budget.spend(known.ranges().len())?;
+        Ok(known.clone())
+    }
+
     fn property(&mut self, class: &ast::ClassUnicode) -> Result<ClassUnicode, SyntaxError> {
         let negated = class.is_negated();
         let positive = ast::ClassUnicode { negated: class.negated != negated, ..class.clone() };
@@ -177,7 +205,7 @@ impl Evaluator<'_> {
         }
         if !folded.is_empty() {
             folded.extend(class.iter());
-            class = ClassUnicode::new(folded);
+            class = union_of(folded);
         }
         Ok(negated_if(negated, class))
     }
@@ -208,7 +236,7 @@ impl ast::Visitor for &mut Evaluator<'_> {
             ClassSetItem::Ascii(class) => self.posix(class)?,
             ClassSetItem::Unicode(class) => self.property(class)?,
             // `\d`, `\s` and `\w` hold every case of their members.
-            ClassSetItem::Perl(class) => self.look_up(&Ast::class_perl(class.clone()))?,
+            ClassSetItem::Perl(class) => self.perl(class)?,
             ClassSetItem::Bracketed(class) => self.close(class.negated)?,
             _ => return Ok(()),
         };

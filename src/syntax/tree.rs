@@ -3,6 +3,8 @@
 //! Nodes live in one vector, children before parents, so a bottom-up analysis is a loop and
 //! dropping a tree never recurses. Equal classes are stored once and share one leaf.
 
+use std::collections::hash_map::Entry;
+use std::hash::{Hash, Hasher};
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -35,11 +37,20 @@ pub(crate) enum Unit {
 }
 
 /// A set of characters or of bytes. A class within ASCII always counts as characters.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Class {
     pub(crate) unit: Unit,
     /// Inclusive, sorted and disjoint.
     pub(crate) ranges: Box<[(u32, u32)]>,
+}
+
+impl Hash for Class {
+    /// One word for each range takes half as long as the derived hash.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.ranges
+            .iter()
+            .for_each(|&(first, last)| state.write_u64(u64::from(first) << 32 | u64::from(last)));
+    }
 }
 
 impl Class {
@@ -174,6 +185,12 @@ pub(crate) struct Tree {
 }
 
 impl Tree {
+    fn add_leaf(&mut self, class: Class) -> NodeId {
+        self.classes.push(class);
+        self.nodes.push(Node::Class(ClassId::new(self.classes.len() - 1)));
+        NodeId::new(self.nodes.len() - 1)
+    }
+
     /// A tree of just some of the patterns, in time that follows their size alone.
     pub(crate) fn subset(&self, patterns: impl Iterator<Item = PatternId>) -> Self {
         let mut builder = TreeBuilder::new();
@@ -252,21 +269,17 @@ impl TreeBuilder {
         if let [(first @ 0..0x80, last)] = *class.ranges
             && first == last
         {
-            let leaf = self.ascii[first as usize].unwrap_or_else(|| self.leaf(class));
+            let leaf = self.ascii[first as usize].unwrap_or_else(|| self.tree.add_leaf(class));
             self.ascii[first as usize] = Some(leaf);
             return leaf;
         }
-        if let Some(&leaf) = self.leaves.get(&class) {
-            return leaf;
+        match self.leaves.entry(class) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                let leaf = self.tree.add_leaf(new.key().clone());
+                *new.insert(leaf)
+            }
         }
-        let leaf = self.leaf(class.clone());
-        self.leaves.insert(class, leaf);
-        leaf
-    }
-
-    fn leaf(&mut self, class: Class) -> NodeId {
-        self.tree.classes.push(class);
-        self.node(Node::Class(ClassId::new(self.tree.classes.len() - 1)))
     }
 
     pub(crate) fn pattern(&mut self, pattern: Pattern) {

@@ -44,7 +44,7 @@ fn allocations<T>(mut work: impl FnMut() -> T) -> (usize, usize) {
 #[test]
 fn groups_allocate_at_most_once() {
     let few = Regex::new(r"(?<y>\d+)-(\d+)-(\d+)").unwrap();
-    let many = Regex::new(r"(\d)(\d)(\d)(\d)-").unwrap();
+    let many = Regex::new(r"(o)(n) (\d)(\d)(\d)(\d)-(\d)(\d)").unwrap();
     let (date, mut spans) = ("on 1968-06-01", many.capture_locations());
     assert_eq!(allocations(|| few.captures(date).unwrap().name("y")).0, 0);
     assert_eq!(allocations(|| many.captures(date).unwrap()).0, 1);

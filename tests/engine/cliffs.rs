@@ -2,7 +2,9 @@
 //! can fall far behind, and counts steps, states or bytes.
 
 use lockstep::Work;
-use lockstep::bytes::{Regex, RegexBuilder};
+use lockstep::bytes::RegexBuilder;
+
+use crate::support::matchers::awake;
 
 /// Random text over some letters, the same each time.
 fn random_text(letters: &str, len: usize) -> Vec<u8> {
@@ -12,7 +14,7 @@ fn random_text(letters: &str, len: usize) -> Vec<u8> {
 
 /// The number of matches, and the work of finding them.
 fn count(pattern: &str, haystack: &[u8]) -> (usize, Work) {
-    let regex = Regex::new(pattern).unwrap();
+    let regex = awake(pattern);
     (regex.find_iter(haystack).count(), regex.work())
 }
 
@@ -51,7 +53,7 @@ fn word_lists_need_next_to_no_automaton() {
 fn a_word_that_a_list_repeats_adds_no_states() {
     let states = |copies| {
         let list = vec!["tab|table|desk"; copies].join("|");
-        let explained = Regex::new(&format!(r"(?:{list})\s+\w")).unwrap().explain().to_string();
+        let explained = awake(&format!(r"(?:{list})\s+\w")).explain().to_string();
         explained.lines().find(|line| line.starts_with("NFA")).unwrap().to_owned()
     };
     assert_eq!(states(1000), states(1));
@@ -152,7 +154,7 @@ fn a_cluster_of_candidates_does_not_switch_the_prefilter_off_for_long() {
 
 #[test]
 fn rows_of_candidates_do_not_switch_the_prefilter_off_line_by_line() {
-    let regex = Regex::new(r"\b-").unwrap();
+    let regex = awake(r"\b-");
     let (row, plain) = ("-".repeat(76), "nothing but plain words on this line");
     for _ in 0..200 {
         assert!(regex.find(row.as_bytes()).is_none());
@@ -170,7 +172,7 @@ fn batches_stop_where_they_keep_reading_far_in_vain() {
 
 #[test]
 fn a_literal_gets_its_prefilter_back_when_asked_line_by_line() {
-    let regex = Regex::new("(?:ASIA|AKIA)[A-Z]{16}").unwrap();
+    let regex = awake("(?:ASIA|AKIA)[A-Z]{16}");
     let (near_misses, plain) = ("AKIA-".repeat(40), "nothing but plain words on this line");
     (0..2000).for_each(|_| assert!(!regex.is_match(near_misses.as_bytes())));
     (0..200_000).for_each(|_| assert!(!regex.is_match(plain.as_bytes())));
@@ -190,14 +192,14 @@ fn a_few_long_reads_past_a_match_stay_on_the_dfa() {
 
 #[test]
 fn is_match_stops_at_the_first_start_from_an_anchored_end() {
-    let regex = Regex::new(".+$").unwrap();
+    let regex = awake(".+$");
     assert!(regex.is_match(&[b'a'; 10_000]));
     assert!(regex.work().steps < 10, "{:?}", regex.work());
 }
 
 #[test]
 fn a_haystack_longer_than_any_match_is_not_read() {
-    let (regex, text) = (Regex::new("^.{1,200}$").unwrap(), [b'a'; 801]);
+    let (regex, text) = (awake("^.{1,200}$"), [b'a'; 801]);
     assert!(!regex.is_match(&text) && regex.captures(&text).is_none());
     assert_eq!((regex.find_iter(&text).count(), regex.work().steps), (0, 0));
     assert!(regex.is_match("😀".repeat(200).as_bytes()));
@@ -232,7 +234,7 @@ fn the_bit_parallel_nfa_stops_soon_after_a_lazy_match() {
 
 #[test]
 fn a_unicode_word_boundary_between_ascii_bytes_is_no_query() {
-    let regex = Regex::new(r"\b(?-u:\S+)\b").unwrap();
+    let regex = awake(r"\b(?-u:\S+)\b");
     assert_eq!(regex.find_iter(b"plain words, and (more)").count(), 4);
     let ascii = regex.work().queries;
     assert_eq!(regex.find_iter("слова, and (more)".as_bytes()).count(), 3);
@@ -242,7 +244,7 @@ fn a_unicode_word_boundary_between_ascii_bytes_is_no_query() {
 #[test]
 fn is_match_does_not_read_back_over_an_optional_start() {
     let text = "plain words ".repeat(5000) + "needle";
-    let regex = Regex::new("(?s).*needle").unwrap();
+    let regex = awake("(?s).*needle");
     assert!(regex.is_match(text.as_bytes()));
     assert!(regex.work().steps < 20, "{:?}", regex.work());
     assert_eq!(regex.find(text.as_bytes()).unwrap().range(), 0..text.len());
@@ -252,7 +254,7 @@ fn is_match_does_not_read_back_over_an_optional_start() {
 fn is_match_needs_no_automaton_for_optional_ends() {
     let text = "plain words ".repeat(300) + "Root: " + &"a".repeat(39);
     for pattern in ["Root.*", r".*(?i:ROOT): \w*", r"\s{0,9}(?::\d*)+"] {
-        let regex = Regex::new(pattern).unwrap();
+        let regex = awake(pattern);
         // The first search builds the prefilter.
         let steps = regex.is_match(text.as_bytes()).then(|| regex.work().steps);
         assert!(!regex.is_match(&text.as_bytes()[..3603]) && regex.is_match(text.as_bytes()));
@@ -260,7 +262,7 @@ fn is_match_needs_no_automaton_for_optional_ends() {
     }
     // Only a regex that has been used takes the shortcut.
     let never_matches = |pattern: &str, text: &str| {
-        let regex = Regex::new(pattern).unwrap();
+        let regex = awake(pattern);
         assert!((0..3).all(|_| !regex.is_match(text.as_bytes())), "{pattern}");
     };
     for pattern in ["a{40}b?", "R(?>o*)o.*", "Root.+?\n?z", r"Roo\b.*", "R[^o]", r"(?:Roo\d*){2}"] {
@@ -274,7 +276,7 @@ fn is_match_needs_no_automaton_for_optional_ends() {
 fn is_match_reads_no_optional_end_after_near_misses() {
     let text =
         "123-456x 12-4567 123 4567 ".repeat(500) + "555-1234" + &"plain words ".repeat(50_000);
-    let regex = Regex::new(r"[0-9]{3}-[0-9]{4}[a-z ]*").unwrap();
+    let regex = awake(r"[0-9]{3}-[0-9]{4}[a-z ]*");
     assert!((0..3).all(|_| regex.is_match(text.as_bytes())));
     assert!(regex.work().steps < 50_000, "{:?}", regex.work());
 }
@@ -303,7 +305,7 @@ fn starts_of_a_long_word_list_are_found_without_its_reverse() {
     let list: Vec<_> = (0..6000).map(|_| word()).collect();
     let text: String = (0..3000).map(|_| word() + &word() + " ").collect();
     let pattern = format!(r"(?:{})\s+\w+", list.join("|"));
-    let regex = Regex::new(&pattern).unwrap();
+    let regex = awake(&pattern);
     let spans: Vec<_> = regex.find_iter(text.as_bytes()).map(|it| it.range()).collect();
     let oracle = regex::Regex::new(&pattern).unwrap();
     assert_eq!(spans, oracle.find_iter(&text).map(|it| it.range()).collect::<Vec<_>>());
@@ -371,7 +373,7 @@ fn a_search_that_is_never_idle_gets_back_to_its_prefilter() {
     let (count, work) = count(r"(?s).{0,20}password=\w+\d", dense.as_bytes());
     assert!(count == 0 && work.steps < dense.len() as u64 / 4, "{work:?}");
     // The thread of the first needle is the one that matches, however long that takes.
-    let regex = Regex::new(r"(?s).{0,3}password=[^=]*=\d").unwrap();
+    let regex = awake(r"(?s).{0,3}password=[^=]*=\d");
     assert_eq!(regex.find(text.as_bytes()).unwrap().range(), 0..filler.len() + 21);
 }
 

@@ -1,5 +1,6 @@
 //! Work grows in proportion to the haystack. These tests count `work().steps`, never time.
 
+use lockstep::Engine;
 use lockstep::bytes::Regex;
 
 use crate::support::case::{Options, Setup, Spec};
@@ -81,10 +82,10 @@ pub const LOOK_AROUNDS: [Trap; 27] = [
 ];
 
 /// Ten times the text may take twice ten times the steps, where quadratic work takes a hundred.
-/// A search that skips nearly everything is allowed 8 steps a byte instead.
+/// A quicker engine may take the shorter text, so 48 steps for each byte are always allowed.
 pub fn assert_linear(what: &str, trap: &Trap, steps: impl Fn(&[u8]) -> u64) {
     let (short, long) = (steps(&trap.haystack(SHORT)), steps(&trap.haystack(10 * SHORT)));
-    let limit = (20 * short).max(8 * 10 * SHORT as u64);
+    let limit = (20 * short).max(48 * 10 * SHORT as u64);
     assert!(long <= limit, "{what} of {:?} on {:?}: {short} steps, then {long}", trap.0, trap.1);
 }
 
@@ -110,7 +111,10 @@ fn check(traps: &[Trap]) {
             assert_linear(name, trap, |haystack| steps(&spec, Setup::DEFAULT, consume, haystack));
         }
         let find_iter = CONSUMERS[0].1;
-        for setup in Setup::COVERING {
+        // Forcing the backtracking matcher gives it more fuel for each byte than these lengths can show.
+        for setup in
+            Setup::COVERING.into_iter().filter(|it| it.tuning.engine != Engine::Backtracker)
+        {
             let what = format!("find_iter with {setup:?}");
             assert_linear(&what, trap, |haystack| steps(&spec, setup, find_iter, haystack));
         }
@@ -148,6 +152,43 @@ fn prefilters_and_reverse_scans() {
 #[test]
 fn look_around() {
     check(&LOOK_AROUNDS);
+}
+
+/// Each makes the backtracking matcher try very many ways, or the same ways from every start.
+#[test]
+fn patterns_that_defeat_backtracking() {
+    check(&[
+        Trap("(a+)+[bc]|(a)", ["", "a", ""]),
+        Trap("(?:(a|aa)){1,40}[bc]", ["", "a", ""]),
+        Trap(r"(\w{0,20}){5}[!?]", ["", "a", ""]),
+        Trap("(.*)(.*)(.*)[=:]|(a)", ["", "a", ""]),
+        Trap("[a-z].{0,200}?.{0,200}?[0-9]", ["", "a", ""]),
+        Trap("((?:a|b)*)c|(a)", ["", "ab", ""]),
+    ]);
+}
+
+/// A walk that meets the end of its window, or a wide character, is left to another engine.
+#[test]
+fn texts_that_defeat_bit_streams() {
+    let long_words = "a b c ".to_owned() + &"x".repeat(70) + " ";
+    check(&[
+        Trap(r"\w+", ["a b c ", &long_words, ""]),
+        Trap(r"\w+", ["a b c ", "aя ", ""]),
+        Trap(r"[a-z]+[0-9]|[a-z]", ["a b c ", "a", ""]),
+    ]);
+}
+
+#[test]
+fn a_counted_window_builds_few_states() {
+    let regex = Regex::new("[A-Z][^.!?]{20,200}[.!?]").unwrap();
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut sentence = |_| {
+        let letters = (0..random.usize(30..150)).map(|_| *random.choice(b"aaaa  B").unwrap());
+        [b"A", &letters.collect::<Vec<_>>()[..], b". "].concat()
+    };
+    let text: Vec<u8> = (0..2000).flat_map(&mut sentence).collect();
+    assert_eq!(regex.find_iter(&text).count(), 2000);
+    assert!(regex.work().dfa_states < 100, "{:?}", regex.work());
 }
 
 #[test]

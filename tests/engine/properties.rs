@@ -113,6 +113,11 @@ fn runs() {
 }
 
 #[test]
+fn tokens() {
+    holds(&[Family::Tokens], 1000, |case| compare::engines(case, &Setup::FOR_BATCHES));
+}
+
+#[test]
 fn sets() {
     holds(&[Family::Set], 200, engines);
 }

@@ -91,7 +91,7 @@ fn candidates_and_overlaps_everywhere_take_linear_time() {
 #[test]
 fn rules_that_are_done_with_a_haystack_give_up_their_caches() {
     let (count, limit) = (300, 100_000);
-    let set = RegexSetBuilder::new(rules(count, &[])).dfa_size_limit(limit).build().unwrap();
+    let set = on_the_dfa(count, limit);
     let line = |index| format!("vendor{index}x and a name=abcdefgh12345678\n");
     let text: String = (0..count).map(line).collect();
     assert_eq!(set.matches(text.as_bytes()).iter().count(), count);
@@ -101,7 +101,7 @@ fn rules_that_are_done_with_a_haystack_give_up_their_caches() {
 #[test]
 fn all_rules_together_keep_to_the_cache_budget() {
     let (count, limit) = (300, 100_000);
-    let set = RegexSetBuilder::new(rules(count, &[])).dfa_size_limit(limit).build().unwrap();
+    let set = on_the_dfa(count, limit);
     for index in (0..count).chain(0..count) {
         let line = format!("some.prefix-of-some-length.vendor{index}x and a name=abcdefgh12345678");
         let (rule, groups) = set.captures_first(line.as_bytes()).unwrap();
@@ -178,4 +178,11 @@ fn real_rule_files_fit_the_default_limits_and_agree_with_a_loop() {
         }
         assert!(matches > 0, "{file}");
     }
+}
+
+/// With shorter counts, the rules run on the DFA. The backtracking matcher needs no cache.
+fn on_the_dfa(count: usize, cache_limit: usize) -> RegexSet {
+    let rules = rules(count, &[]).into_iter().map(|rule| rule.replace("{0,50}", "{0,15}"));
+    let rules = rules.map(|rule| rule.replace("{0,20}", "{0,15}").replace("{8,40}", "{8,}"));
+    RegexSetBuilder::new(rules).dfa_size_limit(cache_limit).build().unwrap()
 }

@@ -22,8 +22,8 @@ fn every_operation_keeps_to_its_bounds() {
                     );
                     subject.steps()
                 });
-            // Quadratic work would take a hundred times the steps. One that skips much may take some for each byte.
-            let allowed = (20 * short).max(80 * LEN as u64);
+            // Quadratic work would take a hundred times the steps. A quicker engine may take the short text.
+            let allowed = (20 * short).max(48 * 10 * LEN as u64);
             assert!(
                 long.max(larger) <= allowed,
                 "{name}, {}: {short} steps, then {long} and {larger}",

@@ -11,10 +11,11 @@ pub struct Subject {
 
 impl Subject {
     pub fn new(patterns: &[String]) -> Self {
-        Self {
-            regex: Regex::new(&patterns.join("|")).unwrap(),
-            set: RegexSet::new(patterns).unwrap(),
-        }
+        let (regex, set) =
+            (Regex::new(&patterns.join("|")).unwrap(), RegexSet::new(patterns).unwrap());
+        // This builds the automata, which a short text would otherwise do without.
+        let _ = (regex.explain(), set.explain());
+        Self { regex, set }
     }
 
     /// |Q|.

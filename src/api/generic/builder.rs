@@ -92,8 +92,9 @@ macro_rules! options {
     (@for $builder:ident $($(#[$doc:meta])* $name:ident $value:ident $kind:ty, $($part:ident $field:ident)+;)*) => {
         impl $builder {$(
             $(#[$doc])*
+            #[allow(clippy::useless_conversion, reason = "one option is kept as an `Option`")]
             pub fn $name(&mut self, $value: $kind) -> &mut Self {
-                $(self.config.$part.$field = $value;)+
+                $(self.config.$part.$field = $value.into();)+
                 self
             }
         )*}
@@ -139,7 +140,8 @@ options! {
     size_limit(bytes: usize) => flags.size_limit, options.size_limit;
 
     /// How many bytes the cache of automaton states may take, for each thread that is searching.
-    /// It changes speed and never answers.
+    /// It changes speed and never answers. The default is 2 MiB, or for a set 32 KiB for each pattern if
+    /// that is more, up to 32 MiB.
     dfa_size_limit(bytes: usize) => options.dfa_size_limit;
 
     /// How deep groups, repeats, classes, concatenations and alternations may nest; 250 by default.

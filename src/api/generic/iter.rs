@@ -21,11 +21,17 @@ impl<'r, 'h> Cursor<'r, 'h> {
     }
 
     #[inline]
+    pub(super) fn with_groups(compiled: &'r Compiled, haystack: &'h Text) -> Self {
+        let matches = Iter::new(&compiled.searcher, as_bytes(haystack)).wanting_groups();
+        Self { compiled, haystack, matches }
+    }
+
+    #[inline]
     fn next_match(&mut self) -> Option<(usize, Match<'h>)> {
         self.matches.next().map(|found| (found.pattern.index(), Match::found(self.haystack, found)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_captures(&mut self) -> Option<(usize, Captures<'h>)> {
         let found = self.matches.next()?;
         let mut captures = Captures::unset(self.haystack, self.compiled.groups(found.pattern));

@@ -102,7 +102,7 @@ assert_eq!(pairs, [[b"x", b"1"], [b"y", b"2"]]);
 "#)]
     #[inline]
     pub fn captures_iter<'r, 'h>(&'r self, haystack: &'h Text) -> CaptureMatches<'r, 'h> {
-        CaptureMatches(Cursor::new(&self.compiled, haystack))
+        CaptureMatches(Cursor::with_groups(&self.compiled, haystack))
     }
 
     /// The text before, between and after the matches, empty pieces included.
@@ -366,7 +366,7 @@ word.find(b"two words");
 println!("{} steps", word.work().steps);
 "#)]
     pub fn work(&self) -> Work {
-        self.compiled.searcher.get().work()
+        self.compiled.searcher.work()
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Buffer, Captures, Regex, Text, append, as_bytes};
+use crate::api::template::{Piece, Template};
 use crate::search::{self, Iter};
 
 impl Regex {
@@ -45,41 +46,70 @@ assert_eq!(*Regex::new(r"\d").unwrap().replacen(b"4716", 3, b"*"), *b"***6");
         limit: usize,
         mut rep: R,
     ) -> Cow<'h, Text> {
+        let matches = Iter::new(&self.compiled.searcher, as_bytes(haystack));
         if let Some(fixed) = rep.no_expansion() {
-            return self.rewrite(haystack, limit, |_, _, dst| append(dst, &fixed));
+            return rewrite(matches, haystack, limit, |_, _, dst| append(dst, &fixed));
+        } else if let Some(template) = rep.template() {
+            return self.expand_each(matches.wanting_groups(), haystack, limit, template);
         }
         let mut captures = None;
-        self.rewrite(haystack, limit, |matches, found, dst| {
+        rewrite(matches.wanting_groups(), haystack, limit, |matches, found, dst| {
             let captures = captures.get_or_insert_with(|| Captures::unset(haystack, self.groups()));
             matches.groups(found, captures.spans.slots_mut());
             rep.replace_append(captures, dst);
         })
     }
 
+    /// Replaces matches by a template, which is parsed when the first one is found.
     #[inline]
-    fn rewrite<'h>(
+    fn expand_each<'h>(
         &self,
+        matches: Iter<'_, 'h>,
         haystack: &'h Text,
         limit: usize,
-        mut substitute: impl FnMut(&mut Iter<'_, 'h>, search::Match, &mut Buffer),
+        template: &Text,
     ) -> Cow<'h, Text> {
-        let mut matches = Iter::new(&self.compiled.searcher, as_bytes(haystack));
-        let Some(mut found) = matches.next() else { return Cow::Borrowed(haystack) };
-        let mut dst = Buffer::with_capacity(haystack.len());
-        let mut copied = 0;
-        for count in 1.. {
-            append(&mut dst, &haystack[copied..found.start]);
-            substitute(&mut matches, found, &mut dst);
-            copied = found.end;
-            if count == limit {
-                break;
+        let mut parsed = None;
+        rewrite(matches, haystack, limit, |matches, found, dst| {
+            let Template { pieces, spans } =
+                parsed.get_or_insert_with(|| Template::new(as_bytes(template), self.groups()));
+            if spans.len() > 1 {
+                matches.groups(found, spans.slots_mut());
             }
-            let Some(next) = matches.next() else { break };
-            found = next;
-        }
-        append(&mut dst, &haystack[copied..]);
-        Cow::Owned(dst)
+            for piece in &*pieces {
+                match *piece {
+                    Piece::Text(ref span) => append(dst, &template[span.clone()]),
+                    Piece::Group(0) => append(dst, &haystack[found.start..found.end]),
+                    Piece::Group(group) => append(dst, &haystack[spans.get(group).unwrap_or(0..0)]),
+                }
+            }
+        })
     }
+}
+
+/// Copies the haystack, and calls `substitute` in place of each match.
+#[inline]
+fn rewrite<'h>(
+    mut matches: Iter<'_, 'h>,
+    haystack: &'h Text,
+    limit: usize,
+    mut substitute: impl FnMut(&mut Iter<'_, 'h>, search::Match, &mut Buffer),
+) -> Cow<'h, Text> {
+    let Some(mut found) = matches.next() else { return Cow::Borrowed(haystack) };
+    let mut dst = Buffer::with_capacity(haystack.len());
+    let mut copied = 0;
+    for count in 1.. {
+        append(&mut dst, &haystack[copied..found.start]);
+        substitute(&mut matches, found, &mut dst);
+        copied = found.end;
+        if count == limit {
+            break;
+        }
+        let Some(next) = matches.next() else { break };
+        found = next;
+    }
+    append(&mut dst, &haystack[copied..]);
+    Cow::Owned(dst)
 }
 
 /// What can stand in for a match: templates, closures, [`NoExpand`], or a type of your own.
@@ -98,6 +128,12 @@ pub trait Replacer {
 
     /// The replacement, if it is the same for every match. The search then resolves no groups.
     fn no_expansion(&mut self) -> Option<Cow<'_, Text>> {
+        None
+    }
+
+    /// The template that `replace_append` expands, if it does no more than that. Not a stable API.
+    #[doc(hidden)]
+    fn template(&self) -> Option<&Text> {
         None
     }
 
@@ -120,6 +156,11 @@ macro_rules! templates {
             fn no_expansion(&mut self) -> Option<Cow<'_, Text>> {
                 let template = &self[..];
                 (!as_bytes(template).contains(&b'$')).then_some(Cow::Borrowed(template))
+            }
+
+            #[inline]
+            fn template(&self) -> Option<&Text> {
+                Some(&self[..])
             }
         }
     )*};
@@ -150,6 +191,10 @@ impl<R: Replacer + ?Sized> Replacer for ReplacerRef<'_, R> {
 
     fn no_expansion(&mut self) -> Option<Cow<'_, Text>> {
         self.0.no_expansion()
+    }
+
+    fn template(&self) -> Option<&Text> {
+        self.0.template()
     }
 }
 

@@ -101,7 +101,7 @@ assert_eq!((kind, &groups["id"]), (1, &b"ops"[..]));
 "##)]
     #[inline]
     pub fn captures_iter<'r, 'h>(&'r self, haystack: &'h Text) -> SetCaptureMatches<'r, 'h> {
-        SetCaptureMatches(Cursor::new(&self.compiled, haystack))
+        SetCaptureMatches(Cursor::with_groups(&self.compiled, haystack))
     }
 
     /// The first pattern of the set that matches anywhere, with the groups of its leftmost match.
@@ -196,7 +196,7 @@ assert_eq!(tokens.find_anchored_at(b"12+3", 2).map(|(kind, token)| (kind, token.
 
     /// The work of all finished searches of this set and its clones.
     pub fn work(&self) -> Work {
-        self.compiled.searcher.get().work()
+        self.compiled.searcher.work()
     }
 }
 

@@ -100,9 +100,28 @@ impl Cursor<'_> {
 }
 
 impl Batch {
+    pub(crate) const MAX_SPAN: usize = u32::MAX as usize / 2;
+
     pub(crate) fn new(is_set: bool) -> Box<Self> {
         let [starts, ends, patterns] = [[0; CAPACITY]; 3];
         Box::new(Self { starts, ends, patterns, is_set, base: (0, 0), state: State::default() })
+    }
+
+    /// Starts a batch whose matches end at most [`MAX_SPAN`](Self::MAX_SPAN) bytes after `from`.
+    pub(crate) fn begin(&mut self, from: usize) {
+        self.base = (from as u32, from);
+    }
+
+    /// Whether a batch of so many matches can take those of another 64 bytes.
+    #[inline]
+    pub(in crate::engine) fn has_room(count: u8) -> bool {
+        usize::from(count) + MIN_ROOM < CAPACITY
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, index: u8, start: usize, end: usize) {
+        (self.starts[usize::from(index)], self.ends[usize::from(index)]) =
+            (start as u32, end as u32);
     }
 
     #[inline(always)]
@@ -138,7 +157,7 @@ impl Batch {
         let Some(state) = dfa.start(cx.nfa, cx.haystack, Mode::Batch, from, &mut self.state) else {
             return Batched { count: 0, next_start: from, read_in_vain: 0, is_stuck: true };
         };
-        self.base = (from as u32, from);
+        self.begin(from);
         let (mut cursor, mut at) =
             (Cursor { batch: self, count: 0, state, restart: from as u32 }, from);
         let outcome = loop {

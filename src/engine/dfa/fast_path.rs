@@ -5,13 +5,11 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::lazy::Dfa;
-use super::state::{Flags, MatchInfo, Mode};
+use super::state::{Flags, MatchInfo};
 use super::table::{DfaStateId, Tags, Tracker, Transition};
 use crate::engine::input::{End, Haystack};
 use crate::nfa::{Alphabet, Nfa};
 
-/// How far [`Dfa::first_thread`] looks, in symbols.
-const MAX_IDLE: usize = 16;
 pub(super) const NO_POSITION: usize = usize::MAX;
 
 /// Where a forward search looks for a chance to go back to its prefilter.
@@ -220,25 +218,4 @@ pub(super) fn backward(
     }
     dfa.note_cached(range.end - cursor.at);
     if transition.is_resolved() { Ok(cursor.ending(dfa, true)) } else { Err(cursor) }
-}
-
-impl Dfa {
-    /// Where a leftmost search from `at` first has a thread, if cached transitions show that soon.
-    #[inline]
-    pub(crate) fn first_thread(&self, nfa: &Nfa, haystack: &[u8], mut at: usize) -> Option<usize> {
-        let mut state = self.cached_start(nfa, Haystack::closed(haystack), Mode::Leftmost, at)?;
-        for _ in 0..MAX_IDLE {
-            let (symbol, width) = nfa.alphabet.after(haystack, at);
-            let transition = self.graph().table.transition(state, symbol);
-            if transition.is_dead() && !transition.next().flags().has(Flags::MATCH)
-                || transition == Transition::UNKNOWN
-            {
-                return None;
-            } else if !transition.is_resolved() || !transition.next().flags().has(Flags::IDLE) {
-                return Some(at);
-            }
-            (state, at) = (transition.next(), at + width);
-        }
-        None
-    }
 }

@@ -31,9 +31,8 @@ const LIST_STEP_COST: usize = 28;
 /// It costs as much as this many steps of the bit-parallel NFA, and some more for each state visited.
 const BUILD_COST_BIT_PARALLEL: usize = 16;
 const VISIT_COST_BIT_PARALLEL: usize = 2;
-/// A tagged transition costs so many steps more: its tags grow with its state, and the backtracker that would
-/// take over tries few of the threads.
-const TAGGING_COST: usize = 2;
+/// A tagged transition costs so many steps more, since its tags grow with its state.
+const TAGGING_COST: usize = 1;
 /// A state that loops on a symbol of so many bytes is tried on all the others, if they are so few.
 const MANY_BYTES: usize = 32;
 const MAX_TRIED_SYMBOLS: usize = 24;
@@ -95,6 +94,8 @@ pub(crate) struct Dfa {
     uncached_bytes: usize,
     /// What [`effort`](Self::effort) is more than `cached_bytes`.
     extra_effort: usize,
+    /// How often a cached transition has needed the answer of another engine.
+    pub(crate) queries_asked: usize,
     pub(crate) has_been_cleared: bool,
     /// Working memory: a state and its successor.
     state: State,
@@ -120,6 +121,7 @@ impl Dfa {
             cached_bytes_at_clearing: 0,
             uncached_bytes: 0,
             extra_effort: 0,
+            queries_asked: 0,
             has_been_cleared: false,
             state: State::default(),
             next: State::default(),
@@ -139,6 +141,12 @@ impl Dfa {
     #[inline]
     pub(super) fn graph(&self) -> &Graph {
         &self.cache.graph
+    }
+
+    /// Whether only the first thread has mattered for groups so far; see [`one_pass`](super::one_pass).
+    #[inline]
+    pub(crate) fn is_one_pass(&self) -> bool {
+        self.graph().tag_ops.is_one_pass()
     }
 
     /// All the bytes that it has read, or that another engine has read in its place. The count wraps.
@@ -268,6 +276,14 @@ impl Dfa {
         self.account().steps.add(bytes);
     }
 
+    /// Notes that a faster engine has passed some bytes in its place, in so many steps.
+    #[inline]
+    pub(crate) fn note_bypassed(&mut self, bytes: usize, steps: usize) {
+        self.uncached_bytes = self.uncached_bytes.wrapping_add(bytes);
+        self.extra_effort = self.extra_effort.wrapping_add(steps);
+        self.account().steps.add(steps);
+    }
+
     /// Notes that a search read some bytes with the cache.
     #[inline]
     pub(super) fn note_cached(&mut self, bytes: usize) {
@@ -318,6 +334,7 @@ impl Dfa {
                 .query()
                 .expect("it made a branch");
             self.account().queries.add(1);
+            self.queries_asked = self.queries_asked.wrapping_add(1);
             let holds = cx.answer(query, input.at, input.if_undecided)?;
             edge = self.graph().edge(Place::Branch(branch, holds));
         }

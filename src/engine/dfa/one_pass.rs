@@ -3,7 +3,7 @@
 //! That is so for every *one-pass* pattern, in which the next symbol always decides the way, and for many
 //! others on the texts that they meet. The inner loop then writes each position straight to the two slots
 //! that its transition names. They are overwritten by later saves, so the match must end where the search
-//! does. In any other case this declines, and [`tagged`](super::tagged) takes over.
+//! does. On short fields this beats the backtracking matcher. In any other case it declines, and [`tagged`](super::tagged) takes over.
 
 use std::mem::MaybeUninit;
 use std::ops::Range;
@@ -13,8 +13,8 @@ use super::lazy::Dfa;
 use super::state::{Flags, Mode};
 use super::table::{DfaStateId, Tags, Tracker};
 use crate::engine::input::Haystack;
-use crate::engine::slot::{Path, Slot};
-use crate::nfa::{Alphabet, Nfa};
+use crate::engine::slot::Slot;
+use crate::nfa::{Alphabet, LookAroundGroups, Nfa};
 use crate::syntax::tree::PatternId;
 
 struct Cursor<'a> {
@@ -54,21 +54,22 @@ impl Cursor<'_> {
     }
 }
 
-/// Where a path ends and its pattern, with its groups in `found`. `None` if it declines.
-#[inline]
+/// The end and the pattern of the preferred match from `start`, with its groups in `found`. `None` if it
+/// declines. Unless the end is known, the haystack must be closed.
+#[inline(never)]
 pub(crate) fn groups_in_one_pass(
     dfa: &mut Dfa,
     nfa: &Nfa,
     haystack @ Haystack { bytes, end: ending }: Haystack<'_>,
-    path: Path,
+    (start, known_end): (usize, Option<usize>),
     found: &mut [Slot],
 ) -> Option<Option<(usize, PatternId)>> {
-    dfa.graph().tag_ops.is_one_pass().then_some(())?;
-    let start = dfa.cached_start(nfa, haystack, Mode::of_path(path), path.start)?;
+    (dfa.is_one_pass() && nfa.look_around_groups == LookAroundGroups::None).then_some(())?;
+    let state = dfa.cached_start(nfa, haystack, Mode::Groups, start)?;
     let (slots, alphabet) = (&mut [MaybeUninit::uninit(); Tags::MAX_SLOTS], &nfa.alphabet);
     slots.get_mut(..found.len())?.fill(MaybeUninit::new(Slot::UNSET));
-    let (mut at, end) = (path.start, path.end.unwrap_or(bytes.len()));
-    let mut cursor = Cursor { slots, state: start, seen: DfaStateId::NONE };
+    let (mut at, end) = (start, known_end.unwrap_or(bytes.len()));
+    let mut cursor = Cursor { slots, state, seen: DfaStateId::NONE };
     let last = loop {
         let graph = dfa.graph();
         at = cursor.run(graph, alphabet, bytes, at..end);
@@ -86,8 +87,8 @@ pub(crate) fn groups_in_one_pass(
             at = dfa.skip(alphabet, cursor.state, bytes, at..end.max(at));
         }
     };
-    dfa.note_cached(at - path.start);
-    if !last.transition.next().flags().has(Flags::MATCH) || path.end.is_some_and(|end| end != at) {
+    dfa.note_cached(at - start);
+    if !last.transition.next().flags().has(Flags::MATCH) || known_end.is_some_and(|end| end != at) {
         return (!cursor.seen.flags().has(Flags::MATCH)).then_some(None);
     }
     for (found, slot) in found.iter_mut().zip(cursor.slots) {

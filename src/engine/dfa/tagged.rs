@@ -9,12 +9,11 @@
 //! The log is short. When it is full, or the cache is about to be cleared, it is folded into a row
 //! of slots for each live thread, at O(|Q|) for each entry.
 
-use std::hint::select_unpredictable;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::determinize::StepInput;
-use super::graph::{Edge, Graph};
+use super::graph::Graph;
 use super::lazy::{BuildError, Dfa};
 use super::state::{Flags, Mode, State};
 use super::table::{DfaStateId, Tags, Tracker};
@@ -22,7 +21,6 @@ use crate::engine::context::SearchContext;
 use crate::engine::input::NeedsInput;
 use crate::engine::slot::{MAX_SLOTS, Path, PathEnd, Slot};
 use crate::nfa::Alphabet;
-use crate::syntax::tree::PatternId;
 
 /// Entries of the log: a line of text with dozens of groups fits.
 const LOG_LEN: usize = 128;
@@ -38,40 +36,36 @@ const MAX_LEN: usize = u32::MAX as usize;
 struct LogEntry(u64);
 
 impl LogEntry {
-    /// Tags are never zero.
-    const NONE: Self = Self(0);
+    #[inline]
+    fn new(tags: Tags, at: usize) -> Self {
+        Self(u64::from(tags.0) | (at as u64) << 32)
+    }
 
-    #[inline(always)]
+    #[inline]
     fn tags(self) -> Tags {
         Tags(self.0 as u32)
     }
 
     /// `start` is that of the path, less than 4 GiB before.
-    #[inline(always)]
+    #[inline]
     fn at(self, start: usize) -> usize {
         start + ((self.0 >> 32) as u32).wrapping_sub(start as u32) as usize
     }
 }
 
-/// Unless it `ACCEPTS`, it does not look for matches.
-struct Cursor<'a, const ACCEPTS: bool = true> {
+struct Cursor<'a> {
     /// Clearing it would take a tenth of a short search.
     log: &'a mut [MaybeUninit<LogEntry>; LOG_LEN],
     logged: usize,
     state: DfaStateId,
-    /// The last transition to a matching state since the log was folded.
-    accept: LogEntry,
 }
 
-impl<const ACCEPTS: bool> Tracker for Cursor<'_, ACCEPTS> {
-    #[inline(always)]
+impl Tracker for Cursor<'_> {
+    #[inline]
     fn enter(&mut self, state: DfaStateId, tags: Tags, at: usize) {
-        let entry = LogEntry(u64::from(tags.0) | (at as u64) << 32);
-        self.log[self.logged % LOG_LEN].write(entry);
+        self.log[self.logged % LOG_LEN].write(LogEntry::new(tags, at));
         self.logged += usize::from(tags.changes_threads());
         self.state = state;
-        self.accept =
-            select_unpredictable(ACCEPTS && state.flags().has(Flags::MATCH), entry, self.accept);
     }
 }
 
@@ -93,7 +87,7 @@ pub(in crate::engine) struct TaggedSearch {
 impl TaggedSearch {
     /// Fills `slots`. It declines, with `None`, if the cache has backed off or the path or the rows
     /// would be too large.
-    #[inline(always)]
+    #[inline]
     pub(in crate::engine) fn find(
         &mut self,
         dfa: &mut Dfa,
@@ -105,27 +99,24 @@ impl TaggedSearch {
         let (alphabet, haystack, mode) = (&cx.nfa.alphabet, cx.haystack.bytes, Mode::of_path(path));
         let start = dfa.start(cx.nfa, cx.haystack, mode, path.start, state)?;
         let log = log.get_or_insert_with(|| Box::new([MaybeUninit::uninit(); LOG_LEN]));
-        let mut cursor = Cursor { log, logged: 0, state: start, accept: LogEntry::NONE };
+        let mut cursor = Cursor { log, logged: 0, state: start };
+        (path.end - path.start <= MAX_LEN).then_some(())?;
         rows.current.clear();
-        let end = path.end.unwrap_or(haystack.len());
-        let may_end_early = path.end.is_none() && !cx.nfa[dfa.sub_nfa()].properties.anchored_end;
-        let (mut at, mut counted, mut found) = (path.start, path.start, None);
-        loop {
-            let stop = end.min(at + LOG_LEN - 1 - cursor.logged);
-            at = cursor.run(dfa.graph(), alphabet, haystack, at..stop, may_end_early);
-            if at - path.start > MAX_LEN {
-                return None;
-            }
+        let (mut at, mut counted) = (path.start, path.start);
+        let last = loop {
+            let stop = path.end.min(at + LOG_LEN - 1 - cursor.logged);
+            at = cursor.run(dfa.graph(), alphabet, haystack, at..stop);
             let (symbol, width) = alphabet.after(haystack, at);
             let input = StepInput { symbol, at, if_undecided: path.if_undecided };
             let edge = dfa.resolve(cx, cursor.state, input);
             match edge {
+                Ok(edge) if at >= path.end || edge.transition.is_dead() => break edge,
                 Ok(edge) => {
-                    let Some(next) = cursor.take(dfa, alphabet, haystack, (edge, width), at..end)
-                    else {
-                        break;
-                    };
-                    at = next;
+                    cursor.enter(edge.transition.next(), edge.tags, at);
+                    at += width;
+                    if edge.transition.is_accelerated() {
+                        at = dfa.skip(alphabet, cursor.state, haystack, at..path.end.max(at));
+                    }
                     if cursor.logged + MIN_FREE < LOG_LEN {
                         continue;
                     }
@@ -134,111 +125,52 @@ impl TaggedSearch {
                 Err(BuildError::CacheFull) => {}
             }
 
-            found = cursor.trace_accept(dfa.graph(), path.start, &rows.current, slots).or(found);
             dfa.cache.key(cursor.state).decode(state);
             let log = Log { graph: dfa.graph(), entries: cursor.entries(), start: path.start };
             rows.fold(log, state.threads.len(), slots.len())?;
-            (cursor.logged, cursor.accept) = (0, LogEntry::NONE);
+            cursor.logged = 0;
             if edge.is_err() {
                 dfa.note_cached(at - std::mem::replace(&mut counted, at));
                 dfa.clear_cache(mode);
                 cursor.state = dfa.try_cache(mode, state)?;
             }
-        }
+        };
         dfa.note_cached(at - counted);
-        let found = cursor.trace_accept(dfa.graph(), path.start, &rows.current, slots).or(found);
-        Some(Ok(found.filter(|&(at, _)| path.end.is_none_or(|end| end == at))))
+        if at != path.end || !last.transition.next().flags().has(Flags::MATCH) {
+            return Some(Ok(None));
+        }
+        slots.fill(Slot::UNSET);
+        let (pattern, (thread, saves)) = dfa.graph().tag_ops.of_accept(last.tags);
+        saves.iter().for_each(|slot| save_if_unset(slot.index(), at, slots));
+        let log = Log { graph: dfa.graph(), entries: cursor.entries(), start: path.start };
+        log.trace(thread, &rows.current, slots);
+        Some(Ok(Some((at, pattern))))
     }
 }
 
 impl Cursor<'_> {
-    #[inline(always)]
+    #[inline]
     fn entries(&self) -> &[LogEntry] {
         let written = &self.log[..self.logged];
         // SAFETY: `logged` grows only in `enter`, by one, after the entry there was written.
         unsafe { std::slice::from_raw_parts(written.as_ptr().cast(), written.len()) }
     }
 
-    /// Runs the inner loop. The end of a path is never inside it, unless the path `may_end_early`.
-    #[inline(always)]
+    /// Runs the inner loop. Inlined, it would have too few registers.
+    #[inline(never)]
     fn run(
         &mut self,
         graph: &Graph,
         alphabet: &Alphabet,
         haystack: &[u8],
         range: Range<usize>,
-        may_end_early: bool,
     ) -> usize {
-        match may_end_early {
-            true => self.run_as::<true>(graph, alphabet, haystack, range),
-            false => self.run_as::<false>(graph, alphabet, haystack, range),
-        }
-    }
-
-    /// Inlined, it would have too few registers.
-    #[inline(never)]
-    fn run_as<const ACCEPTS: bool>(
-        &mut self,
-        graph: &Graph,
-        alphabet: &Alphabet,
-        haystack: &[u8],
-        range: Range<usize>,
-    ) -> usize {
-        let Self { logged, state, accept, .. } = *self;
-        let mut own = Cursor::<ACCEPTS> { log: self.log, logged, state, accept };
+        let mut own = Cursor { log: self.log, ..*self };
         let from = (own.state, range.start);
         let end =
             graph.table.run::<true>(alphabet, haystack, from, range.end, Flags::NONE, &mut own);
-        (self.logged, self.state, self.accept) = (own.logged, own.state, own.accept);
+        (self.logged, self.state) = (own.logged, own.state);
         end.at
-    }
-
-    /// Takes an edge on a symbol of some width at the start of `range`, and tells where to go on, unless
-    /// the search is over.
-    #[inline(always)]
-    fn take(
-        &mut self,
-        dfa: &mut Dfa,
-        alphabet: &Alphabet,
-        haystack: &[u8],
-        (edge, width): (Edge, usize),
-        Range { start: at, end }: Range<usize>,
-    ) -> Option<usize> {
-        self.enter(edge.transition.next(), edge.tags, at);
-        if at >= end || edge.transition.is_dead() {
-            return None;
-        } else if !edge.transition.is_accelerated() {
-            return Some(at + width);
-        }
-        // The symbols skipped may accept with other tags, so the last is read.
-        let exit = dfa.skip(alphabet, self.state, haystack, at + width..end);
-        let accepts = self.state.flags().has(Flags::MATCH);
-        Some((at + width).max(exit - if accepts { alphabet.before(haystack, exit).1 } else { 0 }))
-    }
-
-    /// Fills `slots` from the last thread that accepted, if one has since the log was folded.
-    #[inline(always)]
-    fn trace_accept(
-        &self,
-        graph: &Graph,
-        start: usize,
-        rows: &[Slot],
-        slots: &mut [Slot],
-    ) -> Option<(usize, PatternId)> {
-        if self.accept == LogEntry::NONE {
-            return None;
-        }
-        let (mut entries, end) = (self.entries(), self.accept.at(start));
-        while let [earlier @ .., last] = entries
-            && last.at(start) >= end
-        {
-            entries = earlier;
-        }
-        slots.fill(Slot::UNSET);
-        let (pattern, (thread, saves)) = graph.tag_ops.of_accept(self.accept.tags());
-        saves.iter().for_each(|slot| save_if_unset(slot.index(), end, slots));
-        Log { graph, entries, start }.trace(thread, rows, slots);
-        Some((end, pattern))
     }
 }
 
@@ -252,7 +184,7 @@ struct Log<'a> {
 
 impl Log<'_> {
     /// Fills the unset `slots` from the past of a thread: the log, latest first, and then its row.
-    #[inline(always)]
+    #[inline]
     fn trace(self, mut thread: usize, rows: &[Slot], slots: &mut [Slot]) {
         for entry in self.entries.iter().rev() {
             let save = |slot| save_if_unset(slot, entry.at(self.start), slots);
@@ -282,7 +214,7 @@ impl Rows {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn save_if_unset(slot: usize, at: usize, slots: &mut [Slot]) {
     if let Some(slot) = slots.get_mut(slot) {
         *slot = slot.or(Slot::new(at));

@@ -1,6 +1,6 @@
 //! Finds the groups of a match whose start is known. Each thread carries a row of slots, so a
 //! symbol costs O(|Q|) times the number of groups. This is the last resort, for when the tagged
-//! DFA and backtracking decline.
+//! DFA declines.
 
 use std::ops::Range;
 
@@ -134,22 +134,17 @@ impl GroupVm {
     ) -> PathEnd {
         let Self { threads, next_threads, steps } = self;
         threads.start(cx.nfa[sub_nfa].start);
-        let (mut at, mut found) = (path.start, None);
+        let mut at = path.start;
         while !threads.states.is_empty() {
             let width = threads.step(cx, sub_nfa, at, path.preferred, path.if_undecided)?;
-            if path.end.is_none_or(|end| end == at)
-                && let Some(pattern) = threads.accepted(cx, at, best)?
-            {
-                found = Some((at, pattern));
-            }
-            if path.end == Some(at) {
-                break;
+            if at == path.end {
+                return Ok(threads.accepted(cx, at, best)?.map(|pattern| (at, pattern)));
             }
             threads.moved(cx, at, next_threads)?;
             std::mem::swap(threads, next_threads);
             at += width;
             *steps += width;
         }
-        Ok(found)
+        Ok(None)
     }
 }

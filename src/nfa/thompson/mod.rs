@@ -25,7 +25,7 @@ use super::{
 };
 use crate::hash::HashMap;
 use crate::syntax::tree::{
-    Case, Class, ClassId, GroupId, Loops, Node, NodeId, PatternId, Tree, Unit,
+    Case, Class, ClassId, GroupId, Loops, Node, NodeId, Pattern, PatternId, Tree, Unit,
 };
 
 /// Whatever the size limit says, so that indices keep their spare bits.
@@ -40,8 +40,7 @@ const MIN_ALPHABET_WORK: usize = 1 << 16;
 const MAX_STATES_PER_NODE: usize = 5;
 
 impl Nfa {
-    /// Whether it is easy to see that [`new`](Self::new) will succeed, for a pattern that cannot match the
-    /// empty string.
+    /// Whether it is easy to see that [`new`](Self::new) will succeed.
     pub(crate) fn plainly_fits(tree: &Tree, options: NfaOptions) -> bool {
         let mut copies = vec![1_usize; tree.nodes.len()];
         let mut nodes = 0_usize;
@@ -56,11 +55,21 @@ impl Nfa {
         }
         let ranges: usize = tree.classes.iter().map(|class| class.ranges.len()).sum();
         let is_wide = |class: &Class| class.unit == Unit::Byte && !class.is_ascii();
-        let bytes =
-            nodes.saturating_add(1).saturating_mul(MAX_STATES_PER_NODE * size_of::<State>());
+        // A look-around may keep a table with the slots of its groups for each state.
+        let has_table = tree.nodes.iter().any(|node| matches!(node, Node::LookAround { .. }));
+        let groups = tree.patterns.iter().map(|pattern| pattern.groups.len()).max();
+        let per_state = size_of::<State>() * groups.filter(|_| has_table).map_or(1, |it| 4 * it);
+        let bytes = nodes.saturating_add(1).saturating_mul(MAX_STATES_PER_NODE * per_state);
         // Where the symbols are bytes, a class of characters can take hundreds of states.
+        let may_match_inside_char = || {
+            let is_empty = |pattern: &Pattern| can_be_empty(tree)[pattern.root.index()];
+            tree.nodes.iter().any(Node::is_conditional) && tree.patterns.iter().any(is_empty)
+        };
         let may_encode = !options.text
-            && (!options.line_terminator.is_ascii() || tree.classes.iter().any(is_wide));
+            && tree.classes.iter().any(|class| class.unit == Unit::Char && !class.is_ascii())
+            && (!options.line_terminator.is_ascii()
+                || tree.classes.iter().any(is_wide)
+                || may_match_inside_char());
         // Perl's loops, atomic groups and back-references make further copies.
         let may_copy =
             tree.patterns.iter().any(|pattern| pattern.loops == Loops::Perl) && makes_copies(tree);
@@ -145,19 +154,26 @@ impl Nfa {
 
 /// Whether the tree has an atomic group, a back-reference, or a loop whose body can be empty.
 fn makes_copies(tree: &Tree) -> bool {
-    let mut can_be_empty: Vec<bool> = Vec::with_capacity(tree.nodes.len());
+    let can_be_empty = can_be_empty(tree);
+    tree.nodes.iter().any(|node| match node {
+        Node::Repeat { sub, max: None, .. } => can_be_empty[sub.index()],
+        _ => matches!(node, Node::Atomic { .. } | Node::BackRef { .. }),
+    })
+}
+
+/// For each node, whether it may match the empty string.
+fn can_be_empty(tree: &Tree) -> Vec<bool> {
+    let mut each: Vec<bool> = Vec::with_capacity(tree.nodes.len());
     for node in &tree.nodes {
-        let of = |sub: &NodeId| can_be_empty[sub.index()];
-        can_be_empty.push(match node {
-            Node::Atomic { .. } | Node::BackRef { .. } => return true,
-            Node::Repeat { sub, max: None, .. } if of(sub) => return true,
+        let of = |sub: &NodeId| each[sub.index()];
+        each.push(match node {
             Node::Class(_) => false,
             Node::Repeat { min: 0, .. } | Node::LookAround { .. } => true,
             Node::Alternate(subs) => subs.iter().any(of),
             other => other.children().iter().all(of),
         });
     }
-    false
+    each
 }
 
 /// Characters, unless the pattern needs bytes or cannot tell the difference.

@@ -35,21 +35,21 @@ impl Scan for InSetScan<'_> {
 
 /// A [`ByteSet`] in vector registers. As a kernel, it tests the byte at offset 0.
 #[derive(Clone, Copy)]
-pub(super) struct VectorSet<V> {
+pub(crate) struct VectorSet<V> {
     ascii: V,
     non_ascii: V,
 }
 
 impl<V: Vector> VectorSet<V> {
     #[inline(always)]
-    pub(super) fn new(cpu: V::Cpu, set: &ByteSet) -> Self {
+    pub(crate) fn new(cpu: V::Cpu, set: &ByteSet) -> Self {
         let [ascii, non_ascii] = set.tables();
         Self { ascii: V::table(cpu, ascii), non_ascii: V::table(cpu, non_ascii) }
     }
 
     /// A lane that is not zero for each byte that is a member.
     #[inline(always)]
-    pub(super) fn contains(self, cpu: V::Cpu, bytes: V) -> V {
+    pub(crate) fn contains(self, cpu: V::Cpu, bytes: V) -> V {
         // Each lookup gives zero for the bytes that belong to the other table.
         let ascii = self.ascii.lookup_ascii(bytes);
         let non_ascii = self.non_ascii.lookup_ascii(bytes.xor(V::splat(cpu, 0x80)));

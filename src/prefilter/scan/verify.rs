@@ -65,7 +65,7 @@ impl Candidate {
 
 /// Up to eight bytes from `at` on, padded with zeros.
 #[inline(always)]
-pub(in crate::prefilter) fn word_at(haystack: &[u8], at: usize) -> u64 {
+pub(crate) fn word_at(haystack: &[u8], at: usize) -> u64 {
     match (haystack[at..].first_chunk(), haystack.last_chunk()) {
         (Some(&bytes), _) => u64::from_le_bytes(bytes),
         (None, Some(&bytes)) => u64::from_le_bytes(bytes) >> 8 >> (8 * (at + 7 - haystack.len())),

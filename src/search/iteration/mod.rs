@@ -100,10 +100,9 @@ impl Iteration {
         if self.batching.has_unread() {
             return self.batching.pop(scratch);
         }
-        let skipper = &scratch.engines.skipper;
-        if !skipper.is_skipping()
-            && self.at < skipper.due
+        if !scratch.engines.skipper.is_skipping()
             && self.phase == Phase::BetweenSearches
+            && !self.is_retry_at(self.at)
             && self.batching.is_due()
         {
             self.at = self.batching.fill(program, scratch, haystack, self.at);
@@ -111,7 +110,7 @@ impl Iteration {
                 return self.batching.pop(scratch);
             }
         }
-        scratch.look_arounds.origin = self.origin;
+        (scratch.look_arounds.origin, self.batching.has_groups) = (self.origin, false);
         let found = loop {
             let found = match self.phase {
                 Phase::BetweenSearches | Phase::Searching => {
@@ -160,6 +159,9 @@ impl Iteration {
         found: Match,
         slots: &mut [Slot],
     ) -> Result<(), NeedsInput> {
+        if self.batching.fill_groups(program, scratch, slots).is_some() {
+            return Ok(());
+        }
         let found = Match { start: found.start - self.kept_out, ..found };
         groups::fill(program, scratch, haystack, self.group_anchor(), found, slots).map(drop)
     }

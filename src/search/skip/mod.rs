@@ -111,6 +111,16 @@ impl Skipper {
         self.controller.choice.is_some()
     }
 
+    /// Whether the search goes on from `at` without a prefilter, at least until it is [`due`](Self::due).
+    pub(super) fn is_off_at(&mut self, program: &Program, dfa: &Dfa, at: usize) -> bool {
+        if at >= self.due
+            && let Err(dfa_bytes) = self.controller.prefilter(program, dfa, usize::MAX)
+        {
+            self.due = at.saturating_add(dfa_bytes);
+        }
+        !self.is_skipping()
+    }
+
     /// Where a run of the DFA in a haystack of `len` bytes should watch for an idle state.
     #[inline]
     pub(super) fn watch(&self, len: usize) -> Option<Watch> {
@@ -132,7 +142,9 @@ impl Skipper {
             match self.controller.prefilter(program, dfa, input.haystack.len() - at) {
                 Ok(prefilter) => return self.scan(program, dfa, input, at, prefilter),
                 Err(dfa_bytes) => {
-                    self.controller.charge(START_COST, 0);
+                    // Once it is published, such a search would not come here.
+                    let has_snapshot = input.goal == Goal::AnyMatch && program.has_snapshot();
+                    self.controller.charge(if has_snapshot { 0 } else { START_COST }, 0);
                     self.due = at.saturating_add(dfa_bytes);
                 }
             }

@@ -62,8 +62,8 @@ impl Setup {
     const STARVED: usize = 1500;
     /// A threshold of a thousand then becomes one, so that a few bytes or calls pass it.
     pub const SCALE_DOWN: u8 = 10;
-    const ENGINES: [Engine; 4] =
-        [Engine::Auto, Engine::Simulator, Engine::Dfa, Engine::BitParallel];
+    const ENGINES: [Engine; 5] =
+        [Engine::Auto, Engine::Simulator, Engine::Dfa, Engine::BitParallel, Engine::Backtracker];
 
     pub const DEFAULT: Setup = Setup::new(Engine::Auto, true, true, false, None);
 
@@ -74,8 +74,17 @@ impl Setup {
         Setup::new(Engine::Rules, true, false, true, Some(4 * Setup::STARVED)),
     ];
 
+    /// Batches are filled only while no prefilter runs.
+    pub const FOR_BATCHES: [Setup; 3] = [
+        Setup::DEFAULT,
+        Setup::new(Engine::Auto, false, true, false, None),
+        Setup::new(Engine::Auto, false, true, true, None),
+    ];
+
     /// Each engine, and each value of each switch beside the engines that it affects.
-    pub const COVERING: [Setup; 10] = [
+    pub const COVERING: [Setup; 12] = [
+        Setup::new(Engine::Backtracker, true, true, false, None),
+        Setup::new(Engine::Backtracker, false, false, false, None),
         Setup::RULES,
         Setup::new(Engine::Simulator, false, false, false, None),
         Setup::new(Engine::Dfa, false, false, false, None),
@@ -105,7 +114,7 @@ impl Setup {
     pub fn numbered(number: u8) -> Setup {
         let bit = |index: u8| number >> index & 1 == 1;
         let caches = [None, None, None, Some(0), Some(400), Some(1500), Some(4000), Some(20_000)];
-        let engine = Setup::ENGINES[usize::from(number & 3)];
+        let engine = Setup::ENGINES[usize::from(number) % Setup::ENGINES.len()];
         Setup::new(engine, !bit(2), !bit(3), bit(4), caches[usize::from(number >> 5)])
     }
 }

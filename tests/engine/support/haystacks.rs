@@ -56,6 +56,22 @@ pub fn for_spec(dice: &mut Dice, spec: &Spec, alphabet: &[char]) -> Vec<Vec<u8>>
     haystacks
 }
 
+/// Some hundred bytes of near-matches, often all ASCII.
+pub fn dense(dice: &mut Dice, spec: &Spec, alphabet: &[char]) -> Vec<u8> {
+    let trees: Vec<Hir> = program::parse(spec).into_iter().flatten().map(|tree| tree.0).collect();
+    let source = Source { trees: &trees, alphabet, invalid: !spec.options.text };
+    let (is_ascii, mut noise, mut text) = (dice.one_in(2), dice.fork(), Vec::new());
+    let dice = &mut Dice(&mut noise);
+    while text.len() < 400 {
+        text.extend(source.near_match(dice).into_iter().chain(source.symbol(dice)));
+    }
+    text.retain(|byte| !is_ascii || byte.is_ascii());
+    match spec.options.text {
+        true => text.utf8_chunks().flat_map(|chunk| chunk.valid().bytes()).collect(),
+        false => text,
+    }
+}
+
 struct Source<'a> {
     trees: &'a [Hir],
     alphabet: &'a [char],

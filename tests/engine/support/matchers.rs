@@ -235,3 +235,10 @@ pub fn fancy_regex(spec: &Spec) -> Option<Matcher> {
         _ => None,
     }))
 }
+
+/// A regex whose automata are built, as they are once it has done some work.
+pub fn awake(pattern: &str) -> lockstep::bytes::Regex {
+    let regex = lockstep::bytes::Regex::new(pattern).unwrap();
+    let _ = regex.explain();
+    regex
+}

@@ -21,6 +21,8 @@ pub enum Family {
     InnerLiteral,
     /// Counted runs of a class, and states that loop on themselves.
     Runs,
+    /// Rows of class runs with choices and assertions, on text that is dense with matches: bit streams.
+    Tokens,
     /// A few unrelated patterns.
     Set,
     /// A set or an alternation that is large enough to be split into its rules.
@@ -31,7 +33,7 @@ pub enum Family {
 
 impl Family {
     /// All but the last two, which have properties of their own.
-    pub const ALL: [Family; 9] = [
+    pub const ALL: [Family; 10] = [
         Family::General,
         Family::EmptyLoops,
         Family::Assertions,
@@ -40,6 +42,7 @@ impl Family {
         Family::ManyLiterals,
         Family::InnerLiteral,
         Family::Runs,
+        Family::Tokens,
         Family::Set,
     ];
 }
@@ -141,7 +144,10 @@ pub fn case(dice: &mut Dice, family: Family) -> Case {
     let mut writer = Writer { dice, family, alphabet: &alphabet, arounds, bytes };
     let patterns = writer.patterns(options.set);
     let spec = Spec { patterns, options };
-    let haystacks = haystacks::for_spec(dice, &spec, &alphabet);
+    let mut haystacks = haystacks::for_spec(dice, &spec, &alphabet);
+    if family == Family::Tokens {
+        haystacks.push(haystacks::dense(dice, &spec, &alphabet));
+    }
     Case { spec, haystacks, salt }
 }
 
@@ -207,6 +213,7 @@ impl Writer<'_, '_> {
                 self.framed(&word)
             }
             Family::InnerLiteral => self.inner_literal(),
+            Family::Tokens => self.several(1, 2, "|", |writer| writer.token(2)),
             Family::Runs => {
                 let runs = self.several(1, 3, "", Self::run);
                 self.framed(&runs)
@@ -338,6 +345,25 @@ impl Writer<'_, '_> {
         let literal = self.several(1, words, "|", |writer| writer.word(1, 5));
         let end = self.dice.pick(&["", "", "", "", "$", "(?m:$)", r"\b"]);
         format!("{before}(?:{literal}){after}{end}")
+    }
+
+    /// It cannot match the empty string, and loops only over single classes.
+    fn token(&mut self, depth: usize) -> String {
+        let part = |writer: &mut Self| match writer.dice.below(10) {
+            0 => writer.dice.pick(&ASSERTIONS).to_owned(),
+            1 => {
+                let class = writer.class();
+                writer.around(&class)
+            }
+            2 if depth > 0 => {
+                format!("({}){}", writer.token(depth - 1), writer.dice.pick(&["", "?", "??"]))
+            }
+            3 if depth > 0 => format!("(?:{}|{})", writer.token(0), writer.token(0)),
+            4 => writer.word(1, 2),
+            _ => writer.class() + writer.dice.pick(&["+", "*", "?", "", "{2}", "{1,3}", "{2,}"]),
+        };
+        let (before, after) = (self.several(0, 1, "", part), self.several(0, 2, "", part));
+        format!("{before}{}{}{after}", self.class(), self.dice.pick(&["+", "+", ""]))
     }
 
     fn run(&mut self) -> String {

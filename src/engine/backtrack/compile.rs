@@ -1,0 +1,483 @@
+//! From a tree to instructions. Jobs wait on a stack, so no depth of nesting can overflow the real one.
+//! Each method pushes the jobs for its parts, the last part first.
+
+use std::sync::Arc;
+
+use super::assemble::{Assembler, Label, exactly};
+use super::class::{Members, WideMembers};
+use super::code::Code;
+use super::first::{self, Empty, First};
+use super::instruction::{Address, LazyRun, Op, RareOp, Register, Run, UNBOUNDED, WayBack};
+use super::starts::Starts;
+use crate::nfa::{NfaOptions, PropertyTable};
+use crate::prefilter::{ByteBits, ByteSet};
+use crate::simd::Isa;
+use crate::syntax::tree::{ClassId, Loops, Node, NodeId, PatternId, Side, Tree, Unit};
+
+/// With so many branches, a table finds the first viable one faster than their splits do.
+const MIN_DISPATCHED_BRANCHES: usize = 6;
+/// An instruction stands for up to eight nodes, and each takes a job or two.
+const JOBS_PER_INSTRUCTION: usize = 16;
+const CASE_BIT: u32 = 0x20;
+
+/// Where a node stands.
+#[derive(Clone, Copy)]
+struct Place {
+    /// What comes after it.
+    follow: First,
+    /// Whether every match goes through it exactly once.
+    is_certain: bool,
+    /// Whether it is read from right to left, in a look-behind.
+    is_backward: bool,
+    loops: Loops,
+}
+
+#[derive(Clone, Copy)]
+struct Repeat {
+    sub: NodeId,
+    min: u32,
+    max: Option<u32>,
+    greedy: bool,
+}
+
+enum Job {
+    Node(NodeId, Place),
+    Repeat(Repeat, Place),
+    /// Up to so many further copies of a repeat, each of which may leave to a label.
+    Optional(Repeat, u32, Label, Place),
+    Emit(Op),
+    Bind(Label),
+    SaveForGood(Register),
+}
+
+struct Compiler<'t> {
+    tree: &'t Tree,
+    properties: &'t PropertyTable,
+    firsts: Vec<First>,
+    jobs: Vec<Job>,
+    out: Assembler,
+    register_count: usize,
+}
+
+impl Code {
+    /// `None` if it would take more than `max_instructions`, or if a pattern has a loop that means something
+    /// else to a backtracking matcher than to `regex`.
+    pub(crate) fn new(
+        tree: &Arc<Tree>,
+        properties: &PropertyTable,
+        NfaOptions { text, line_terminator, .. }: NfaOptions,
+        isa: Isa,
+        max_instructions: usize,
+    ) -> Option<Self> {
+        let slot_count = 2 * tree.patterns.iter().map(|pattern| pattern.groups.len()).max()?;
+        let mut compiler = Compiler {
+            tree,
+            properties,
+            firsts: first::of_each_node(tree, line_terminator),
+            jobs: Vec::with_capacity(16),
+            out: Assembler::default(),
+            register_count: slot_count,
+        };
+        let start = compiler.patterns();
+        let mut jobs_left = max_instructions.saturating_mul(JOBS_PER_INSTRUCTION);
+        while let Some(job) = compiler.jobs.pop() {
+            compiler.run(job)?;
+            jobs_left =
+                jobs_left.checked_sub(1).filter(|_| compiler.out.len() <= max_instructions)?;
+        }
+        let (instructions, tables) = compiler.out.finish();
+        let code = Self {
+            starts: Starts::new(
+                &instructions,
+                (start.empty == Empty::Never).then_some(start.bytes),
+            ),
+            may_leave_unset: tree.patterns.len() > 1
+                || instructions.iter().any(|it| matches!(it.op, Op::Save(_))),
+            instructions,
+            tables,
+            slot_count,
+            register_count: compiler.register_count,
+            tree: Arc::clone(tree),
+            wide: tree.classes.iter().map(|_| WideMembers::default()).collect(),
+            line_terminator,
+            is_text: text,
+            isa,
+            properties: properties.of_any(tree.patterns.iter().map(|pattern| pattern.root)),
+        };
+        assert!(code.is_sound());
+        Some(code)
+    }
+}
+
+impl Compiler<'_> {
+    fn run(&mut self, job: Job) -> Option<()> {
+        match job {
+            Job::Node(node, place) => self.node(node, place)?,
+            Job::Repeat(repeat, place) => self.repeat(repeat, place)?,
+            Job::Optional(repeat, count, exit, place) => self.optional(repeat, count, exit, place),
+            Job::Emit(op) => self.out.emit(op),
+            Job::Bind(label) => self.out.bind(label),
+            Job::SaveForGood(register) => self.out.save_for_good(register),
+        }
+        Some(())
+    }
+
+    /// Queues some jobs, given in the order in which they are to run.
+    fn queue<const N: usize>(&mut self, jobs: [Job; N]) {
+        self.jobs.extend(jobs.into_iter().rev());
+    }
+
+    /// What a node and all after it can begin with.
+    fn first(&self, node: NodeId, place: Place) -> First {
+        if place.is_backward {
+            First::UNKNOWN
+        } else {
+            self.firsts[node.index()].then(place.follow)
+        }
+    }
+
+    fn members(&self, class: ClassId) -> Members {
+        Members::new(class, &self.tree[class])
+    }
+
+    fn as_class(&self, node: NodeId) -> Option<ClassId> {
+        if let Node::Class(class) = self.tree[node] { Some(class) } else { None }
+    }
+
+    /// The choice among all the patterns. It returns what that can begin with.
+    fn patterns(&mut self) -> First {
+        let (patterns, follow) = (&self.tree.patterns, First::SUCCEED);
+        let is_certain = patterns.len() == 1;
+        let branches = patterns.iter().enumerate().map(|(index, pattern)| {
+            let place = Place { follow, is_certain, is_backward: false, loops: pattern.loops };
+            (pattern.root, place, Op::Accept(PatternId::new(index)))
+        });
+        self.choice(&branches.collect::<Vec<_>>())
+    }
+
+    /// Branches in order of priority, each with the instruction that ends it.
+    fn choice(&mut self, branches: &[(NodeId, Place, Op)]) -> First {
+        let (mut rest, mut entries) = (None::<(Label, First)>, Vec::new());
+        for &(node, place, last) in branches.iter().rev() {
+            let own = self.first(node, place);
+            if rest.is_some() || !matches!(last, Op::Jump(_)) {
+                self.jobs.push(Job::Emit(last));
+            }
+            self.jobs.push(Job::Node(node, place));
+            if let Some((later, first)) = rest {
+                let body = self.out.label();
+                let choice = split((body, own), (later, first));
+                self.queue([Job::Emit(choice), Job::Bind(body)]);
+            }
+            let entry = self.out.label();
+            if branches.len() > 1 {
+                self.jobs.push(Job::Bind(entry));
+                entries.push((entry, own.viable()));
+            }
+            rest = Some((entry, rest.map_or(own, |(_, first)| own.or(first))));
+        }
+        if branches.len() >= MIN_DISPATCHED_BRANCHES {
+            entries.reverse();
+            self.jobs.push(Job::Emit(self.out.dispatch(entries)));
+        }
+        rest.map_or(First::FAIL, |(_, first)| first)
+    }
+
+    fn alternation(&mut self, subs: &[NodeId], place: Place) {
+        let (end, place) = (self.out.label(), Place { is_certain: false, ..place });
+        self.jobs.push(Job::Bind(end));
+        self.choice(&subs.iter().map(|&sub| (sub, place, Op::Jump(end))).collect::<Vec<_>>());
+    }
+
+    fn node(&mut self, node: NodeId, mut place: Place) -> Option<()> {
+        let tree = self.tree;
+        match tree[node] {
+            Node::Empty => {}
+            Node::Class(class) if place.is_backward => {
+                self.out.emit(Op::Rare(RareOp::OneBack(self.members(class))));
+            }
+            Node::Class(class) => self.class(class),
+            Node::Assert(look) => self.out.emit(Op::Look(look)),
+            Node::Concat(ref subs) if place.is_backward => {
+                self.jobs.extend(subs.iter().map(|&sub| Job::Node(sub, place)));
+            }
+            Node::Concat(ref subs) => {
+                for &sub in subs.iter().rev() {
+                    self.jobs.push(Job::Node(sub, place));
+                    place.follow = self.first(sub, place);
+                }
+            }
+            Node::Alternate(ref subs) => self.alternation(subs, place),
+            Node::Repeat { sub, min, max, greedy } => {
+                self.repeat(Repeat { sub, min, max, greedy }, place)?;
+            }
+            Node::Group { sub, group } => {
+                let [open, close] = [0, 1].map(|end| save(Register(2 * group.0 + end), place));
+                self.queue([open, Job::Node(sub, place), close]);
+            }
+            Node::LookAround { sub, side, negated } => self.look_around(sub, side, negated, place),
+            Node::Atomic { sub } => self.atomic(sub, place),
+            Node::KeepOut => self.jobs.push(save(Register::KEEP_OUT, place)),
+            Node::Origin { negated } => self.out.emit(Op::Rare(RareOp::Origin { negated })),
+            Node::BackRef { .. } => return None,
+        }
+        Some(())
+    }
+
+    fn class(&mut self, id: ClassId) {
+        let class = &self.tree[id];
+        match *class.ranges {
+            [(only, last)] if only == last => match char::from_u32(only) {
+                Some(c) if class.unit == Unit::Char => {
+                    c.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| self.out.byte(byte, 0xFF));
+                }
+                _ => self.out.byte(only as u8, 0xFF),
+            },
+            [(upper, a), (lower @ 0..0x80, b)] if (a, b) == (upper, lower) && a ^ b == CASE_BIT => {
+                self.out.byte(upper as u8, !CASE_BIT as u8);
+            }
+            _ => self.out.one(self.members(id)),
+        }
+    }
+
+    fn atomic(&mut self, sub: NodeId, place: Place) {
+        if let Node::Repeat { sub, min, max, greedy: true } = self.tree[sub]
+            && let Some(class) = self.as_class(sub).filter(|_| !place.is_backward)
+        {
+            return self.out.emit(self.greedy_run(class, min, max, First::SUCCEED));
+        }
+        let body = Job::Node(sub, place.ending_with(First::SUCCEED));
+        self.queue([Job::Emit(Op::Open(None)), body, Job::Emit(Op::Commit { rewinds: false })]);
+    }
+
+    fn look_around(&mut self, sub: NodeId, side: Side, negated: bool, place: Place) {
+        if let Some(members) = self.as_class(sub).map(|class| self.members(class)) {
+            return self.out.emit(match side {
+                Side::Ahead => Op::Peek { members, negated },
+                Side::Behind => Op::PeekBack { members, negated },
+            });
+        }
+        let properties = self.properties[sub];
+        let fixed_len = properties.max_len.filter(|&len| len == properties.min_len);
+        let is_certain = place.is_certain && !negated;
+        let inner = Place { follow: First::SUCCEED, is_certain, is_backward: false, ..place };
+        if let Some(len) = fixed_len.filter(|_| !negated && self.is_straight(sub, true)) {
+            let (body, back) = (Job::Node(sub, inner), Job::Emit(Op::Back(len)));
+            return self.queue(if side == Side::Ahead { [body, back] } else { [back, body] });
+        }
+        let after = negated.then(|| self.out.label());
+        self.jobs.extend(after.map(Job::Bind));
+        let close =
+            if negated { Op::Rare(RareOp::Abandon(None)) } else { Op::Commit { rewinds: true } };
+        self.jobs.push(Job::Emit(close));
+        match (side, fixed_len) {
+            (Side::Ahead, _) => self.jobs.push(Job::Node(sub, inner)),
+            (Side::Behind, Some(len)) => {
+                self.queue([Job::Emit(Op::Back(len)), Job::Node(sub, inner)])
+            }
+            // Only groups and atomic groups can tell in which direction a body is read.
+            (Side::Behind, None) if properties.group.is_none() && !properties.has_atomic => {
+                let backward = Place { follow: First::UNKNOWN, is_backward: true, ..inner };
+                self.jobs.push(Job::Node(sub, backward));
+            }
+            (Side::Behind, None) => {
+                let (min, max) = (properties.min_len as usize, count(properties.max_len));
+                let next = self.out.label();
+                self.queue([
+                    Job::Emit(Op::Rare(RareOp::BackBetween { min, max, next })),
+                    Job::Bind(next),
+                    Job::Node(sub, inner.ending_with(First::ASSERTION)),
+                    Job::Emit(Op::Rare(RareOp::AtBarrier)),
+                ]);
+            }
+        }
+        self.out.emit(Op::Open(after));
+    }
+
+    /// Whether a node is plainly a row of classes, so that it leaves no other way to try.
+    fn is_straight(&self, node: NodeId, may_nest: bool) -> bool {
+        match self.tree[node] {
+            Node::Class(_) => true,
+            Node::Repeat { sub, min, max, .. } => max == Some(min) && self.as_class(sub).is_some(),
+            Node::Concat(ref subs) => subs.iter().all(|&sub| self.is_straight(sub, may_nest)),
+            Node::Group { sub, .. } => may_nest && self.is_straight(sub, false),
+            _ => false,
+        }
+    }
+
+    fn repeat(&mut self, repeat: Repeat, place: Place) -> Option<()> {
+        let Repeat { sub, min, max, greedy } = repeat;
+        if let Some(class) = self.as_class(sub).filter(|_| !place.is_backward) {
+            self.class_repeat(class, repeat, place.follow);
+            return Some(());
+        }
+        let follow = self.first(sub, place).or(place.follow);
+        let inner = Place { follow, is_certain: false, ..place };
+        let run_branch =
+            self.run_branch(sub).filter(|_| greedy && max.is_none() && !place.is_backward);
+        if min > 1 || min == 1 && (max.is_some() || run_branch.is_some()) {
+            let rest = Repeat { min: min - 1, max: max.map(|max| max - 1), ..repeat };
+            self.queue([Job::Node(sub, inner), Job::Repeat(rest, place)]);
+            return Some(());
+        }
+        let exit = self.out.label();
+        self.jobs.push(Job::Bind(exit));
+        match (max, run_branch) {
+            (Some(max), _) => self.optional(repeat, max, exit, place),
+            (None, Some((class, others))) => {
+                self.loop_of_runs(class, &others, exit, (place, inner))
+            }
+            (None, None) => self.general_loop(repeat, exit, (place, inner))?,
+        }
+        Some(())
+    }
+
+    /// The choice between another pass of a repeat and what follows it.
+    fn pass_or_exit(&self, repeat: Repeat, body: Label, exit: Label, place: Place) -> Job {
+        let pass = (body, self.first(repeat.sub, place));
+        let exit = (exit, place.follow);
+        let (first, second) = if repeat.greedy { (pass, exit) } else { (exit, pass) };
+        Job::Emit(split(first, second))
+    }
+
+    fn optional(&mut self, repeat: Repeat, count: u32, exit: Label, place: Place) {
+        let Some(later) = count.checked_sub(1) else { return };
+        let again = self.first(repeat.sub, place).or(place.follow);
+        let follow = if later > 0 { again } else { place.follow };
+        let body = self.out.label();
+        self.queue([
+            self.pass_or_exit(repeat, body, exit, place),
+            Job::Bind(body),
+            Job::Node(repeat.sub, Place { follow, is_certain: false, ..place }),
+            Job::Optional(repeat, later, exit, place),
+        ]);
+    }
+
+    /// A repeat with a minimum of 0 or 1 and no maximum.
+    fn general_loop(
+        &mut self,
+        repeat: Repeat,
+        exit: Label,
+        (place, inner): (Place, Place),
+    ) -> Option<()> {
+        let (body, pass) = (self.out.label(), Job::Node(repeat.sub, inner));
+        self.jobs.push(self.pass_or_exit(repeat, body, exit, place));
+        if self.properties[repeat.sub].min_len > 0 {
+            self.jobs.push(pass);
+        } else if place.loops == Loops::Perl {
+            let mark = Register::new(self.register_count);
+            self.register_count += 1;
+            let check = Op::Rare(RareOp::ExitIfEmpty { mark, exit });
+            self.queue([Job::Emit(Op::Save(mark)), pass, Job::Emit(check)]);
+        } else {
+            return None;
+        }
+        self.jobs.push(Job::Bind(body));
+        if repeat.min == 0 {
+            self.jobs.push(self.pass_or_exit(repeat, body, exit, place));
+        }
+        Some(())
+    }
+
+    /// If the node is an alternation with a class for a branch, and no other branch can begin like that
+    /// one: the class, and the other branches.
+    fn run_branch(&self, node: NodeId) -> Option<(ClassId, Vec<NodeId>)> {
+        let Node::Alternate(subs) = &self.tree[node] else { return None };
+        let (own, class) = subs.iter().find_map(|&sub| Some((sub, self.as_class(sub)?)))?;
+        let others: Vec<_> = subs.iter().copied().filter(|&sub| sub != own).collect();
+        let is_apart = |&other: &NodeId| {
+            self.properties[other].min_len > 0
+                && !self.firsts[other.index()].viable().meets(self.firsts[own.index()].bytes)
+        };
+        (!others.is_empty() && others.iter().all(is_apart)).then_some((class, others))
+    }
+
+    /// `(?:C|X)*` as `C*(?:XC*)*`, which passes the members of `C` by vector.
+    fn loop_of_runs(
+        &mut self,
+        class: ClassId,
+        others: &[NodeId],
+        exit: Label,
+        (place, inner): (Place, Place),
+    ) {
+        let (again, body) = (self.out.label(), self.out.label());
+        let other = others.iter().fold(First::FAIL, |all, it| all.or(self.firsts[it.index()]));
+        self.jobs.push(Job::Emit(Op::Jump(again)));
+        self.alternation(others, inner);
+        self.queue([
+            Job::Bind(again),
+            Job::Emit(self.greedy_run(class, 0, None, other.or(place.follow))),
+            Job::Emit(split((body, other), (exit, place.follow))),
+            Job::Bind(body),
+        ]);
+    }
+
+    fn class_repeat(
+        &mut self,
+        class: ClassId,
+        Repeat { min, max, greedy, .. }: Repeat,
+        follow: First,
+    ) {
+        if greedy || max == Some(min) {
+            return self.out.emit(self.greedy_run(class, min, max, follow));
+        }
+        let (members, follow) = (self.members(class), follow.viable());
+        match min {
+            0 => {}
+            1 => self.class(class),
+            _ => self.out.emit(exactly(members, min as usize)),
+        }
+        let max = count(max.map(|max| max - min));
+        self.out.emit(Op::LazyRun(LazyRun {
+            members,
+            max,
+            address: Address::default(),
+            follow: ByteBits::new(&follow),
+            passed: members.bytes.without(follow),
+        }));
+    }
+
+    fn greedy_run(&self, class: ClassId, min: u32, max: Option<u32>, after: First) -> Op {
+        let members = self.members(class);
+        // If the rest succeeds everywhere without reading, it does so at the end of the run too.
+        let mut follow = if after.empty == Empty::Somewhere { ByteSet::ALL } else { after.bytes };
+        if members.wide.is_some() {
+            follow = follow.without(ByteSet::CONTINUATIONS);
+        }
+        let is_inside_word = min > 0 && !members.bytes.meets(ByteSet::WORD.complement());
+        let way_back = if max == Some(min) {
+            WayBack::Never
+        } else if members.bytes.meets(follow) && !(after.needs_word_edge && is_inside_word) {
+            WayBack::Always
+        } else if members.wide.is_some()
+            && (after.needs_word_edge || follow.meets(ByteSet::NON_ASCII))
+        {
+            WayBack::IfWide
+        } else {
+            WayBack::Never
+        };
+        let (min, max, address) = (min as usize, count(max), Address::default());
+        Op::Run(Run { members, min, max, address, way_back, follow, is_leading: false })
+    }
+}
+
+impl Place {
+    /// The same, in a body that ends there.
+    fn ending_with(self, follow: First) -> Self {
+        Self { follow: if self.is_backward { First::UNKNOWN } else { follow }, ..self }
+    }
+}
+
+fn save(register: Register, place: Place) -> Job {
+    if place.is_certain { Job::SaveForGood(register) } else { Job::Emit(Op::Save(register)) }
+}
+
+/// Each way has its label, and what it can begin with.
+fn split(first: (Label, First), second: (Label, First)) -> Op {
+    let [first, second] = [first, second].map(|(label, it)| (label, ByteBits::new(&it.viable())));
+    Op::Split { first, second }
+}
+
+fn count(max: Option<u32>) -> usize {
+    max.map_or(UNBOUNDED, |max| max as usize)
+}
