@@ -11,10 +11,11 @@ use crate::syntax::tree::{GroupId, Node, Pattern, Tree};
 /// Up to this many groups, comparing each name is faster than a binary search.
 const MAX_LINEAR_SEARCH: usize = 16;
 
-/// Up to this many groups, group 0 included, need no allocation: two cache lines of slots.
-const MAX_INLINE: usize = 8;
+/// Up to this many groups, group 0 included, need no allocation. Their [`Spans`] then take 128 bytes,
+/// which is the most that the compiler moves without a call.
+const MAX_INLINE: usize = 7;
 /// Names of up to so many bytes in all, with one more for each group, are copied and not shared.
-const INLINE_NAMES_LEN: usize = 39;
+const INLINE_NAMES_LEN: usize = 40;
 
 /// The groups of one pattern. Each `Captures` has a clone, which for a few groups updates no reference count.
 #[derive(Clone)]
@@ -24,7 +25,9 @@ pub(super) struct Groups {
     names: Names,
 }
 
+/// The tag takes a whole word, since a copy that begins at an odd offset stalls the loads after it.
 #[derive(Clone)]
+#[repr(usize)]
 enum Names {
     /// The name of each group, followed by a zero.
     Inline([u8; INLINE_NAMES_LEN]),
@@ -126,7 +129,7 @@ fn always_set(tree: &Tree) -> Vec<Option<u32>> {
 /// The start and end of each group.
 #[derive(Clone)]
 pub(super) enum Spans {
-    Inline { groups: u8, slots: [Slot; 2 * MAX_INLINE] },
+    Inline { groups: usize, slots: [Slot; 2 * MAX_INLINE] },
     Heap(Box<[Slot]>),
 }
 
@@ -134,7 +137,7 @@ impl Spans {
     #[inline]
     pub(super) fn new(groups: usize) -> Self {
         if groups <= MAX_INLINE {
-            Self::Inline { groups: groups as u8, slots: [Slot::UNSET; 2 * MAX_INLINE] }
+            Self::Inline { groups, slots: [Slot::UNSET; 2 * MAX_INLINE] }
         } else {
             Self::Heap(vec![Slot::UNSET; 2 * groups].into())
         }
@@ -143,7 +146,7 @@ impl Spans {
     #[inline]
     fn slots(&self) -> &[Slot] {
         match self {
-            Self::Inline { groups, slots } => &slots[..2 * usize::from(*groups)],
+            Self::Inline { groups, slots } => &slots[..2 * *groups],
             Self::Heap(slots) => slots,
         }
     }
@@ -151,7 +154,7 @@ impl Spans {
     #[inline]
     pub(super) fn slots_mut(&mut self) -> &mut [Slot] {
         match self {
-            Self::Inline { groups, slots } => &mut slots[..2 * usize::from(*groups)],
+            Self::Inline { groups, slots } => &mut slots[..2 * *groups],
             Self::Heap(slots) => slots,
         }
     }

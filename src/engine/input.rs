@@ -80,6 +80,13 @@ impl<'h> Input<'h> {
         Self { haystack: Haystack::closed(haystack), start, anchor, goal: Goal::Leftmost }
     }
 
+    /// See [`Match::in_registers`].
+    #[inline(always)]
+    pub(crate) fn in_registers(self) -> Self {
+        let Self { haystack: Haystack { bytes, end }, start, anchor, goal } = self;
+        Self { haystack: Haystack { bytes, end }, start, anchor, goal }
+    }
+
     #[inline]
     pub(crate) fn is_anchored(&self) -> bool {
         self.anchor != Anchor::None

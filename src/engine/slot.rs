@@ -7,6 +7,7 @@ use crate::syntax::tree::PatternId;
 
 /// The most slots that all threads of an engine hold together (8 MiB).
 pub(super) const MAX_SLOTS: usize = 1 << 20;
+const MAX_COPIED_SINGLY: usize = 24;
 
 /// A position, or none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,6 +29,18 @@ impl Slot {
     #[inline(always)]
     pub(crate) fn or(self, other: Self) -> Self {
         Self(self.0.or(other.0))
+    }
+
+    /// A few slots are copied one by one, which `black_box` enforces. The wide loads and masked stores of
+    /// `memcpy` would stall on the narrow ones around them, for as long as a short match takes.
+    #[inline(always)]
+    pub(crate) fn copy(from: &[Self], to: &mut [Self]) {
+        if from.len() > MAX_COPIED_SINGLY {
+            return to.copy_from_slice(from);
+        }
+        for (to, &from) in to.iter_mut().zip(from) {
+            *to = std::hint::black_box(from);
+        }
     }
 }
 

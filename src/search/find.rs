@@ -109,12 +109,16 @@ impl Searcher {
         let workspace = &mut *self.workspace(origin);
         let Engines { dfa, skipper, .. } = &mut workspace.scratch.engines;
         if !input.is_anchored() && program.plan.split.to_find.holds(dfa, input.haystack.len()) {
-            return workspace.find_by_rules(self.rules(), input, slots.unwrap_or_default());
+            return workspace.find_by_rules(
+                self.rules(),
+                input.in_registers(),
+                slots.unwrap_or_default(),
+            );
         }
         let mut known = None;
         if let Some(scan) = scan {
-            match skipper.take_over(program, dfa, input, scan) {
-                Skip::Answer(found) => known = Some(found?),
+            match skipper.take_over(program, dfa, input.in_registers(), scan) {
+                Skip::Answer(found) => known = Some(found?.in_registers()),
                 Skip::To(start) => input.start = start,
             }
         }
@@ -171,11 +175,15 @@ pub(super) fn find_for_rule(
 fn find_span(program: &Program, scratch: &mut Scratch, input: Input<'_>) -> Option<Match> {
     match (program.plan.method, input.anchor) {
         (_, Anchor::Both) => {
-            return which::first_to_end(program, scratch, input.haystack, input.start);
+            return which::first_to_end(program, scratch, input.haystack, input.start)
+                .map(Match::in_registers);
         }
-        (Method::Backward, Anchor::None) => return backward::find(program, scratch, input),
+        (Method::Backward, Anchor::None) => {
+            return backward::find(program, scratch, input.in_registers()).map(Match::in_registers);
+        }
         (Method::PikeVm, _) if !input.is_earliest() => {
-            return find_by_pike_vm(program, scratch, input);
+            return find_by_pike_vm(program, scratch, input.in_registers())
+                .map(Match::in_registers);
         }
         _ => {}
     }

@@ -37,6 +37,17 @@ pub(super) enum Run {
     Idle(usize),
 }
 
+impl Run {
+    /// See [`Match::in_registers`].
+    #[inline(always)]
+    fn in_registers(self) -> Self {
+        match self {
+            Self::Answer(found) => Self::Answer(found.map(Match::in_registers)),
+            Self::Idle(at) => Self::Idle(at),
+        }
+    }
+}
+
 /// One copy of [`skip_and_run`] for all the callers to whom the fixed cost of a call matters less.
 #[inline(never)]
 pub(super) fn find(
@@ -59,11 +70,11 @@ pub(super) fn skip_and_run(
     loop {
         if let Resume::At(at) = resume {
             let Engines { skipper, dfa, read_to, .. } = &mut scratch.engines;
-            match skipper.skip(program, dfa, input, at) {
+            match skipper.skip(program, dfa, input.in_registers(), at) {
                 Skip::To(start) => resume = Resume::At(start),
                 Skip::Answer(found) => {
                     *read_to = found.map_or(0, |found| found.end);
-                    return Ok(found);
+                    return Ok(found.map(Match::in_registers));
                 }
             }
         }
@@ -82,7 +93,9 @@ pub(super) fn run(
     input: Input<'_>,
     resume: Resume,
 ) -> Result<Run, NeedsInput> {
-    let Resume::At(mut at) = resume else { return run_slow_path(program, scratch, input) };
+    let Resume::At(mut at) = resume else {
+        return run_slow_path(program, scratch, input.in_registers()).map(Run::in_registers);
+    };
     let Engines { dfa, backtracking, skipper, read_to, .. } = &mut scratch.engines;
     if let Some(code) = backtracking.code_for(program, dfa, input) {
         let bytes = input.haystack.bytes;
@@ -111,10 +124,11 @@ pub(super) fn run(
             backtrack::Stop::GaveUp => at = program.align(bytes, start),
         }
     }
-    match input.is_earliest() {
-        true => run_dfa::<true>(program, scratch, &{ input }, at),
-        false => run_dfa::<false>(program, scratch, &{ input }, at),
-    }
+    let run = match input.is_earliest() {
+        true => run_dfa::<true>(program, scratch, &input.in_registers(), at),
+        false => run_dfa::<false>(program, scratch, &input.in_registers(), at),
+    };
+    run.map(Run::in_registers)
 }
 
 /// A search for the earliest end keeps track of less in its inner loop, and so gets a copy of its own.

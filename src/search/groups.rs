@@ -48,7 +48,8 @@ pub(super) fn fill(
             ..found
         });
     }
-    fill_anew(program, scratch, haystack, anchor, found, slots)
+    fill_anew(program, scratch, haystack, anchor, found.in_registers(), slots)
+        .map(Match::in_registers)
 }
 
 #[inline(never)]

@@ -153,7 +153,7 @@ impl<'r, 'h> Iter<'r, 'h> {
     }
 
     /// Fills `slots` for the match just returned.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn groups(&mut self, found: Match, slots: &mut [Slot]) {
         if let (Source::Iteration(searcher), Some(workspace)) = (self.source, &self.workspace)
             && workspace
@@ -164,7 +164,7 @@ impl<'r, 'h> Iter<'r, 'h> {
         {
             return;
         }
-        self.find_groups(found, slots);
+        self.find_groups(found.in_registers(), slots);
     }
 
     #[inline(never)]
@@ -209,7 +209,7 @@ impl<'r, 'h> Iter<'r, 'h> {
 impl Iterator for Iter<'_, '_> {
     type Item = Match;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Match> {
         let found = match (self.source, self.workspace.as_deref_mut()) {
             (Source::Iteration(_), Some(Workspace { scratch, iteration, .. }))
@@ -223,10 +223,11 @@ impl Iterator for Iter<'_, '_> {
             (Source::Lazy(at), _) => self.next_while_dormant(at),
             (Source::Finished, _) => None,
         };
+        let found = found.map(Match::in_registers);
         if found.is_none() {
             self.source = Source::Finished;
         }
-        found.map(Match::in_registers)
+        found
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use std::iter::FusedIterator;
 
 use super::{Captures, Match, Text, as_bytes, quoted};
 use crate::api::compiled::Compiled;
+use crate::api::groups::Spans;
 use crate::search::{self, Iter};
 
 /// A position in the sequence of matches. Each public iterator wraps one.
@@ -34,8 +35,10 @@ impl<'r, 'h> Cursor<'r, 'h> {
     #[inline(always)]
     fn next_captures(&mut self) -> Option<(usize, Captures<'h>)> {
         let found = self.matches.next()?;
-        let mut captures = Captures::unset(self.haystack, self.compiled.groups(found.pattern));
-        self.matches.groups(found, captures.spans.slots_mut());
+        let groups = self.compiled.groups(found.pattern);
+        let mut spans = Spans::new(groups.len());
+        self.matches.groups(found, spans.slots_mut());
+        let captures = Captures { haystack: self.haystack, spans, groups: groups.clone() };
         Some((found.pattern.index(), captures))
     }
 }

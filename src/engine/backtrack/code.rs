@@ -19,6 +19,8 @@ pub(crate) struct Code {
     /// For each [`Op::Dispatch`], an address for each byte.
     pub(super) tables: Box<[[Address; 256]]>,
     pub(super) starts: Starts,
+    /// The same for what follows each of some lazy runs.
+    pub(super) continuations: Box<[Starts]>,
     /// Whether a match may leave a register as it was.
     pub(super) may_leave_unset: bool,
     pub(super) slot_count: usize,

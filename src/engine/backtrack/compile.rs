@@ -85,12 +85,14 @@ impl Code {
             jobs_left =
                 jobs_left.checked_sub(1).filter(|_| compiler.out.len() <= max_instructions)?;
         }
-        let (instructions, tables) = compiler.out.finish();
+        let (mut instructions, tables) = compiler.out.finish();
         let code = Self {
             starts: Starts::new(
                 &instructions,
+                0,
                 (start.empty == Empty::Never).then_some(start.bytes),
             ),
+            continuations: Starts::after_lazy_runs(&mut instructions),
             may_leave_unset: tree.patterns.len() > 1
                 || instructions.iter().any(|it| matches!(it.op, Op::Save(_))),
             instructions,
@@ -434,6 +436,7 @@ impl Compiler<'_> {
             address: Address::default(),
             follow: ByteBits::new(&follow),
             passed: members.bytes.without(follow),
+            continuation: None,
         }));
     }
 

@@ -58,6 +58,8 @@ pub(super) struct LazyRun {
     /// The bytes with which the rest can begin, and the members that are not among them.
     pub(super) follow: ByteBits,
     pub(super) passed: ByteSet,
+    /// If more than the first byte of the rest is known, the index of that in `Code::continuations`.
+    pub(super) continuation: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug)]

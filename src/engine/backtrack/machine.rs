@@ -24,6 +24,8 @@ const FAILURE_STEPS: usize = 10;
 const RARE_STEPS: usize = 8;
 /// A run passes so many bytes in one step.
 const BYTES_PER_STEP: usize = 24;
+/// A lazy run looks so many bytes ahead for what follows it, before it checks that they are members.
+const LAZY_STRIDE: usize = 128;
 /// The height of the stack is checked at least once in so many steps.
 const CHECK_INTERVAL: usize = 4096;
 /// A search begins with no more room on its stack than for so many frames.
@@ -107,7 +109,7 @@ impl Backtracker {
     #[inline]
     pub(crate) fn fill(&self, code: &Code, index: usize, slots: &mut [Slot]) {
         let (own, others) = slots.split_at_mut(slots.len().min(code.slot_count));
-        own.copy_from_slice(&self.rows[index * code.register_count..][..own.len()]);
+        Slot::copy(&self.rows[index * code.register_count..][..own.len()], own);
         if !others.is_empty() {
             others.fill(Slot::UNSET);
         }
@@ -409,7 +411,18 @@ impl Machine {
     ) -> bool {
         loop {
             let from = thread.at;
-            let at = runs.end(&run.passed, from, from + left.min(text.len() - from));
+            let limit = from + left.min(text.len() - from);
+            let (passed, limit) = match run.continuation {
+                None => (&run.passed, limit),
+                Some(index) => {
+                    let starts = &code.continuations[index as usize];
+                    (
+                        &run.members.bytes,
+                        runs.next_start(starts, from, limit.min(from + LAZY_STRIDE)),
+                    )
+                }
+            };
+            let at = runs.end(passed, from, limit);
             (thread.at, left) = (at, left - (at - from));
             thread.steps += RUN_STEPS + 1 + (at - from) / BYTES_PER_STEP;
             let Some(&byte) = text.get(at).filter(|_| left > 0) else { return true };

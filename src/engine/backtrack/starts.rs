@@ -2,7 +2,7 @@
 //! passes over most starts without running an instruction.
 
 use super::class::Members;
-use super::instruction::{Instruction, Op};
+use super::instruction::{Instruction, LazyRun, Op};
 use crate::prefilter::ByteSet;
 
 pub(super) const DEPTH: usize = 3;
@@ -15,11 +15,11 @@ pub(super) struct Starts {
 }
 
 impl Starts {
-    /// `first` has the bytes with which a match can begin, unless it may be empty.
-    pub(super) fn new(instructions: &[Instruction], first: Option<ByteSet>) -> Self {
+    /// For the code from `entry` on. `first` has the bytes with which that can begin, unless it may be empty.
+    pub(super) fn new(instructions: &[Instruction], entry: usize, first: Option<ByteSet>) -> Self {
         let Some(first) = first else { return Self { sets: [ByteSet::ALL; DEPTH], depth: 0 } };
         let mut starts = Self { sets: [ByteSet::EMPTY; DEPTH], depth: DEPTH };
-        let (mut seen, mut paths) = (vec![0_u8; instructions.len()], vec![(0, 0)]);
+        let (mut seen, mut paths) = (vec![0_u8; instructions.len()], vec![(entry, 0)]);
         while let Some((index, offset)) = paths.pop() {
             if offset < starts.depth && seen[index] >> offset & 1 == 0 {
                 seen[index] |= 1 << offset;
@@ -28,6 +28,22 @@ impl Starts {
         }
         (starts.sets[0], starts.depth) = (first, starts.depth.max(1));
         starts
+    }
+
+    /// Gives a continuation to each lazy run that is followed by at least two known bytes.
+    pub(super) fn after_lazy_runs(instructions: &mut [Instruction]) -> Box<[Self]> {
+        let mut all = Vec::new();
+        for index in 0..instructions.len() {
+            let Op::LazyRun(run) = instructions[index].op else { continue };
+            let first = run.members.bytes.without(run.passed).union(run.members.bytes.complement());
+            let starts = Self::new(instructions, index + 1, Some(first));
+            if starts.depth > 1 {
+                let continuation = Some(all.len() as u32);
+                instructions[index].op = Op::LazyRun(LazyRun { continuation, ..run });
+                all.push(starts);
+            }
+        }
+        all.into()
     }
 
     /// Notes what an instruction reads at `offset`, and adds where a path can go on from there.

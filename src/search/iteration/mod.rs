@@ -230,7 +230,7 @@ impl Iteration {
         self.phase = Phase::Searching;
         let found = match (program.plan.method, haystack.end, resume) {
             (Method::Backward, End::Closed, Resume::At(_)) => {
-                backward::find(program, scratch, input)
+                backward::find(program, scratch, input.in_registers()).map(Match::in_registers)
             }
             _ => forward::skip_and_run(program, scratch, input, resume)?,
         };
@@ -243,7 +243,7 @@ impl Iteration {
         let (scale, progress) = (program.plan.scale, found.end + 1 - self.at);
         self.rereads.refund(scale.of(progress.saturating_mul(REREADS_PER_BYTE)));
         if self.rereads.exceeds(scale.of(REREAD_SLACK)) {
-            self.check_rereads(program, &mut scratch.engines, haystack, found);
+            self.check_rereads(program, &mut scratch.engines, haystack, found.in_registers());
         }
         Ok(Some(found.in_registers()))
     }
