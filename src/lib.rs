@@ -15,6 +15,7 @@
 //! | Search, split or replace in a `str` | [`Regex`], or [`regex!`] to compile a literal once |
 //! | Set flags and limits | [`RegexBuilder`] |
 //! | Search for many patterns at once, or write a lexer | [`RegexSet`] |
+//! | Use any back-reference, recursion or conditionals | [`fallible`] |
 //! | Search text that may not be UTF-8 | [`bytes`] |
 //! | Search a reader, a socket or a rope | [`bytes::Regex::find_reader`], [`bytes::Stream`] |
 //! | Build, compare and convert automata | [`automata`] |
@@ -43,9 +44,9 @@ mod sort;
 mod syntax;
 mod varint;
 
-pub use api::bytes;
 pub use api::error::Error;
 pub use api::string::*;
+pub use api::{bytes, fallible};
 #[doc(hidden)]
 pub use search::{EmptyMatches, Engine, Tuning};
 pub use search::{Explanation, Partial, Work};

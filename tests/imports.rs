@@ -42,6 +42,8 @@ struct Module {
     defined: BTreeSet<String>,
     /// The path that each `use` binds to a name.
     imported: BTreeMap<String, Segments>,
+    /// The names among those that a `*` does not bring in.
+    private: BTreeSet<String>,
     /// The paths before the `*` of each `pub use`.
     globs: Vec<Segments>,
     /// Every path in the module, as written.
@@ -70,7 +72,9 @@ impl Module {
             UseTree::Rename(tree) => (&tree.ident, Some(tree.rename.to_string())),
         };
         path.extend((last != "self").then(|| last.to_string()));
-        self.imported.extend(name.or(path.last().cloned()).map(|name| (name, path.clone())));
+        let name = name.or(path.last().cloned());
+        self.private.extend(name.clone().filter(|_| !is_public));
+        self.imported.extend(name.map(|name| (name, path.clone())));
         self.paths.push(path);
     }
 
@@ -185,7 +189,12 @@ impl Crate {
     }
 
     fn member_or_glob(&self, at: &[String], name: &str) -> Option<Segments> {
-        let through = |glob: &Segments| self.member_or_glob(&self.resolve(at, glob)?, name);
+        let through = |glob: &Segments| {
+            let source = self
+                .resolve(at, glob)
+                .filter(|it| self.0.get(it).is_some_and(|it| !it.private.contains(name)));
+            self.member_or_glob(&source?, name)
+        };
         self.member(at, name).or_else(|| self.0.get(at)?.globs.iter().find_map(through))
     }
 }

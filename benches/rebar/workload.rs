@@ -75,9 +75,15 @@ impl Workload {
         self.patterns.len() != 1 && !self.each
     }
 
+    /// Whether it is meant for the fallible type.
+    pub fn is_irregular(&self) -> bool {
+        self.name.starts_with("irregular/")
+    }
+
     /// Whether it has something that `regex` lacks.
     pub fn is_perl_like(&self) -> bool {
-        self.patterns.iter().any(|pattern| ast::parse::Parser::new().parse(pattern).is_err())
+        self.is_irregular()
+            || self.patterns.iter().any(|pattern| ast::parse::Parser::new().parse(pattern).is_err())
     }
 }
 

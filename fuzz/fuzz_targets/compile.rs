@@ -1,18 +1,21 @@
 //! Any text as a pattern, in both dialects. It compiles or gives an error. We refuse nothing that
-//! `regex-syntax` takes, unless it is too big. What compiles gives the answers of the Pike VM alone.
+//! `regex-syntax` takes, unless it is too big. What compiles gives the answers of the Pike VM alone or, if
+//! it is not linear, of the backtracking matcher alone.
 
 #![no_main]
 
-use lockstep::bytes::{Regex, RegexBuilder};
+use lockstep::fallible::bytes::{Regex, RegexBuilder};
 use lockstep::{Dialect, Engine, Error, Tuning};
 use lockstep_fuzz::support::case::Setup;
 
 /// Small enough that no input spends its time on one huge repeat.
 const SIZE_LIMIT: usize = 1 << 14;
 
-fn groups(regex: &Regex, haystack: &[u8]) -> Vec<Vec<Option<std::ops::Range<usize>>>> {
+/// `None` if the search is past its limits.
+fn groups(regex: &Regex, haystack: &[u8]) -> Option<Vec<Vec<Option<std::ops::Range<usize>>>>> {
     let each = regex.captures_iter(haystack);
-    each.map(|groups| groups.iter().map(|group| group.map(|it| it.range())).collect()).collect()
+    each.map(|groups| Some(groups.ok()?.iter().map(|group| group.map(|it| it.range())).collect()))
+        .collect()
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -28,6 +31,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         .leftmost_longest(flag(5))
         .per_line(flag(6))
         .size_limit(SIZE_LIMIT)
+        .step_limit(1 << 18)
+        .keeps_regex_meaning(true)
         .tuning(Setup::numbered(4 * (input.len() % 8) as u8).tuning);
     if flag(7) {
         builder.dialect(Dialect::Pcre);
@@ -43,11 +48,15 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             return assert!(flag(7) || !is_valid, "{pattern:?} was refused: {error}");
         }
     };
-    let tuning = Tuning { engine: Engine::Simulator, prefilter: false, ..Tuning::default() };
-    let expected = groups(&builder.tuning(tuning).build().unwrap(), haystack);
+    let tuning =
+        Tuning { engine: Engine::Simulator, prefilter: false, memo: false, ..Tuning::default() };
+    let Some(expected) = groups(&builder.tuning(tuning).build().unwrap(), haystack) else { return };
     let first = expected.first().and_then(|groups| groups[0].clone());
-    assert_eq!(regex.is_match(haystack), first.is_some(), "{pattern:?}");
-    assert_eq!(regex.find(haystack).map(|found| found.range()), first, "{pattern:?}");
-    assert_eq!(groups(&regex, haystack), expected, "{pattern:?}");
+    assert!(regex.is_match(haystack) != Ok(first.is_none()), "{pattern:?}");
+    assert!(
+        regex.find(haystack).map_or(true, |found| found.map(|it| it.range()) == first),
+        "{pattern:?}"
+    );
+    assert!(groups(&regex, haystack).is_none_or(|got| got == expected), "{pattern:?}");
     assert!(!regex.explain().to_string().is_empty());
 });

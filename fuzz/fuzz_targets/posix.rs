@@ -18,7 +18,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use lockstep::Error;
-use lockstep::bytes::RegexBuilder;
+use lockstep::fallible::bytes::RegexBuilder;
 use pattern::options::Locale;
 use pattern::posix::{self, Syntax};
 
@@ -40,12 +40,14 @@ fn by_libc(pattern: &[u8], syntax: Syntax, line: &[u8]) -> Option<Option<Range<u
 }
 
 /// The C library is slow on stacked and long repeats, and loses track of assertions in and beside them.
+/// It also misses matches that have back-references to repeated groups.
 fn is_comparable(pattern: &[u8], line: &[u8]) -> bool {
     let repeats = pattern.iter().filter(|byte| b"*+?{".contains(byte)).count();
     let has_word_edge = pattern.windows(2).any(|it| it[0] == b'\\' && b"bB<>`'".contains(&it[1]));
     let has_assertion = has_word_edge || pattern.contains(&b'^') || pattern.contains(&b'$');
     pattern.len() <= MAX_COMPARED
         && repeats <= 3
+        && !(repeats > 0 && pattern.windows(2).any(|it| it[0] == b'\\' && it[1].is_ascii_digit()))
         && !pattern.windows(2).any(|it| it.iter().all(u8::is_ascii_digit))
         && !(has_assertion && repeats > 0 && (has_word_edge || pattern.contains(&b'(')))
         && !pattern.contains(&b'\n')
@@ -63,13 +65,14 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         Err(error) => return assert!(!error.to_string().is_empty()),
     };
     let mut builder = RegexBuilder::new(&translated);
+    builder.keeps_regex_meaning(true).step_limit(1 << 20);
     builder.unicode(locale == Locale::Utf8).case_insensitive(ignore_case).leftmost_longest(true);
     let regex = match builder.nest_limit(2000).size_limit(1 << 14).build() {
         Ok(regex) => regex,
         Err(Error::CompiledTooBig(_)) => return,
         Err(error) => panic!("{shown} became {translated:?}: {error}"),
     };
-    let found = regex.find(line).map(|found| found.range());
+    let Ok(found) = regex.find(line).map(|found| Some(found?.range())) else { return };
     if locale == Locale::C
         && !ignore_case
         && is_comparable(pattern, line)

@@ -15,9 +15,9 @@
 
 use std::borrow::Cow;
 
-use super::quote::quoted;
+pub(super) use super::quote::quoted;
 
-/// The example of an item under `generic/`: the second, if there are two.
+/// The example of an item under `generic/` or `text/`: the second, if there are two.
 macro_rules! example {
     ($for_str:literal, $code:literal) => {
         example!($code)
@@ -31,7 +31,14 @@ macro_rules! example {
 #[path = "generic/mod.rs"]
 mod generic;
 
+#[allow(clippy::duplicate_mod)]
+#[path = "text/mod.rs"]
+mod text;
+
 pub use generic::*;
+pub use text::*;
+
+use super::kind::linear as kind;
 
 pub use super::stream::{
     BufferLimitError, ReaderCaptures, ReaderMatches, Stream, StreamCaptures, StreamMatch,
@@ -40,21 +47,21 @@ pub use super::stream::{
 #[doc(inline)]
 pub use crate::__bytes_regex as regex;
 
-type Text = [u8];
-type Buffer = Vec<u8>;
+pub(super) type Text = [u8];
+pub(super) type Buffer = Vec<u8>;
 
-const IS_UTF8: bool = false;
+pub(super) const IS_UTF8: bool = false;
 
 /// What `Debug` calls the text of a match.
 const TEXT_FIELD: &str = "bytes";
 
 #[inline]
-fn as_bytes(text: &[u8]) -> &[u8] {
+pub(super) fn as_bytes(text: &[u8]) -> &[u8] {
     text
 }
 
 #[inline]
-fn append(buffer: &mut Vec<u8>, text: &[u8]) {
+pub(super) fn append(buffer: &mut Vec<u8>, text: &[u8]) {
     buffer.extend_from_slice(text);
 }
 
@@ -66,7 +73,7 @@ impl<'h> Match<'h> {
     }
 }
 
-generic::replace::templates!([const N: usize] [u8; N], [const N: usize] &[u8; N]);
+text::replacer::templates!([const N: usize] [u8; N], [const N: usize] &[u8; N]);
 
 /// A `&'static` [`bytes::Regex`](crate::bytes::Regex) for a literal pattern, compiled the first
 /// time that this line runs.

@@ -5,8 +5,10 @@ use std::sync::{Arc, OnceLock};
 
 use super::error::Error;
 use super::groups::Groups;
+use crate::nfa::TooBig;
+use crate::search::fallible::{FallibleSearcher, Limits};
 use crate::search::{Anchor, EmptyMatches, Input, LazySearcher, Options};
-use crate::syntax::tree::PatternId;
+use crate::syntax::tree::{PatternId, Tree};
 use crate::syntax::{self, Dialect, Flags};
 
 #[derive(Clone)]
@@ -14,6 +16,7 @@ pub(super) struct Config {
     pub(super) flags: Flags,
     pub(super) options: Options,
     pub(super) overrides: Overrides,
+    pub(super) limits: Limits,
 }
 
 /// What otherwise follows from the dialect.
@@ -30,6 +33,7 @@ impl Config {
             flags,
             options: Options { text, ..Options::default() },
             overrides: Overrides::default(),
+            limits: Limits::default(),
         }
     }
 }
@@ -44,28 +48,88 @@ impl fmt::Debug for Config {
     }
 }
 
-pub(super) struct Compiled {
-    pub(super) searcher: LazySearcher,
-    pub(super) patterns: Vec<String>,
-    groups: OnceLock<Box<[Groups]>>,
+/// The searcher of one kind of regex.
+pub(super) trait Backend: Sized {
+    const IS_FALLIBLE: bool;
+
+    fn new(tree: Tree, options: &Options, limits: Limits) -> Result<Self, TooBig>;
+
+    /// The tree that has a pattern, and its number there.
+    fn tree_of(&self, pattern: PatternId) -> (&Tree, PatternId);
 }
 
-impl Compiled {
+impl Backend for LazySearcher {
+    const IS_FALLIBLE: bool = false;
+
+    fn new(tree: Tree, options: &Options, _: Limits) -> Result<Self, TooBig> {
+        Self::new(tree, options)
+    }
+
+    fn tree_of(&self, pattern: PatternId) -> (&Tree, PatternId) {
+        (&self.tree, pattern)
+    }
+}
+
+impl Backend for FallibleSearcher {
+    const IS_FALLIBLE: bool = true;
+
+    fn new(tree: Tree, options: &Options, limits: Limits) -> Result<Self, TooBig> {
+        Self::new(tree, options, limits)
+    }
+
+    fn tree_of(&self, pattern: PatternId) -> (&Tree, PatternId) {
+        self.tree_of(pattern)
+    }
+}
+
+pub(super) struct Compiled<B> {
+    pub(super) searcher: B,
+    pub(super) patterns: Vec<String>,
+    /// For each pattern.
+    groups: Box<[OnceLock<Groups>]>,
+}
+
+impl<B: Backend> Compiled<B> {
+    pub(super) fn flags(config: &Config) -> Flags {
+        Flags { is_fallible: B::IS_FALLIBLE, ..config.flags.clone() }
+    }
+
     pub(super) fn new(patterns: Vec<String>, config: &Config) -> Result<Arc<Self>, Error> {
-        let tree = syntax::parse(&patterns, &config.flags).map_err(Error::from_syntax)?;
+        let tree = syntax::parse(&patterns, &Self::flags(config)).map_err(Error::from_syntax)?;
         let text = config.options.text || tree.patterns.iter().all(|pattern| pattern.is_utf);
         let empty_matches = config.overrides.empty_matches.unwrap_or(match config.flags.dialect {
             Dialect::Default => EmptyMatches::Regex,
             Dialect::Pcre => EmptyMatches::Perl,
         });
         let options = Options { text, empty_matches, ..config.options.clone() };
-        let searcher = LazySearcher::new(tree, &options).map_err(Error::from_size)?;
-        Ok(Arc::new(Self { searcher, patterns, groups: OnceLock::new() }))
+        Ok(Self::of(B::new(tree, &options, config.limits).map_err(Error::from_size)?, patterns))
+    }
+
+    fn of(searcher: B, patterns: Vec<String>) -> Arc<Self> {
+        Arc::new(Self {
+            searcher,
+            groups: patterns.iter().map(|_| OnceLock::new()).collect(),
+            patterns,
+        })
     }
 
     #[inline]
     pub(super) fn groups(&self, pattern: PatternId) -> &Groups {
-        &self.groups.get_or_init(|| Groups::of_each_pattern(&self.searcher.tree))[pattern.index()]
+        self.groups[pattern.index()].get_or_init(|| {
+            let (tree, own) = self.searcher.tree_of(pattern);
+            Groups::new(tree, &tree.patterns[own.index()])
+        })
+    }
+
+    /// The name of each group of the first pattern.
+    pub(super) fn names(&self) -> &[Option<Box<str>>] {
+        &self.searcher.tree_of(PatternId(0)).0.patterns[0].groups
+    }
+}
+
+impl Compiled<FallibleSearcher> {
+    pub(super) fn to_linear(&self) -> Option<Arc<Compiled<LazySearcher>>> {
+        Some(Compiled::of(self.searcher.as_linear()?.duplicate(), self.patterns.clone()))
     }
 }
 

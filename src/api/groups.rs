@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::search::Slot;
 use crate::sort;
-use crate::syntax::tree::{GroupId, Node, Pattern, Tree};
+use crate::syntax::tree::{GroupId, Node, NodeId, Pattern, Tree};
 
 /// Up to this many groups, comparing each name is faster than a binary search.
 const MAX_LINEAR_SEARCH: usize = 16;
@@ -37,17 +37,18 @@ enum Names {
 struct SharedNames {
     by_group: Arc<[Option<Box<str>>]>,
     sorted: OnceLock<Box<[GroupId]>>,
+    has_shared_name: bool,
 }
 
 impl Names {
-    fn new(by_group: &Arc<[Option<Box<str>>]>) -> Self {
+    fn new(&Pattern { groups: ref by_group, has_shared_name, .. }: &Pattern) -> Self {
         let (mut bytes, mut at) = ([0; INLINE_NAMES_LEN], 0);
         for name in by_group.iter().map(|name| name.as_deref().unwrap_or_default()) {
-            if at + name.len() < INLINE_NAMES_LEN {
+            if at + name.len() < INLINE_NAMES_LEN && !has_shared_name {
                 bytes[at..][..name.len()].copy_from_slice(name.as_bytes());
             } else if !name.is_empty() {
                 let (by_group, sorted) = (Arc::clone(by_group), OnceLock::new());
-                return Self::Shared(Arc::new(SharedNames { by_group, sorted }));
+                return Self::Shared(Arc::new(SharedNames { by_group, sorted, has_shared_name }));
             }
             at += name.len() + 1;
         }
@@ -56,14 +57,12 @@ impl Names {
 }
 
 impl Groups {
-    pub(super) fn of_each_pattern(tree: &Tree) -> Box<[Self]> {
-        let always_set = always_set(tree);
-        let describe = |pattern: &Pattern| Self {
+    pub(super) fn new(tree: &Tree, pattern: &Pattern) -> Self {
+        Self {
             len: pattern.groups.len() as u32,
-            static_len: always_set[pattern.root.index()].map(|count| count + 1),
-            names: Names::new(&pattern.groups),
-        };
-        tree.patterns.iter().map(describe).collect()
+            static_len: always_set(tree, pattern.root).map(|count| count + 1),
+            names: Names::new(pattern),
+        }
     }
 
     #[inline]
@@ -88,8 +87,28 @@ impl Groups {
         }
     }
 
+    #[inline]
+    pub(super) fn has_shared_name(&self) -> bool {
+        matches!(&self.names, Names::Shared(names) if names.has_shared_name)
+    }
+
+    /// The first group of this name that is set in `spans`, or else any group of the name.
+    #[inline]
+    pub(super) fn number_in(&self, name: &str, spans: &Spans) -> Option<usize> {
+        let first = self.number(name)?;
+        Some(if self.has_shared_name() { self.namesake_in(first, spans) } else { first })
+    }
+
+    /// The same, given the first group of the name.
+    pub(super) fn namesake_in(&self, first: usize, spans: &Spans) -> usize {
+        let is_it =
+            |&group: &usize| spans.get(group).is_some() && self.name(group) == self.name(first);
+        (first..self.len()).find(is_it).unwrap_or(first)
+    }
+
+    /// The first group of this name.
     pub(super) fn number(&self, name: &str) -> Option<usize> {
-        let SharedNames { by_group, sorted } = match &self.names {
+        let SharedNames { by_group, sorted, .. } = match &self.names {
             _ if name.is_empty() => return None,
             Names::Inline(bytes) => {
                 return bytes.split(|&byte| byte == 0).position(|own| own == name.as_bytes());
@@ -102,28 +121,39 @@ impl Groups {
         let key = |group: &GroupId| by_group[group.index()].as_deref();
         let sorted = sorted.get_or_init(|| {
             let mut groups: Box<[_]> = (0..by_group.len()).map(GroupId::new).collect();
-            sort::by(&mut groups, |a, b| key(a).cmp(&key(b)));
+            sort::by(&mut groups, |a, b| (key(a), a).cmp(&(key(b), b)));
             groups
         });
-        sorted.binary_search_by_key(&Some(name), key).ok().map(|at| sorted[at].index())
+        let first = sorted.get(sorted.partition_point(|group| key(group) < Some(name)))?;
+        (key(first) == Some(name)).then_some(first.index())
     }
 }
 
-/// For each node, how many groups a match of it sets, if that cannot vary.
-fn always_set(tree: &Tree) -> Vec<Option<u32>> {
-    let mut counts: Vec<Option<u32>> = Vec::with_capacity(tree.nodes.len());
-    for node in &tree.nodes {
-        let mut subs = node.children().iter().map(|sub| counts[sub.index()]);
-        let count = match node {
+/// How many groups a match of a node sets, if that cannot vary.
+fn always_set(tree: &Tree, root: NodeId) -> Option<u32> {
+    // Each node comes twice: to have its children counted, and then with their counts on `counts`.
+    let (mut tasks, mut counts) = (vec![(root, false)], Vec::<Option<u32>>::new());
+    while let Some((id, is_ready)) = tasks.pop() {
+        let children = tree[id].children();
+        if !is_ready && !children.is_empty() {
+            tasks.push((id, true));
+            tasks.extend(children.iter().map(|&child| (child, false)));
+            continue;
+        }
+        let mut subs = counts.drain(counts.len() - children.len()..);
+        let count = match tree[id] {
             Node::LookAround { negated: true, .. } => Some(0),
             Node::Repeat { min: 0, .. } => subs.all(|sub| sub == Some(0)).then_some(0),
-            Node::Alternate(_) => subs.reduce(|a, b| if a == b { a } else { None }).flatten(),
-            Node::Group { .. } => subs.chain([Some(1)]).sum(),
-            _ => subs.sum(),
+            Node::Alternate(_) => {
+                subs.by_ref().reduce(|a, b| if a == b { a } else { None }).flatten()
+            }
+            Node::Group { .. } => subs.by_ref().chain([Some(1)]).sum(),
+            _ => subs.by_ref().sum(),
         };
+        drop(subs);
         counts.push(count);
     }
-    counts
+    counts[0]
 }
 
 /// The start and end of each group.

@@ -1,10 +1,21 @@
-//! The public API. Everything under `generic/` is written once and compiled twice: by `string` for
-//! `str`, and by `bytes` for `[u8]`.
+//! The public API, which is written once.
+//!
+//! `text/` is compiled twice: by `string` for `str`, and by `bytes` for `[u8]`. `generic/` is compiled
+//! four times: by each of those for the linear types, and by their namesakes in `fallible`.
+
+/// Takes the value out of an `Outcome`. For the linear types, that is the value itself.
+macro_rules! attempt {
+    ($outcome:expr) => {
+        $outcome
+    };
+}
 
 pub mod bytes;
 mod compiled;
 pub(crate) mod error;
+pub mod fallible;
 mod groups;
+mod kind;
 #[cfg(feature = "pattern")]
 mod pattern;
 mod quote;

@@ -2,37 +2,45 @@
 
 use std::fmt;
 
-/// The example of an item under `generic/`. One for bytes follows it, unless it serves for both.
+/// The example of an item under `generic/` or `text/`. One for bytes follows it, unless it serves for both.
 macro_rules! example {
     ($code:literal $(, $for_bytes:literal)?) => {
         concat!("\n```\n# use lockstep::*;", $code, "```")
     };
 }
 
+#[allow(clippy::duplicate_mod)]
 #[path = "generic/mod.rs"]
 mod generic;
 
+#[allow(clippy::duplicate_mod)]
+#[path = "text/mod.rs"]
+mod text;
+
 pub use generic::*;
+pub use text::*;
 
-type Text = str;
-type Buffer = String;
+use super::kind::linear as kind;
 
-const IS_UTF8: bool = true;
+pub(super) type Text = str;
+pub(super) type Buffer = String;
+
+pub(super) const IS_UTF8: bool = true;
 
 /// What `Debug` calls the text of a match.
 const TEXT_FIELD: &str = "string";
 
 #[inline]
-fn as_bytes(text: &str) -> &[u8] {
+pub(super) fn as_bytes(text: &str) -> &[u8] {
     text.as_bytes()
 }
 
 #[inline]
-fn append(buffer: &mut String, text: &str) {
+pub(super) fn append(buffer: &mut String, text: &str) {
     buffer.push_str(text);
 }
 
-fn quoted(text: &str) -> impl fmt::Debug {
+pub(super) fn quoted(text: &str) -> impl fmt::Debug {
     text
 }
 

@@ -1,6 +1,6 @@
 //! Replacement templates: `$1`, `$name`, `${name}` and `$$`.
 
-use std::ops::Range;
+use std::ops::{Index, Range};
 
 use super::groups::{Groups, Spans};
 
@@ -9,6 +9,29 @@ pub(super) enum Piece {
     Text(Range<usize>),
     /// The text of a group, which may not exist.
     Group(usize),
+    /// The text of the first group that took part, of this one and the later ones of its name.
+    Namesakes(usize),
+}
+
+impl Piece {
+    #[inline(always)]
+    pub(super) fn text<'t, T>(
+        &self,
+        template: &'t T,
+        haystack: &'t T,
+        groups: &Groups,
+        spans: &Spans,
+    ) -> &'t T
+    where
+        T: Index<Range<usize>, Output = T> + ?Sized,
+    {
+        let group = match *self {
+            Self::Text(ref span) => return &template[span.clone()],
+            Self::Group(group) => group,
+            Self::Namesakes(first) => groups.namesake_in(first, spans),
+        };
+        &haystack[spans.get(group).unwrap_or(0..0)]
+    }
 }
 
 /// Hands out the pieces of a template in order.
@@ -45,8 +68,11 @@ pub(super) fn for_each_piece(template: &[u8], groups: &Groups, mut emit: impl Fn
             && let Ok(name) = str::from_utf8(&template[name])
         {
             emit(Piece::Text(text..dollar));
-            if let Some(group) = name.parse().ok().or_else(|| groups.number(name)) {
-                emit(Piece::Group(group));
+            let named = if groups.has_shared_name() { Piece::Namesakes } else { Piece::Group };
+            if let Some(piece) =
+                name.parse().ok().map(Piece::Group).or_else(|| groups.number(name).map(named))
+            {
+                emit(piece);
             }
             (text, at) = (end, end);
         }
@@ -69,6 +95,10 @@ impl Template {
             Piece::Text(ref span) if span.is_empty() => {}
             Piece::Group(group) if group >= groups.len() => {}
             Piece::Text(_) => pieces.push(piece),
+            Piece::Namesakes(_) => {
+                last_group = groups.len() - 1;
+                pieces.push(piece);
+            }
             Piece::Group(group) => {
                 last_group = last_group.max(group);
                 pieces.push(piece);

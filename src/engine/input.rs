@@ -36,9 +36,10 @@ impl<'h> Haystack<'h> {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(usize)]
 pub(crate) enum Anchor {
+    #[default]
     None,
     /// The match starts where the search does.
     Start,

@@ -4,7 +4,7 @@ use std::ops::Index;
 
 use super::context::Boundary;
 use super::utf8;
-use crate::syntax::tree::{Class, GroupId, Look, Node, NodeId, Side, Tree, Unit};
+use crate::syntax::tree::{Class, GroupId, Irregular, Look, Node, NodeId, Side, Tree, Unit};
 
 /// Properties about all the matches of one node. Lengths are in bytes, and saturate.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +22,7 @@ pub(crate) struct Properties {
     /// The empty string matches inside a character of several bytes. With a back-reference, it may.
     pub(crate) matches_inside_char: bool,
     pub(crate) has_back_ref: bool,
-    /// It has an atomic group outside all its look-arounds.
+    /// It has an atomic group, or an [irregular](Irregular) leaf, outside all its look-arounds.
     pub(crate) has_atomic: bool,
     /// Some class in it has no member.
     pub(crate) has_empty_class: bool,
@@ -218,12 +218,20 @@ impl PropertyTable {
                     Properties { has_origin: true, anchored_origin: !negated, ..Properties::EMPTY }
                 }
                 Node::BackRef { max_len, .. } => Properties {
-                    max_len: Some(max_len),
+                    max_len,
                     has_back_ref: true,
                     width: None,
                     prefers_longest: false,
                     ..Properties::EMPTY
                 },
+                Node::Irregular(Irregular::Call(_)) => Properties {
+                    max_len: None,
+                    has_atomic: true,
+                    width: None,
+                    prefers_longest: false,
+                    ..Properties::EMPTY
+                },
+                Node::Irregular(_) => Properties { has_atomic: true, ..Properties::EMPTY },
                 Node::LookAround { sub, side, negated } => table[sub].looked_at(side, negated),
             };
             table.0.push(properties);

@@ -182,6 +182,7 @@ impl Backtracking {
             allowance: allowance.saturating_sub(self.searches.waste.wasted()),
             per_byte: self.steps_per_byte + per_matched_byte,
             paid_to,
+            max_earned: usize::MAX,
             max_frames: MAX_FRAMES,
         };
         let (stop, at) = self.matcher.search(code, haystack, task, fuel);

@@ -10,10 +10,10 @@ use std::sync::{Arc, OnceLock};
 
 use super::options::{Engine, Options};
 use super::pool::Pool;
-use super::{Searcher, Work};
-use crate::engine::backtrack::{Backtracker, Code, Ending, Fuel, Stop, Task};
+use super::{Each, Explanation, Partial, Searcher, Work};
+use crate::engine::backtrack::{Backtracker, Code, Fuel, Stop, Task};
 use crate::engine::{Anchor, Goal, Input, Match, Slot};
-use crate::nfa::{Nfa, PropertyTable, TooBig};
+use crate::nfa::{Nfa, TooBig};
 use crate::prefilter::Factors;
 use crate::syntax::tree::{PatternId, Tree};
 
@@ -51,13 +51,27 @@ impl LazySearcher {
             let searcher = Box::new(Searcher::new(Arc::clone(&tree), options)?).into();
             return Ok(Self { searcher, tree, dormant: None });
         }
+        Ok(Self::dormant(tree, options))
+    }
+
+    /// The tree has one pattern, which is known to fit its size limit.
+    fn dormant(tree: Arc<Tree>, options: &Options) -> Self {
         let dormant = Dormant {
             options: Options { size_limit: usize::MAX, ..options.clone() },
             factors: Factors::new(&tree, tree.patterns[0].root),
             code: OnceLock::new(),
             matchers: Pool::new(),
         };
-        Ok(Self { searcher: OnceLock::new(), tree, dormant: Some(Box::new(dormant)) })
+        Self { searcher: OnceLock::new(), tree, dormant: Some(Box::new(dormant)) }
+    }
+
+    /// Another searcher for the same one pattern, which is built when it is first used.
+    pub(crate) fn duplicate(&self) -> Self {
+        let options = self
+            .if_awake()
+            .map(|it| &it.program.options)
+            .or(self.dormant.as_ref().map(|it| &it.options));
+        Self::dormant(Arc::clone(&self.tree), options.expect("it is awake or dormant"))
     }
 
     /// Wakes the pattern.
@@ -146,6 +160,39 @@ impl LazySearcher {
         code.is_some_and(|it| it.properties.min_len > 0 && !it.properties.has_origin_or_keep_out())
     }
 
+    pub(super) fn has_keep_out(&self) -> bool {
+        self.tree.has_keep_out
+    }
+
+    pub(crate) fn partial(&self, haystack: &[u8]) -> Partial {
+        self.get().partial(haystack)
+    }
+
+    pub(crate) fn which(&self, input: Input<'_>) -> Vec<PatternId> {
+        self.get().which(input)
+    }
+
+    pub(crate) fn first_pattern(&self, input: Input<'_>) -> Option<PatternId> {
+        self.get().first_pattern(input)
+    }
+
+    pub(crate) fn captures_of(
+        &self,
+        pattern: PatternId,
+        haystack: &[u8],
+        slots: &mut [Slot],
+    ) -> Option<Match> {
+        self.get().captures_of(pattern, haystack, slots)
+    }
+
+    pub(crate) fn each<'r, 'h>(&'r self, haystack: &'h [u8]) -> Each<'r, 'h> {
+        self.get().each(haystack)
+    }
+
+    pub(crate) fn explain(&self) -> Explanation {
+        self.get().explain()
+    }
+
     pub(crate) fn work(&self) -> Work {
         let work = self.searcher.get().map_or(Work::default(), |searcher| searcher.work());
         let while_dormant = self.dormant.as_ref().map_or(0, |it| it.matchers.total_tally());
@@ -169,10 +216,7 @@ impl LazySearcher {
 impl Dormant {
     fn code(&self, tree: &Arc<Tree>) -> Option<&Code> {
         let Options { longest, tuning, .. } = self.options;
-        let compile = || {
-            let options = self.options.for_nfa();
-            Code::new(tree, &PropertyTable::new(tree), options, tuning.isa(), MAX_INSTRUCTIONS)
-        };
+        let compile = || Code::new(tree, self.options.for_code(MAX_INSTRUCTIONS));
         (!longest && tuning.engine == Engine::Auto)
             .then(|| self.code.get_or_init(compile).as_ref())?
     }
@@ -204,10 +248,10 @@ impl Dormant {
         };
         let is_anchored = input.is_anchored() || code.properties.anchored_origin;
         let last = if is_anchored { input.start } else { haystack.len() };
-        let ending = if input.anchor == Anchor::Both { Ending::AtEnd } else { Ending::Anywhere };
-        let task = Task { ending, ..Task::new(input.start..last + 1, input.start) };
+        let min_end = if input.anchor == Anchor::Both { haystack.len() } else { 0 };
+        let task = Task { min_end, ..Task::new(input.start..last + 1, input.start) };
         let fuel =
-            Fuel { allowance: allowance as usize, per_byte: 0, paid_to: 0, max_frames: MAX_FRAMES };
+            Fuel { allowance: allowance as usize, max_frames: MAX_FRAMES, ..Fuel::default() };
         let mut matcher = self.matchers.get(Box::default);
         let (stop, _) = matcher.search(code, haystack, task, fuel);
         tally.add(matcher.steps() + STEPS_PER_SCAN);

@@ -18,7 +18,7 @@ use crate::syntax::tree::Unit;
 /// # Ok::<(), lockstep::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Explanation(Vec<(&'static str, String)>);
+pub struct Explanation(pub(super) Vec<(&'static str, String)>);
 
 impl Searcher {
     pub(crate) fn explain(&self) -> Explanation {

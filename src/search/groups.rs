@@ -5,7 +5,7 @@
 
 use super::program::Program;
 use super::scratch::{Engines, Scratch};
-use crate::engine::backtrack::{Ending, Task};
+use crate::engine::backtrack::Task;
 use crate::engine::dfa::groups_in_one_pass;
 use crate::engine::{
     Anchor, Haystack, IfUndecided, Input, Match, MatchKind, NeedsInput, Path, Slot,
@@ -68,7 +68,7 @@ fn fill_anew(
     }
     let preferred = program.plan.kind == MatchKind::LeftmostFirst && anchor != Anchor::Both;
     let task = Task {
-        ending: if preferred { Ending::Anywhere } else { Ending::AtEnd },
+        min_end: found.end,
         ..Task::new(found.start..found.start + 1, scratch.look_arounds.origin)
     };
     let Engines { dfa, backtracking, .. } = &mut scratch.engines;

@@ -54,6 +54,11 @@ impl<'r, 'h> Iter<'r, 'h> {
         Self { lazy, wants_groups: false, workspace: None, haystack, source }
     }
 
+    /// The matches from `start` on, for a pattern that has no empty match and no `\G`.
+    pub(super) fn starting_at(lazy: &'r LazySearcher, haystack: &'h [u8], start: usize) -> Self {
+        Self { source: Source::Needles(lazy.get(), start), ..Self::new(lazy, haystack) }
+    }
+
     /// Tells it that [`groups`](Self::groups) will be called for each match.
     #[inline]
     pub(crate) fn wanting_groups(self) -> Self {

@@ -23,6 +23,7 @@
 //! | `find`, `sets`, `partial`, `explain` | The methods of [`Searcher`] |
 //! | `dormant` | A searcher that is built only when a haystack needs it |
 //! | `iter`, `stream` | The matches in a closed haystack, and in one that grows |
+//! | `request`, `fallible` | Patterns that need not be regular, alone or in a set with regular ones |
 //!
 //! Each imports only from those above it.
 
@@ -30,6 +31,7 @@ mod backtracking;
 mod backward;
 mod dormant;
 mod explain;
+pub(crate) mod fallible;
 mod find;
 mod fixed_groups;
 mod forward;
@@ -42,6 +44,7 @@ mod plan;
 mod pool;
 mod program;
 mod reject;
+mod request;
 mod rules;
 mod scratch;
 mod sets;

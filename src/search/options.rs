@@ -1,6 +1,7 @@
 //! What a searcher is built with.
 
 use crate::budget::Scale;
+use crate::engine::backtrack::CodeOptions;
 use crate::engine::{EmptyMatches, MatchKind};
 use crate::nfa::NfaOptions;
 use crate::simd::Isa;
@@ -43,6 +44,15 @@ impl Options {
         NfaOptions { text, line_terminator, size_limit, has_short_forms: true }
     }
 
+    pub(super) fn for_code(&self, max_instructions: usize) -> CodeOptions {
+        CodeOptions {
+            nfa: self.for_nfa(),
+            isa: self.tuning.isa(),
+            max_instructions,
+            has_memo: false,
+        }
+    }
+
     pub(super) fn for_rules(&self) -> Self {
         let engine =
             if self.tuning.engine == Engine::Rules { Engine::Auto } else { self.tuning.engine };
@@ -70,12 +80,14 @@ impl Default for Options {
 pub struct Tuning {
     /// Which engine finds spans.
     pub engine: Engine,
-    /// Whether a prefilter may run.
+    /// Whether a prefilter may run, and for a pattern that is not regular the search of its superset.
     pub prefilter: bool,
     /// Whether scanners may use vector instructions.
     pub vector: bool,
     /// Whether those may be wider than 128 bits.
     pub wide_vectors: bool,
+    /// Whether a search for a pattern that is not regular may remember its failures.
+    pub memo: bool,
     /// Each threshold at which a search changes its way is halved so many times, up to 31. Short
     /// haystacks then run the code that long ones do.
     pub scale_down: u8,
@@ -88,6 +100,7 @@ impl Default for Tuning {
             prefilter: true,
             vector: true,
             wide_vectors: true,
+            memo: true,
             scale_down: 0,
         }
     }

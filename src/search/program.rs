@@ -155,9 +155,8 @@ impl Program {
     #[inline]
     pub(super) fn code(&self) -> Option<&Code> {
         let compile = || {
-            let (tree, options) = (&self.tree, self.options.for_nfa());
             self.plan.backtracking?;
-            Code::new(tree, &PropertyTable::new(tree), options, self.plan.dfa.isa, MAX_INSTRUCTIONS)
+            Code::new(&self.tree, self.options.for_code(MAX_INSTRUCTIONS))
         };
         self.code.get_or_init(|| compile().map(Box::new)).as_deref()
     }

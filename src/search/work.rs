@@ -33,6 +33,20 @@ pub struct Work {
     pub cache_bytes: u64,
 }
 
+impl Work {
+    /// That of two searchers together.
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self {
+            steps: self.steps + other.steps,
+            dfa_states: self.dfa_states + other.dfa_states,
+            evictions: self.evictions + other.evictions,
+            handovers: self.handovers + other.handovers,
+            queries: self.queries + other.queries,
+            cache_bytes: self.cache_bytes.max(other.cache_bytes),
+        }
+    }
+}
+
 /// The accounts of all the scratch areas of a regex.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Accounts(Arc<Mutex<Vec<Arc<Account>>>>);
@@ -59,13 +73,14 @@ impl Accounts {
     }
 
     pub(super) fn sum(&self) -> Work {
-        self.lock().iter().fold(Work::default(), |work, account| Work {
-            steps: work.steps + account.steps.get(),
-            dfa_states: work.dfa_states + account.states.get(),
-            evictions: work.evictions + account.evictions.get(),
-            handovers: work.handovers + account.handovers.get(),
-            queries: work.queries + account.queries.get(),
-            cache_bytes: work.cache_bytes.max(account.cache.peak() as u64),
-        })
+        let of = |account: &Arc<Account>| Work {
+            steps: account.steps.get(),
+            dfa_states: account.states.get(),
+            evictions: account.evictions.get(),
+            handovers: account.handovers.get(),
+            queries: account.queries.get(),
+            cache_bytes: account.cache.peak() as u64,
+        };
+        self.lock().iter().map(of).fold(Work::default(), Work::plus)
     }
 }

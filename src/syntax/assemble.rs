@@ -7,29 +7,25 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::backrefs::{self, Reference, Target};
 use super::leaves::{Item, Leaves, Scope};
-use super::tree::{Case, GroupId, Loops, Node, NodeId, Pattern, Side, Tree, TreeBuilder};
-use super::{Dialect, Flags, SyntaxError};
+use super::link::{self, LinkError, Linked, Reference, Source, Target};
+use super::tree::{
+    Case, GroupId, Irregular, Loops, Node, NodeId, Pattern, Side, Test, Tree, TreeBuilder, Unit,
+};
+use super::{DEFAULT_SIZE_LIMIT, Dialect, Flags, SyntaxError, linear};
+use crate::hash::HashSet;
 
-/// The engines take about 3.5 KiB of stack for each level of look-around or atomic group, and a
-/// search must fit 128 KiB, the default of a thread under musl.
-const MAX_QUERY_DEPTH: usize = 24;
+/// What an NFA's state takes, and so each node of a pattern whose calls have been written out.
+const NODE_SIZE: usize = 12;
 
-/// Refuses a look-around or an atomic group that stands inside too many others.
-pub(super) fn check_depth(
-    depth: usize,
-    pattern: &str,
-    at: Range<usize>,
-) -> Result<(), SyntaxError> {
-    if depth <= MAX_QUERY_DEPTH {
-        return Ok(());
-    }
-    let cause = format_args!(
-        "atomic groups and look-arounds nest more than {MAX_QUERY_DEPTH} deep, a limit that no option raises"
-    );
-    Err(SyntaxError::between(pattern, at, cause))
-}
+const NO_SUCH_GROUP: &str =
+    "backreferences, calls and conditions need a group, and this one names no group";
+const SKIP_IN_LOOK_BEHIND: &str =
+    "backtracking verbs are not supported in a look-behind that is more than a row of characters";
+
+/// What a conditional asks: an item that holds if the answer is yes, and one that holds if it is no.
+#[derive(Clone, Copy)]
+pub(super) struct Condition([Item; 2]);
 
 #[derive(Clone, Copy)]
 pub(super) struct Repeat {
@@ -52,6 +48,8 @@ pub(super) struct Assembler<'p> {
     /// The nodes before this one belong to earlier patterns.
     first_node: usize,
     references: Vec<Reference<'p>>,
+    /// Whether some node of the current pattern has two parents.
+    has_shared_node: bool,
     /// The list of group names shared by all patterns that have only group 0.
     no_groups: Arc<[Option<Box<str>>]>,
 }
@@ -69,6 +67,7 @@ impl<'p> Assembler<'p> {
             tree: TreeBuilder::new(),
             first_node: 0,
             references: Vec::new(),
+            has_shared_node: false,
             no_groups: Arc::new([None]),
         }
     }
@@ -136,10 +135,70 @@ impl<'p> Assembler<'p> {
         self.wrap(from, |sub| Node::LookAround { sub, side, negated });
     }
 
-    /// Whether the items from `from` on are just a `\G`, which a look-around may hold.
-    pub(super) fn is_origin(&mut self, from: usize) -> bool {
-        let nodes = &self.tree.so_far().nodes;
-        matches!(self.items[from..], [Item::Node(only)] if matches!(nodes[only.index()], Node::Origin { .. }))
+    /// Adds an item that matches nothing.
+    pub(super) fn fail(&mut self) {
+        let nothing = self.leaves.shared(Unit::Char, Vec::new());
+        self.items.push(nothing);
+    }
+
+    /// Adds a node that is completed or checked when the pattern ends. It was typed `at` these offsets.
+    pub(super) fn reference(&mut self, node: Node, target: Target<'p>, at: Range<usize>) {
+        let node = self.tree.node(node);
+        self.has_numbered_reference |= matches!(target, Target::Number(_));
+        self.references.push(Reference { node, target, at });
+        self.items.push(Item::Node(node));
+    }
+
+    pub(super) fn origin(&mut self, at: Range<usize>) {
+        self.reference(Node::Origin { negated: false }, Target::Nothing, at);
+    }
+
+    pub(super) fn skip(&mut self, at: Range<usize>) {
+        self.reference(Node::Irregular(Irregular::Skip), Target::Nothing, at);
+    }
+
+    pub(super) fn call(&mut self, target: Target<'p>, at: Range<usize>) {
+        self.reference(Node::Irregular(Irregular::Call(GroupId(0))), target, at);
+    }
+
+    /// The group in `test` is replaced by that of `target`.
+    pub(super) fn test(&mut self, test: Test, target: Target<'p>, at: Range<usize>) -> Condition {
+        Condition([false, true].map(|negated| {
+            self.reference(Node::Irregular(Irregular::Test { test, negated }), target, at.clone());
+            self.items.pop().expect("it has just been added")
+        }))
+    }
+
+    /// A condition whose answer is known.
+    pub(super) fn constant(&mut self, holds: bool) -> Condition {
+        let (never, always) =
+            (self.leaves.shared(Unit::Char, Vec::new()), Item::Node(self.tree.node(Node::Empty)));
+        Condition(if holds { [always, never] } else { [never, always] })
+    }
+
+    /// Takes the items from `from` on, which are one look-around, as a condition.
+    pub(super) fn take_condition(&mut self, from: usize) -> Condition {
+        let holds = self.concat(from);
+        let fails = match self.tree.so_far()[holds] {
+            Node::LookAround { sub, side, negated } => {
+                Node::LookAround { sub, side, negated: !negated }
+            }
+            Node::Origin { negated } => Node::Origin { negated: !negated },
+            _ => Node::LookAround { sub: holds, side: Side::Ahead, negated: true },
+        };
+        self.has_shared_node = true;
+        Condition([holds, self.tree.node(fails)].map(Item::Node))
+    }
+
+    /// The items from `from` on are the finished branches of a conditional, one or two.
+    pub(super) fn end_conditional(&mut self, from: usize, Condition(tests): Condition) {
+        let mut branches = self.items.split_off(from).into_iter();
+        let ways = tests.map(|test| {
+            self.items.extend([test].into_iter().chain(branches.next()));
+            self.concat(from)
+        });
+        self.has_shared_node = true;
+        self.push(Node::Alternate(ways.into()));
     }
 
     /// Adds a back-reference that was typed `at` these offsets.
@@ -149,22 +208,29 @@ impl<'p> Assembler<'p> {
             (true, false) => Case::AnyAscii,
             (true, true) => Case::Any,
         };
-        let node = self.tree.node(Node::BackRef { group: GroupId(0), case, max_len: 0 });
-        self.has_numbered_reference |= matches!(target, Target::Number(_));
-        self.references.push(Reference { node, target, at });
-        self.items.push(Item::Node(node));
+        self.reference(Node::BackRef { group: GroupId(0), case, max_len: None }, target, at);
     }
 
     pub(super) fn end_pattern(&mut self, pattern: &str, loops: Loops) -> Result<(), SyntaxError> {
         if self.flags.whole_words {
             self.keep_words_away();
         }
-        let root = self.concat(0);
-        if !self.references.is_empty() {
-            let (tree, references) = (self.tree.so_far(), std::mem::take(&mut self.references));
-            backrefs::resolve(tree, self.first_node, &self.names, &references)
-                .map_err(|(at, cause)| SyntaxError::between(pattern, at, cause))?;
-        }
+        let Linked { first_node, root, subroutines, references } = self.link(pattern)?;
+        // With more copies than the default allows, the backtracking matcher is the better engine.
+        let Flags { is_fallible, size_limit, .. } = *self.flags;
+        let room = if is_fallible { size_limit.min(DEFAULT_SIZE_LIMIT) } else { size_limit };
+        let is_linear =
+            match linear::check(self.tree.so_far(), (first_node, root), &references, room) {
+                Err((at, cause)) if !is_fallible => {
+                    let cause = format_args!(
+                        "{cause} in linear time; `lockstep::fallible` takes this pattern"
+                    );
+                    return Err(SyntaxError::between(pattern, at.unwrap_or(0..0), cause));
+                }
+                verdict => verdict.is_ok(),
+            };
+        let mut seen = HashSet::default();
+        let has_shared_name = !self.names.iter().flatten().all(|name| seen.insert(name));
         let groups = if self.names.is_empty() {
             self.no_groups.clone()
         } else {
@@ -172,9 +238,37 @@ impl<'p> Assembler<'p> {
         };
         let has_branch_reset = std::mem::take(&mut self.has_branch_reset);
         let is_utf = std::mem::take(&mut self.is_utf);
-        self.tree.pattern(Pattern { root, groups, loops, has_branch_reset, is_utf });
+        self.tree.pattern(Pattern {
+            root,
+            groups,
+            loops,
+            has_branch_reset,
+            has_shared_name,
+            is_utf,
+            is_linear,
+            subroutines,
+        });
         self.first_node = self.tree.so_far().nodes.len();
         Ok(())
+    }
+
+    /// Takes all the waiting items as the root, and links the pattern if it needs that.
+    fn link(&mut self, pattern: &str) -> Result<Linked, SyntaxError> {
+        let (first_node, root) = (self.first_node, self.concat(0));
+        if !std::mem::take(&mut self.has_shared_node) && self.references.is_empty() {
+            return Ok(Linked { first_node, root, subroutines: [].into(), references: Vec::new() });
+        }
+        let references = &std::mem::take(&mut self.references);
+        let source = Source { first_node, root, names: &self.names, references };
+        let max_nodes = (self.flags.parse_budget() / NODE_SIZE).saturating_sub(first_node);
+        let linked = link::link(&mut self.tree, &source, (max_nodes, self.flags.is_fallible));
+        linked.map_err(|error| match error {
+            LinkError::NoSuchGroup(at) => SyntaxError::between(pattern, at, NO_SUCH_GROUP),
+            LinkError::SkipInVariableLookBehind(at) => {
+                SyntaxError::between(pattern, at, SKIP_IN_LOOK_BEHIND)
+            }
+            LinkError::TooBig => SyntaxError::TooBig(self.flags.size_limit),
+        })
     }
 
     /// Puts `(?<!\w)` before the waiting items and `(?!\w)` after them.

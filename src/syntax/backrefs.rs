@@ -1,4 +1,4 @@
-//! Finds the group of each back-reference, and refuses those that an NFA cannot follow.
+//! Tells which back-references an NFA can follow.
 //!
 //! A reference to a group that can match only a few strings is regular: the NFA has a copy of what
 //! lies between them for each string.
@@ -16,19 +16,10 @@ pub(crate) const MAX_GROUP: u32 = 64;
 const MAX_ROUNDS: u32 = 16;
 /// The most bytes that a character takes, in whatever case.
 const MAX_WIDTH: u32 = 4;
-
-#[derive(Clone, Copy)]
-pub(super) enum Target<'p> {
-    Number(u32),
-    Name(&'p str),
-}
-
-pub(super) struct Reference<'p> {
-    pub(super) node: NodeId,
-    pub(super) target: Target<'p>,
-    /// Where it was typed.
-    pub(super) at: Range<usize>,
-}
+/// The bytes of a state, and of each symbol of the strings that a copy of it stands for.
+const STATE_SIZE: u64 = 12;
+const SYMBOL_SIZE: u64 = 4;
+const STATES_PER_REFERENCE: u64 = 4;
 
 /// Upper bounds on the strings that a node can match. They saturate.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,6 +56,8 @@ impl Strings {
 struct Place {
     /// The innermost look-around round it.
     look_around: Option<NodeId>,
+    /// The innermost alternation round it, and its branch there.
+    branch: Option<(NodeId, NodeId)>,
     /// How often a path can come here. It saturates.
     visits: u32,
 }
@@ -80,57 +73,43 @@ struct Nodes<'t> {
     groups: BTreeMap<GroupId, (Vec<NodeId>, Strings)>,
 }
 
-/// Completes the nodes of `references`. An error has the place and the cause.
-pub(super) fn resolve(
+/// Sets the `max_len` of the back-references among `references`. An error has one that an NFA cannot follow.
+pub(super) fn check(
     tree: &mut Tree,
-    first_node: usize,
-    names: &[Option<Box<str>>],
-    references: &[Reference<'_>],
-) -> Result<(), (Range<usize>, String)> {
-    let numbers: BTreeMap<_, _> = names
-        .iter()
-        .zip(0..)
-        .filter_map(|(name, number)| Some((name.as_deref()?, number)))
-        .collect();
-    for Reference { node, target, at } in references {
-        let number = match *target {
-            Target::Number(number) => (1..names.len() as u32).contains(&number).then_some(number),
-            Target::Name(name) => numbers.get(name).copied(),
-        };
-        let number = number.ok_or((
-            at.clone(),
-            "backreferences need a group, and this one names no group".into(),
-        ))?;
-        if let Node::BackRef { group, .. } = &mut tree.nodes[node.index()] {
-            *group = GroupId(number);
-        }
-    }
-    if let Some(Reference { at, .. }) = references.iter().find(|it| is_too_high(&tree[it.node])) {
-        let cause = format!("backreferences are not supported to a group after the {MAX_GROUP}th");
-        return Err((at.clone(), cause));
+    (first_node, root): (usize, NodeId),
+    references: &[(NodeId, Range<usize>)],
+    size_limit: usize,
+) -> Result<(), (NodeId, String)> {
+    let with_group = |&(node, _): &(NodeId, _)| match tree[node] {
+        Node::BackRef { group, .. } => Some((node, group)),
+        _ => None,
+    };
+    let references: Vec<_> = references.iter().filter_map(with_group).collect();
+    if references.is_empty() {
+        return Ok(());
     }
     let nodes = Nodes::new(tree, first_node);
-    let check = |it: &Reference<'_>| {
-        let refusal = |which| (it.at.clone(), format!("backreferences are not supported {which}"));
-        nodes.check(it.node).map_err(refusal)
-    };
-    let lens = references.iter().map(check).collect::<Result<Vec<_>, _>>()?;
-    for (reference, len) in references.iter().zip(lens) {
-        if let Node::BackRef { max_len, .. } = &mut tree.nodes[reference.node.index()] {
-            *max_len = len.saturating_mul(MAX_WIDTH);
+    let mut verdict = references
+        .iter()
+        .try_for_each(|&(node, group)| nodes.check(node, group).map_err(|which| (node, which)));
+    if verdict.is_ok() && nodes.size_of_copies(root, &references) > size_limit as u64 {
+        let which = "to groups that have more strings together than `size_limit` allows".into();
+        verdict = Err((references[0].0, which));
+    }
+    let len = |group| nodes.groups.get(&group).map_or(0, |it| it.1.len);
+    let lens: Vec<_> = references.iter().map(|&(_, group)| len(group)).collect();
+    for ((reference, _), len) in references.iter().zip(lens) {
+        if let Node::BackRef { max_len, .. } = &mut tree.nodes[reference.index()] {
+            *max_len = len.checked_mul(MAX_WIDTH);
         }
     }
-    Ok(())
-}
-
-fn is_too_high(node: &Node) -> bool {
-    matches!(node, Node::BackRef { group, .. } if group.0 > MAX_GROUP)
+    verdict.map_err(|(node, which)| (node, format!("backreferences {which} are not supported")))
 }
 
 impl<'t> Nodes<'t> {
     fn new(tree: &'t Tree, first: usize) -> Self {
         let own = &tree.nodes[first..];
-        let places = vec![Place { look_around: None, visits: 1 }; own.len()];
+        let places = vec![Place { look_around: None, branch: None, visits: 1 }; own.len()];
         let mut all = Self { tree, first, places, lowest: Vec::new(), groups: BTreeMap::new() };
         let is_inner = |id: &&NodeId| !matches!(tree[**id], Node::Class(_));
         for (index, node) in own.iter().enumerate().rev() {
@@ -141,10 +120,11 @@ impl<'t> Nodes<'t> {
             if let Node::LookAround { .. } = node {
                 place.look_around = Some(NodeId::new(first + index));
             }
-            node.children()
-                .iter()
-                .filter(is_inner)
-                .for_each(|it| all.places[it.index() - first] = place);
+            for &sub in node.children().iter().filter(is_inner) {
+                let own =
+                    matches!(node, Node::Alternate(_)).then_some((NodeId::new(first + index), sub));
+                all.places[sub.index() - first] = Place { branch: own.or(place.branch), ..place };
+            }
         }
         let mut rounds = 1;
         for (node, id) in own.iter().zip((first..).map(NodeId::new)) {
@@ -223,15 +203,84 @@ impl<'t> Nodes<'t> {
         self.places[node.index() - self.first]
     }
 
-    /// The most symbols that a reference can match, or else which kind it is that is refused.
-    fn check(&self, reference: NodeId) -> Result<u32, String> {
-        let Node::BackRef { group, .. } = self.tree[reference] else { return Ok(0) };
-        let Some((nodes, strings)) = self.groups.get(&group) else { return Ok(0) };
+    /// About how many bytes the copies of states take. Between a group and the last reference to it, each
+    /// state is copied for each string of the group.
+    fn size_of_copies(&self, root: NodeId, references: &[(NodeId, GroupId)]) -> u64 {
+        let mut references_left = [0_usize; MAX_GROUP as usize + 1];
+        references.iter().for_each(|(_, group)| references_left[group.index()] += 1);
+        let (mut live, mut per_state, mut size) = (Vec::<(GroupId, NodeId)>::new(), 0, 0_u64);
+        // The nodes in the order of the text, each with how often repeats copy it. A group comes again at its end.
+        let mut tasks = vec![(root, 1_u64, false)];
+        while let Some((id, times, has_ended)) = tasks.pop() {
+            let (node, live_before) = (&self.tree[id], live.len());
+            let (states, times_inside) = match *node {
+                Node::Group { group, .. } if has_ended => {
+                    let is_wanted =
+                        references_left.get(group.index()).is_some_and(|&left| left > 0);
+                    live.extend(
+                        (is_wanted && live.iter().all(|it| it.0 != group)).then_some((group, id)),
+                    );
+                    (1, 0)
+                }
+                Node::Group { .. } => {
+                    tasks.push((id, times, true));
+                    (1, times)
+                }
+                Node::BackRef { group, .. } => {
+                    references_left[group.index()] -= 1;
+                    live.retain(|it| references_left[it.0.index()] > 0);
+                    (STATES_PER_REFERENCE, 0)
+                }
+                Node::Repeat { min, max, .. } => {
+                    (1, times.saturating_mul(max.unwrap_or(min).max(1).into()))
+                }
+                Node::Concat(_) => (0, times),
+                _ => (1, times),
+            };
+            size = size.saturating_add(times.saturating_mul(states).saturating_mul(per_state));
+            if live.len() != live_before {
+                per_state = self.size_of_each_state(&live);
+            }
+            tasks.extend(
+                node.children()
+                    .iter()
+                    .rev()
+                    .filter(|_| !has_ended)
+                    .map(|&sub| (sub, times_inside, false)),
+            );
+        }
+        size
+    }
+
+    /// What the copies of one state take while these groups are live. Of groups in different branches of one
+    /// alternation, only one counts at a time.
+    fn size_of_each_state(&self, live: &[(GroupId, NodeId)]) -> u64 {
+        let (mut factors, mut symbols) = (Vec::<(Option<(NodeId, NodeId)>, u64)>::new(), 0);
+        for &(group, node) in live {
+            let (Strings { count, len }, branch) = (self.groups[&group].1, self.place(node).branch);
+            let is_rival = |other: Option<(NodeId, NodeId)>| {
+                other.zip(branch).is_some_and(|(a, b)| a.0 == b.0 && a.1 != b.1)
+            };
+            match factors.iter_mut().find(|factor| is_rival(factor.0)) {
+                Some(factor) => factor.1 += u64::from(count),
+                None => {
+                    factors.push((branch, count.into()));
+                    symbols += u64::from(len);
+                }
+            }
+        }
+        let copies = factors.iter().map(|factor| factor.1).reduce(u64::saturating_mul);
+        copies.unwrap_or(0).saturating_mul(STATE_SIZE + SYMBOL_SIZE * symbols)
+    }
+
+    /// If an NFA cannot follow a reference, which kind of reference that is.
+    fn check(&self, reference: NodeId, group: GroupId) -> Result<(), String> {
+        if group.0 > MAX_GROUP {
+            return Err(format!("to a group after the {MAX_GROUP}th"));
+        }
+        let Some((nodes, strings)) = self.groups.get(&group) else { return Ok(()) };
         if strings.count > MAX_STRINGS {
-            return Err(format!(
-                "to a group that can match more than {MAX_STRINGS} strings, as they cannot be \
-                 matched in linear time"
-            ));
+            return Err(format!("to a group that can match more than {MAX_STRINGS} strings"));
         }
         let is_positive =
             |id: NodeId| matches!(self.tree[id], Node::LookAround { negated: false, .. });
@@ -257,6 +306,6 @@ impl<'t> Nodes<'t> {
                 return Err("out of a positive look-around that has groups".into());
             }
         }
-        Ok(strings.len)
+        Ok(())
     }
 }

@@ -13,10 +13,9 @@ const QUOTED_WHOLE: usize = 2000;
 /// The characters quoted on each side of the place in a longer one: 80 columns in all.
 const CONTEXT: usize = 35;
 
-pub(super) const RECURSION: &str = "recursion and subroutine calls are";
+pub(super) const TOO_MANY_BRANCHES: &str =
+    "a conditional has at most two branches, and `DEFINE` has one";
 pub(super) const KEEP_OUT_IN_LOOK_AROUND: &str = r"`\K` is not supported in a look-around";
-pub(super) const ORIGIN_IN_LOOK_AROUND: &str =
-    r"`\G` is not supported in a look-around that holds anything else";
 
 /// Why a pattern could not be read, by kind. Not a stable API.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,15 +82,19 @@ impl SyntaxError {
 /// If the error is due to a feature of backtracking engines, its name followed by "is" or "are".
 fn missing_feature(pattern: &str, error: &ast::Error) -> Option<&'static str> {
     const BACKREFERENCES: &str = "backreferences of this form are";
+    const CALLS: &str = "subroutine calls of this form are";
     let (before, rest) = pattern.as_bytes().split_at(error.span().start.offset);
     Some(match (error.kind(), before, rest) {
-        (ErrorKind::EscapeUnrecognized, _, [_, b'g', b'<' | b'\'', ..]) => RECURSION,
+        (ErrorKind::EscapeUnrecognized, _, [_, b'g', b'<' | b'\'', ..]) => CALLS,
         (ErrorKind::EscapeUnrecognized, _, [_, b'g' | b'k', ..]) => BACKREFERENCES,
-        (ErrorKind::FlagUnrecognized, [.., b'(', b'?', b'-'], [b'0'..=b'9', ..]) => RECURSION,
+        (ErrorKind::RepetitionMissing, [.., b'('], [b'*', b'A'..=b'Z' | b':', ..]) => {
+            "backtracking verbs other than `(*SKIP)` and `(*FAIL)` are"
+        }
+        (ErrorKind::FlagUnrecognized, [.., b'(', b'?', b'-'], [b'0'..=b'9', ..]) => CALLS,
         (ErrorKind::FlagUnrecognized, [.., b'(', b'?'], _) => match rest {
             [b'P', b'=', ..] => BACKREFERENCES,
-            [b'0'..=b'9' | b'&', ..] | [b'+', b'0'..=b'9', ..] | [b'P', b'>', ..] => RECURSION,
-            [b'(', ..] => "conditionals are",
+            [b'0'..=b'9' | b'&', ..] | [b'+', b'0'..=b'9', ..] | [b'P', b'>', ..] => CALLS,
+            [b'(', ..] => "conditionals of this form are",
             [b'|', ..] => "branch reset groups are",
             _ => return None,
         },

@@ -1,18 +1,26 @@
 //! The default syntax: from the tree of `regex-syntax` to ours, on an explicit stack.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use regex_syntax::ast::{self, Ast, GroupKind, RepetitionKind, RepetitionRange};
 
-use super::SyntaxError;
-use super::assemble::{self, Assembler, Repeat};
-use super::error::{KEEP_OUT_IN_LOOK_AROUND, ORIGIN_IN_LOOK_AROUND};
-use super::extensions::Extension;
+use super::assemble::{Assembler, Condition, Repeat};
+use super::error::{KEEP_OUT_IN_LOOK_AROUND, TOO_MANY_BRANCHES};
+use super::extensions::{self, Extension, Parsed, Question, Reading};
 use super::leaves::Scope;
 use super::tree::{GroupId, Loops, Node, Side};
+use super::{Flags, SyntaxError};
 
-const AMBIGUOUS_FLAG: &str = "`(?R)` is ambiguous here: in Perl it is recursion, which is not \
-    supported; for the flag `R`, write `(?R:...)` or put `(?R)` at the start";
+const AMBIGUOUS_FLAG: &str = "`(?R)` is ambiguous here: in Perl it is recursion, which needs \
+    `lockstep::fallible`; for the flag `R`, write `(?R:...)` or put `(?R)` at the start";
+
+/// An extended grapheme cluster, by the grammar of Unicode's Annex 29.
+const GRAPHEME: &str = r"(?x)(?> \r\n | [\p{gcb=Control}\r\n] | \p{gcb=Prepend}*
+    (?: \p{gcb=L}* (?: \p{gcb=V}+ | \p{gcb=LV} \p{gcb=V}* | \p{gcb=LVT} ) \p{gcb=T}* | \p{gcb=L}+ | \p{gcb=T}+
+      | \p{gcb=RI}{2} | \p{ExtPict} (?: \p{gcb=Extend}* \p{gcb=ZWJ} \p{ExtPict} )* | [^\p{gcb=Control}\r\n] )
+    [\p{gcb=Extend}\p{gcb=ZWJ}\p{gcb=SpacingMark}]* )";
+const GRAPHEME_IN_BYTES: &str = r"(?>\r\n|(?s-u:.))";
 
 /// What is left to do. Each `from` is where the operands start among the waiting items.
 enum Task<'a> {
@@ -47,54 +55,91 @@ enum Task<'a> {
         repeat: Repeat,
     },
     EndUnused,
+    /// Drops what only calls can reach.
+    EndDefinitions {
+        from: usize,
+    },
+    /// The branches of a conditional, of which the first is visited without its first `skipped` items.
+    Conditional {
+        branches: &'a [Ast],
+        skipped: usize,
+        from: usize,
+        condition: Option<Condition>,
+    },
+    EndConditional {
+        from: usize,
+        condition: Condition,
+    },
 }
 
 struct Lowering<'a, 'p> {
     out: &'a mut Assembler<'p>,
-    pattern: &'p str,
+    reading: Reading<'p>,
     tasks: Vec<Task<'a>>,
-    /// Whether the pattern has an extension. It was then written for a Perl-like engine, and has
-    /// Perl's meaning throughout.
+    /// Whether the pattern was written for a Perl-like engine, and has Perl's meaning throughout.
     is_extended: bool,
     scope: Scope,
     /// How many classes and literals have been seen outside look-around. A subtree that does not
     /// raise this count reads no text.
     symbols: usize,
-    /// How many `{0}` enclose this place. As in `regex`, groups under one keep their numbers, lose
-    /// their names, and are not counted if they come last.
+    /// How many `{0}` enclose this place, unless the pattern is extended. As in `regex`, groups under
+    /// one keep their numbers, lose their names, and are not counted if they come last.
     unused: usize,
-    /// How many look-arounds enclose this place, and how many of those and atomic groups.
+    last_group: u32,
+    /// How many look-arounds enclose this place.
     look_arounds: usize,
-    depth: usize,
-    /// A `\G` inside the innermost look-around.
-    origin: Option<Range<usize>>,
+    /// Literals before this offset only fill the place of an extension.
+    filled_to: usize,
 }
 
-/// Adds a pattern, given as typed and as parsed.
-pub(super) fn lower<'p>(
-    out: &mut Assembler<'p>,
-    pattern: &'p str,
-    (ast, is_extended): &(Ast, bool),
-) -> Result<(), SyntaxError> {
+/// Adds a pattern.
+pub(super) fn lower<'p>(out: &mut Assembler<'p>, parsed: &Parsed<'p>) -> Result<(), SyntaxError> {
     // Reserve enough that a typical pattern makes neither vector grow.
     out.items.reserve(32);
+    let is_extended =
+        parsed.has_extension || out.flags.is_fallible && !out.flags.keeps_regex_meaning;
+    add_items(out, parsed, is_extended, Scope::new(out.flags))?;
+    out.end_pattern(parsed.reading.pattern, if is_extended { Loops::Perl } else { Loops::Regex })
+}
+
+/// Adds the items of a piece that another parser has written in the default syntax. It has no groups.
+pub(super) fn fragment<'p>(out: &mut Assembler<'p>, text: &'p str) -> Result<(), SyntaxError> {
+    static FLAGS: LazyLock<Flags> = LazyLock::new(Flags::default);
+    let parsed = extensions::parse(&mut ast::parse::Parser::new(), text, &FLAGS)?;
+    let spelled = out.leaves.spelled.take();
+    let outcome = add_items(out, &parsed, true, Scope::new(&FLAGS));
+    out.leaves.spelled = spelled;
+    outcome
+}
+
+/// Adds `\X`.
+pub(super) fn grapheme(out: &mut Assembler<'_>, scope: Scope) -> Result<(), SyntaxError> {
+    fragment(out, if scope.unicode || out.flags.utf8 { GRAPHEME } else { GRAPHEME_IN_BYTES })
+}
+
+fn add_items<'p>(
+    out: &mut Assembler<'p>,
+    Parsed { reading, ast, .. }: &Parsed<'p>,
+    is_extended: bool,
+    scope: Scope,
+) -> Result<(), SyntaxError> {
     let mut lowering = Lowering {
-        scope: Scope::new(out.flags),
         out,
-        pattern,
+        reading: *reading,
         tasks: Vec::with_capacity(16),
-        is_extended: *is_extended,
+        is_extended,
+        scope,
         symbols: 0,
         unused: 0,
+        last_group: 0,
         look_arounds: 0,
-        depth: 0,
-        origin: None,
+        filled_to: 0,
     };
     lowering.tasks.push(Task::Visit(ast));
     while let Some(task) = lowering.tasks.pop() {
         lowering.run(task)?;
     }
-    lowering.out.end_pattern(pattern, if *is_extended { Loops::Perl } else { Loops::Regex })
+    Ok(())
 }
 
 impl<'a, 'p> Lowering<'a, 'p> {
@@ -128,17 +173,21 @@ impl<'a, 'p> Lowering<'a, 'p> {
             Task::EndGroup { from, group } => self.out.wrap(from, |sub| Node::Group { sub, group }),
             Task::EndLookAround { from, symbols, side, negated } => {
                 self.symbols = symbols;
-                (self.look_arounds, self.depth) = (self.look_arounds - 1, self.depth - 1);
-                if let Some(at) = self.origin.clone().filter(|_| !self.out.is_origin(from)) {
-                    return Err(SyntaxError::between(self.pattern, at, ORIGIN_IN_LOOK_AROUND));
-                }
-                self.origin.take_if(|_| self.look_arounds == 0);
+                self.look_arounds -= 1;
                 self.out.end_look_around(from, side, negated);
             }
-            Task::EndAtomic { from } => {
-                self.depth -= 1;
-                self.out.wrap(from, |sub| Node::Atomic { sub });
+            Task::EndAtomic { from } => self.out.wrap(from, |sub| Node::Atomic { sub }),
+            Task::EndDefinitions { from } => self.out.items.truncate(from),
+            Task::Conditional { branches, skipped, from, condition } => {
+                let condition = condition.unwrap_or_else(|| self.out.take_condition(from));
+                self.tasks.push(Task::EndConditional { from, condition });
+                if let Some(no) = branches.get(1) {
+                    self.tasks.extend([Task::EndBranch { from: from + 1 }, Task::Visit(no)]);
+                }
+                let yes = Task::Sequence(&items(&branches[0])[skipped..]);
+                self.tasks.extend([Task::EndBranch { from }, yes]);
             }
+            Task::EndConditional { from, condition } => self.out.end_conditional(from, condition),
             Task::EndRepeat { from, symbols, repeat } => {
                 self.out.end_repeat(from, repeat, self.symbols > symbols);
             }
@@ -146,19 +195,31 @@ impl<'a, 'p> Lowering<'a, 'p> {
         Ok(())
     }
 
-    fn extension(&self, ast: &Ast) -> Option<Extension<'p>> {
-        Some(self.is_extended.then(|| Extension::of(ast, self.pattern, self.out.flags))??.0)
+    fn extension(&self, ast: &Ast) -> Option<(Extension<'p>, usize)> {
+        self.is_extended.then(|| self.reading.extension_of(ast))?
+    }
+
+    fn error<T>(&self, ast: &Ast, cause: &str) -> Result<T, SyntaxError> {
+        Err(SyntaxError::between(self.reading.pattern, offsets(ast), cause))
     }
 
     fn visit(&mut self, ast: &'a Ast) -> Result<(), SyntaxError> {
-        if let Some(extension) = self.extension(ast) {
+        if let Some((extension, len)) = self.extension(ast) {
+            self.filled_to = offsets(ast).start + len;
             return self.visit_extension(ast, extension);
         }
         let (from, is_used) = (self.out.items.len(), self.unused == 0);
         match ast {
             Ast::Empty(_) => {}
+            Ast::Literal(_) if offsets(ast).start < self.filled_to => {}
+            Ast::Repetition(repeat)
+                if matches!(*repeat.ast, Ast::Literal(_))
+                    && offsets(ast).start < self.filled_to =>
+            {
+                return self.error(ast, "repetition operator missing expression");
+            }
             Ast::Flags(_) if self.may_mean_recursion(ast) => {
-                return Err(SyntaxError::between(self.pattern, offsets(ast), AMBIGUOUS_FLAG));
+                return self.error(ast, AMBIGUOUS_FLAG);
             }
             Ast::Flags(set) => self.scope.apply(&set.flags),
             Ast::Literal(_)
@@ -166,7 +227,7 @@ impl<'a, 'p> Lowering<'a, 'p> {
             | Ast::ClassUnicode(_)
             | Ast::ClassPerl(_)
             | Ast::ClassBracketed(_) => {
-                let item = self.out.leaves.symbol(self.pattern, ast, self.scope)?;
+                let item = self.out.leaves.symbol(self.reading.pattern, ast, self.scope)?;
                 if is_used {
                     self.out.items.push(item);
                     self.symbols += 1;
@@ -185,7 +246,7 @@ impl<'a, 'p> Lowering<'a, 'p> {
             }
             Ast::Repetition(repeat) => match self.as_possessive(repeat) {
                 Some(inner) => {
-                    self.begin_atomic(ast)?;
+                    self.tasks.push(Task::EndAtomic { from });
                     self.visit_repeat(inner, true);
                 }
                 None => self.visit_repeat(repeat, repeat.greedy != self.scope.swap_greed),
@@ -194,13 +255,10 @@ impl<'a, 'p> Lowering<'a, 'p> {
                 self.tasks.push(Task::EndScope(self.scope));
                 if let Some(flags) = group.flags() {
                     self.scope.apply(flags);
-                } else if let Some(number) = group.capture_index().filter(|_| is_used) {
-                    self.out.names.resize(number as usize, None);
-                    self.out.names.push(match &group.kind {
-                        GroupKind::CaptureName { name, .. } => Some(name.name.as_str().into()),
-                        _ => None,
-                    });
-                    self.tasks.push(Task::EndGroup { from, group: GroupId(number) });
+                } else if let GroupKind::CaptureName { name, .. } = &group.kind {
+                    self.begin_group(Some(&name.name));
+                } else {
+                    self.begin_group(None);
                 }
                 self.tasks.push(Task::Visit(&group.ast));
             }
@@ -208,10 +266,20 @@ impl<'a, 'p> Lowering<'a, 'p> {
         Ok(())
     }
 
+    fn begin_group(&mut self, name: Option<&str>) {
+        self.last_group += 1;
+        if self.unused == 0 {
+            self.out.names.resize(self.last_group as usize, None);
+            self.out.names.push(name.map(Into::into));
+            let (from, group) = (self.out.items.len(), GroupId(self.last_group));
+            self.tasks.push(Task::EndGroup { from, group });
+        }
+    }
+
     /// At the very start of a pattern, `(?R)` would recurse for ever, and so can only be the flag.
     fn may_mean_recursion(&self, flags: &Ast) -> bool {
         let at = offsets(flags);
-        self.is_extended && at.start > 0 && self.pattern[at] == *"(?R)"
+        self.is_extended && at.start > 0 && self.reading.pattern[at] == *"(?R)"
     }
 
     /// `regex-syntax` reads `x*+` as a repeat of a repeat. This is the inner one.
@@ -223,7 +291,9 @@ impl<'a, 'p> Lowering<'a, 'p> {
 
     fn visit_repeat(&mut self, repeat: &'a ast::Repetition, greedy: bool) {
         let (min, max) = bounds(&repeat.op.kind);
-        if max == Some(0) {
+        if max == Some(0) && self.is_extended {
+            self.tasks.push(Task::EndDefinitions { from: self.out.items.len() });
+        } else if max == Some(0) {
             self.unused += 1;
             self.tasks.push(Task::EndUnused);
         } else {
@@ -233,56 +303,80 @@ impl<'a, 'p> Lowering<'a, 'p> {
         self.tasks.push(Task::Visit(&repeat.ast));
     }
 
-    fn begin_atomic(&mut self, ast: &Ast) -> Result<(), SyntaxError> {
-        self.tasks.push(Task::EndAtomic { from: self.out.items.len() });
-        self.go_deeper(ast)
-    }
-
-    fn go_deeper(&mut self, ast: &Ast) -> Result<(), SyntaxError> {
-        self.depth += usize::from(self.unused == 0);
-        assemble::check_depth(self.depth, self.pattern, offsets(ast))
-    }
-
     fn visit_extension(
         &mut self,
         ast: &'a Ast,
         extension: Extension<'p>,
     ) -> Result<(), SyntaxError> {
-        if let Ast::Group(group) = ast {
+        let (from, at) = (self.out.items.len(), offsets(ast));
+        if let Ast::Group(_) = ast {
             self.tasks.push(Task::EndScope(self.scope));
-            if let Extension::LookAround { side, negated } = extension {
-                let (from, symbols) = (self.out.items.len(), self.symbols);
-                self.tasks.push(Task::EndLookAround { from, symbols, side, negated });
-                self.look_arounds += usize::from(self.unused == 0);
-                self.go_deeper(ast)?;
-            } else {
-                self.begin_atomic(ast)?;
-            }
-            self.tasks.push(Task::Visit(&group.ast));
-            return Ok(());
         }
         match extension {
-            _ if self.unused > 0 => {}
+            Extension::LookAround { side, negated } => {
+                self.tasks.push(Task::EndLookAround { from, symbols: self.symbols, side, negated });
+                self.look_arounds += 1;
+            }
+            Extension::Atomic => self.tasks.push(Task::EndAtomic { from }),
+            Extension::Named(name) => self.begin_group(Some(name)),
+            Extension::Conditional(question) => return self.visit_conditional(ast, question),
             Extension::KeepOut if self.look_arounds > 0 => {
-                return Err(SyntaxError::between(
-                    self.pattern,
-                    offsets(ast),
-                    KEEP_OUT_IN_LOOK_AROUND,
-                ));
+                return self.error(ast, KEEP_OUT_IN_LOOK_AROUND);
             }
             Extension::KeepOut => self.out.push(Node::KeepOut),
-            Extension::Origin => {
-                self.origin = (self.look_arounds > 0).then(|| offsets(ast));
-                self.out.push(Node::Origin { negated: false });
+            Extension::Origin => self.out.origin(at),
+            Extension::Skip => self.out.skip(at),
+            Extension::Fail => self.out.fail(),
+            Extension::Grapheme => grapheme(self.out, self.scope)?,
+            Extension::BackRef(group) => {
+                self.out.back_reference(group.target(self.last_group), self.scope, at);
             }
-            Extension::BackRef(target) => {
-                self.symbols += 1;
-                self.out.back_reference(target, self.scope, offsets(ast));
+            Extension::Call(group) => self.out.call(group.target(self.last_group), at),
+        }
+        use Extension::{BackRef, Call, Fail, Grapheme};
+        self.symbols += usize::from(matches!(extension, BackRef(_) | Call(_) | Fail | Grapheme));
+        self.tasks.extend(body(ast).map(Task::Visit));
+        Ok(())
+    }
+
+    fn visit_conditional(
+        &mut self,
+        ast: &'a Ast,
+        question: Question<'p>,
+    ) -> Result<(), SyntaxError> {
+        let (from, at) = (self.out.items.len(), offsets(ast).start..self.filled_to);
+        let branches = match body(ast).expect("it opens a group") {
+            Ast::Alternation(alternation) => &alternation.asts[..],
+            only => std::slice::from_ref(only),
+        };
+        match (question, branches) {
+            (Question::Define, [only]) => {
+                self.tasks.extend([Task::EndDefinitions { from }, Task::Visit(only)]);
             }
-            Extension::LookAround { .. } | Extension::Atomic => unreachable!("those are groups"),
+            (Question::Test(test, group), [_] | [_, _]) => {
+                let condition = Some(self.out.test(test, group.target(self.last_group), at));
+                self.tasks.push(Task::Conditional { branches, skipped: 0, from, condition });
+            }
+            (Question::LookAround, [yes] | [yes, _]) => {
+                let Some(around @ Ast::Group(_)) = items(yes).get(1) else {
+                    return self.error(ast, "a condition cannot be repeated");
+                };
+                let rest = Task::Conditional { branches, skipped: 2, from, condition: None };
+                self.tasks.extend([rest, Task::Visit(around)]);
+            }
+            _ => return self.error(ast, TOO_MANY_BRANCHES),
         }
         Ok(())
     }
+}
+
+fn body(ast: &Ast) -> Option<&Ast> {
+    if let Ast::Group(group) = ast { Some(&group.ast) } else { None }
+}
+
+/// The items of a branch.
+fn items(branch: &Ast) -> &[Ast] {
+    if let Ast::Concat(concat) = branch { &concat.asts } else { std::slice::from_ref(branch) }
 }
 
 fn offsets(ast: &Ast) -> Range<usize> {

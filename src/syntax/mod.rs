@@ -7,7 +7,9 @@
 //! |---|---|
 //! | `tree`, `error` | What comes out |
 //! | `class`, `leaves` | What a class, a literal or an assertion means |
-//! | `backrefs`, `assemble` | Putting a tree together, for either dialect |
+//! | `link` | Which group a reference or a call means |
+//! | `backrefs`, `linear` | Whether an NFA can match a pattern |
+//! | `assemble` | Putting a tree together, for any dialect |
 //! | `extensions`, `lower` | The default syntax |
 //! | `pcre` | The dialect of PCRE2 |
 //! | `outline` | Facts about a pattern, for `lockgrep` |
@@ -18,6 +20,8 @@ mod class;
 mod error;
 mod extensions;
 mod leaves;
+mod linear;
+mod link;
 mod lower;
 mod outline;
 mod pcre;
@@ -59,6 +63,10 @@ const DEFAULT_SIZE_LIMIT: usize = 10 << 20;
 #[derive(Clone, Debug)]
 pub(crate) struct Flags {
     pub(crate) dialect: Dialect,
+    /// Patterns need not be [linear](tree::Pattern::is_linear), and all have Perl's meaning.
+    pub(crate) is_fallible: bool,
+    /// Except that one in the default syntax which `regex` accepts means what it does there.
+    pub(crate) keeps_regex_meaning: bool,
     pub(crate) case_insensitive: bool,
     pub(crate) multi_line: bool,
     pub(crate) dot_matches_new_line: bool,
@@ -82,6 +90,8 @@ impl Default for Flags {
     fn default() -> Self {
         Self {
             dialect: Dialect::Default,
+            is_fallible: false,
+            keeps_regex_meaning: false,
             case_insensitive: false,
             multi_line: false,
             dot_matches_new_line: false,
@@ -139,7 +149,7 @@ fn read<'p, S: AsRef<str>>(patterns: &'p [S], out: &mut Assembler<'p>) -> Result
             pcre::parse(out, pattern)
         } else {
             extensions::parse(&mut parser, pattern, flags)
-                .and_then(|parsed| lower::lower(out, pattern, &parsed))
+                .and_then(|parsed| lower::lower(out, &parsed))
                 .map_err(|error| suggest_pcre(error, pattern, flags))
         };
         outcome.map_err(|error| match patterns.len() {

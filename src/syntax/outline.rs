@@ -17,6 +17,8 @@ pub struct Outline {
     pub has_numbered_reference: bool,
     /// Whether it has a `\G`.
     pub has_origin: bool,
+    /// Whether an NFA can match it.
+    pub is_linear: bool,
 }
 
 pub(crate) fn outline(pattern: &str, flags: &Flags) -> Result<Outline, SyntaxError> {
@@ -32,6 +34,7 @@ pub(crate) fn outline(pattern: &str, flags: &Flags) -> Result<Outline, SyntaxErr
         spelled,
         needs_terminator: needs(&tree, flags.line_terminator.into()),
         has_numbered_reference,
+        is_linear: tree.patterns[0].is_linear,
         has_origin: tree.nodes.iter().any(|node| matches!(node, Node::Origin { .. })),
     })
 }

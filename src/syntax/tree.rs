@@ -54,6 +54,13 @@ impl Hash for Class {
 }
 
 impl Class {
+    /// Whether it has members, and all are equally long.
+    pub(super) fn has_one_width(&self) -> bool {
+        let width =
+            |code| char::from_u32(code).filter(|_| self.unit == Unit::Char).map(char::len_utf8);
+        self.ranges.first().zip(self.ranges.last()).is_some_and(|(a, b)| width(a.0) == width(b.1))
+    }
+
     pub(crate) fn is_ascii(&self) -> bool {
         self.ranges.last().is_none_or(|&(_, last)| last < 0x80)
     }
@@ -117,12 +124,31 @@ pub(crate) enum Node {
     Origin {
         negated: bool,
     },
-    /// What a group of few strings last matched. `max_len` is in bytes.
+    /// What a group last matched. `max_len` is in bytes.
     BackRef {
         group: GroupId,
         case: Case,
-        max_len: u32,
+        max_len: Option<u32>,
     },
+    Irregular(Irregular),
+}
+
+/// A leaf that only the backtracking matcher runs. A [linear](Pattern::is_linear) pattern has none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Irregular {
+    /// Matches one of the pattern's [subroutines](Pattern::subroutines).
+    Call(GroupId),
+    /// The condition of a conditional. `(?(1)a|b)` is an alternation whose branches begin with a test.
+    Test { test: Test, negated: bool },
+    /// `(*SKIP)`: if what follows fails, the attempt ends and the next one starts here.
+    Skip,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Test {
+    IsSet(GroupId),
+    /// Whether the innermost call is one of this group, or without a group whether there is any call.
+    InCall(Option<GroupId>),
 }
 
 impl Node {
@@ -135,12 +161,13 @@ impl Node {
                 | Node::Atomic { .. }
                 | Node::Origin { .. }
                 | Node::BackRef { .. }
+                | Node::Irregular(_)
         )
     }
 
     pub(crate) fn children(&self) -> &[NodeId] {
         match self {
-            Node::Empty | Node::Class(_) | Node::Assert(_) => &[],
+            Node::Empty | Node::Class(_) | Node::Assert(_) | Node::Irregular(_) => &[],
             Node::KeepOut | Node::Origin { .. } | Node::BackRef { .. } => &[],
             Node::Concat(subs) | Node::Alternate(subs) => subs,
             Node::Repeat { sub, .. }
@@ -152,7 +179,7 @@ impl Node {
 
     pub(crate) fn children_mut(&mut self) -> &mut [NodeId] {
         match self {
-            Node::Empty | Node::Class(_) | Node::Assert(_) => &mut [],
+            Node::Empty | Node::Class(_) | Node::Assert(_) | Node::Irregular(_) => &mut [],
             Node::KeepOut | Node::Origin { .. } | Node::BackRef { .. } => &mut [],
             Node::Concat(subs) | Node::Alternate(subs) => subs,
             Node::Repeat { sub, .. }
@@ -172,8 +199,14 @@ pub(crate) struct Pattern {
     pub(crate) loops: Loops,
     /// Whether several nodes may be the same group.
     pub(crate) has_branch_reset: bool,
+    /// Whether several groups have the same name.
+    pub(crate) has_shared_name: bool,
     /// PCRE2's mode UTF: no match starts inside a character, even in a haystack of bytes.
     pub(crate) is_utf: bool,
+    /// Whether an NFA can match it.
+    pub(crate) is_linear: bool,
+    /// For each group that is called, in rising order, a copy of it that stands apart from the root.
+    pub(crate) subroutines: Box<[(GroupId, NodeId)]>,
 }
 
 /// One pattern, or all the patterns of a set.
@@ -182,6 +215,8 @@ pub(crate) struct Tree {
     pub(crate) nodes: Vec<Node>,
     pub(crate) classes: Vec<Class>,
     pub(crate) patterns: Vec<Pattern>,
+    /// Whether some node is a `\K`.
+    pub(crate) has_keep_out: bool,
 }
 
 impl Tree {
@@ -195,24 +230,12 @@ impl Tree {
     pub(crate) fn subset(&self, patterns: impl Iterator<Item = PatternId>) -> Self {
         let mut builder = TreeBuilder::new();
         for pattern in patterns.map(|id| &self.patterns[id.index()]) {
-            // Each node comes twice: to have its children copied, and then with those on `copies`.
-            let (mut tasks, mut copies) = (vec![(pattern.root, false)], Vec::new());
-            while let Some((id, is_ready)) = tasks.pop() {
-                let children = self[id].children();
-                if let Node::Class(class) = self[id] {
-                    copies.push(builder.class(self[class].unit, self[class].ranges.clone()));
-                } else if is_ready {
-                    let mut node = self[id].clone();
-                    let first = copies.len() - children.len();
-                    node.children_mut().copy_from_slice(&copies[first..]);
-                    copies.truncate(first);
-                    copies.push(builder.node(node));
-                } else {
-                    tasks.push((id, true));
-                    tasks.extend(children.iter().rev().map(|&child| (child, false)));
-                }
-            }
-            builder.pattern(Pattern { root: copies[0], ..pattern.clone() });
+            let mut copy =
+                |root| builder.rewrite(root, (), |out, id, ()| out.copy_of(self, id, ()));
+            let root = copy(pattern.root);
+            let subroutines =
+                pattern.subroutines.iter().map(|&(group, body)| (group, copy(body))).collect();
+            builder.pattern(Pattern { root, subroutines, ..pattern.clone() });
         }
         builder.finish()
     }
@@ -234,11 +257,26 @@ impl Index<ClassId> for Tree {
     }
 }
 
+/// What becomes of a node in a [rewrite](TreeBuilder::rewrite). `S` is handed down to the nodes below.
+pub(crate) enum Rewritten<S> {
+    /// This node of the new tree.
+    Done(NodeId),
+    /// Whatever becomes of this other node.
+    Like(NodeId, S),
+    /// This node, once its children have been rewritten.
+    Parent(Node, S),
+}
+
 /// Grows a [`Tree`] from the leaves up. Only class leaves may have several parents.
 pub(crate) struct TreeBuilder {
     tree: Tree,
     ascii: [Option<NodeId>; 128],
     leaves: HashMap<Class, NodeId>,
+}
+
+enum Task<S> {
+    Visit(NodeId, S),
+    Build(Node),
 }
 
 impl TreeBuilder {
@@ -248,8 +286,14 @@ impl TreeBuilder {
 
     /// Adds a node whose children are already in the tree.
     pub(crate) fn node(&mut self, node: Node) -> NodeId {
+        self.tree.has_keep_out |= matches!(node, Node::KeepOut);
         self.tree.nodes.push(node);
         NodeId::new(self.tree.nodes.len() - 1)
+    }
+
+    /// How many nodes there are so far.
+    pub(crate) fn len(&self) -> usize {
+        self.tree.nodes.len()
     }
 
     /// The leaf for one character or byte.
@@ -279,6 +323,73 @@ impl TreeBuilder {
                 let leaf = self.tree.add_leaf(new.key().clone());
                 *new.insert(leaf)
             }
+        }
+    }
+
+    /// Adds a concatenation. Parts that are concatenations themselves give up their own parts to it.
+    pub(crate) fn concat(&mut self, parts: &[NodeId]) -> NodeId {
+        let mut flat = Vec::with_capacity(parts.len());
+        for &part in parts {
+            match &mut self.tree.nodes[part.index()] {
+                Node::Empty => {}
+                node @ Node::Concat(_) => {
+                    flat.extend(std::mem::replace(node, Node::Empty).children());
+                }
+                _ => flat.push(part),
+            }
+        }
+        match flat[..] {
+            [] => self.node(Node::Empty),
+            [only] => only,
+            _ => self.node(Node::Concat(flat.into())),
+        }
+    }
+
+    /// Adds a rewritten copy of a subtree, without recursion. `visit` says what becomes of each node.
+    pub(crate) fn rewrite<S: Copy>(
+        &mut self,
+        root: NodeId,
+        state: S,
+        mut visit: impl FnMut(&mut Self, NodeId, S) -> Rewritten<S>,
+    ) -> NodeId {
+        let (mut tasks, mut done) = (vec![Task::Visit(root, state)], Vec::new());
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Visit(id, state) => match visit(self, id, state) {
+                    Rewritten::Done(node) => done.push(node),
+                    Rewritten::Like(other, state) => tasks.push(Task::Visit(other, state)),
+                    Rewritten::Parent(node, state) => {
+                        let at = tasks.len();
+                        tasks
+                            .extend(node.children().iter().rev().map(|&it| Task::Visit(it, state)));
+                        tasks.insert(at, Task::Build(node));
+                    }
+                },
+                Task::Build(node) => self.build(node, &mut done),
+            }
+        }
+        done[0]
+    }
+
+    /// Replaces the last nodes of `done` by a parent of them.
+    fn build(&mut self, mut node: Node, done: &mut Vec<NodeId>) {
+        let first = done.len() - node.children().len();
+        node.children_mut().copy_from_slice(&done[first..]);
+        done.truncate(first);
+        done.push(if let Node::Concat(parts) = node {
+            self.concat(&parts)
+        } else {
+            self.node(node)
+        });
+    }
+
+    /// The step of a rewrite that keeps a node of another tree as it is.
+    pub(crate) fn copy_of<S>(&mut self, source: &Tree, id: NodeId, state: S) -> Rewritten<S> {
+        match source[id] {
+            Node::Class(class) => {
+                Rewritten::Done(self.class(source[class].unit, source[class].ranges.clone()))
+            }
+            ref node => Rewritten::Parent(node.clone(), state),
         }
     }
 

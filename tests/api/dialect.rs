@@ -56,22 +56,22 @@ fn an_error_says_when_the_other_dialect_would_do() {
 
 #[test]
 fn the_pcre_dialect_refuses_by_name_and_points_at_the_place() {
-    let error = pcre("ab(?(1)c)").unwrap_err().to_string();
+    let error = pcre("ab(?C1)c").unwrap_err().to_string();
     assert_eq!(
         error,
-        "regex parse error:\n    ab(?(1)c)\n      ^^^\nerror: conditionals are not supported"
+        "regex parse error:\n    ab(?C1)c\n      ^^^\nerror: callouts are not supported"
     );
     let (nested, possessive) =
         ("(".repeat(251) + &")".repeat(251), "(?>".repeat(13) + &")++".repeat(13));
     for (pattern, name) in [
         ("(a(?R))", "recursion"),
-        ("a(*SKIP)", "backtracking verbs"),
+        ("a(*PRUNE)", "backtracking verbs"),
         (r"(\w+)\1", "more than 1024 strings"),
         (r"(?=(a))\1", "look-around"),
         (r"(?=a\K)", r"`\K`"),
         (r"(?<=\G.)", r"`\G`"),
-        (r"\X", "grapheme"),
-        ("(?<a>.)(?<a>.)", "duplicate"),
+        (r"\C", "code units"),
+        ("(?<a>.)(?<a>.)", "two groups have this name"),
         (&nested, "nest_limit"),
         (&possessive, "24 deep"),
         ("(?:x{999}){999}y{9999}", "size_limit"),

@@ -54,7 +54,7 @@ fn the_search_for_needles_fits_a_small_stack() {
 #[test]
 fn look_around_has_a_depth_that_no_option_raises() {
     let build = |pattern: &str| RegexBuilder::new(pattern).nest_limit(u32::MAX).build();
-    let error = build(&nested("(?=", "a", ")", 25)).unwrap_err();
+    let error = build(&nested("(?=", "ab", ")", 25)).unwrap_err();
     assert!(error.to_string().contains("more than 24 deep"), "{error}");
     assert!(build(&"(?=a)(?:(?=b)){0}".repeat(300)).unwrap().is_match("a"));
 }

@@ -4,6 +4,7 @@ mod allocations;
 mod dialect;
 mod drop_in;
 mod extras;
+mod fallible;
 mod limits;
 mod rare;
 mod shapes;

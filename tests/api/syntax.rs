@@ -47,7 +47,11 @@ fn token_soup_reads_as_in_regex() {
         let theirs = outcome!(regex::Regex, pattern, haystack);
         // Backslashes and flags that we name a feature for are tested below.
         let ours = outcome!(Regex, pattern, haystack);
-        if theirs.is_err() && ours.as_ref().is_err_and(|error| error.ends_with("are not supported"))
+        let shares_a_name =
+            theirs.as_ref().is_err_and(|error| error.ends_with("duplicate capture group name"));
+        if shares_a_name
+            || theirs.is_err()
+                && ours.as_ref().is_err_and(|error| error.ends_with("are not supported"))
         {
             continue;
         }
@@ -64,10 +68,8 @@ fn token_soup_reads_as_in_regex() {
 
 #[test]
 fn messages_with_two_places_or_many_lines_are_those_of_regex() {
-    let tall = format!("{}(?<n>a)\r\n(?<n>b)\n", "x\n".repeat(9));
-    for pattern in
-        ["(?<n>a)(?<n>b)", "(?ii)", "é(?-i-s)", "(?x)a{2,\n1}", "a\n(\n", "\\\n\\", &tall]
-    {
+    let tall = format!("{}(?x)a\r\n(?i-i)\n", "x\n".repeat(9));
+    for pattern in ["(?ii)", "é(?-i-s)", "(?x)a{2,\n1}", "a\n(\n", "\\\n\\", &tall] {
         let (ours, theirs) =
             (Regex::new(pattern).unwrap_err(), regex::Regex::new(pattern).unwrap_err());
         assert_eq!(without_note(&format!("{ours:?}")), format!("{theirs:?}"));
@@ -153,8 +155,8 @@ fn errors_quote_a_look_around_as_it_was_typed() {
 fn missing_features_are_named() {
     for (feature, patterns) in [
         ("backreferences", &[r"(a+)\1", r"(?=(a))\1", r"\k<n>", r"\g1", r"\g{-1}", "(?P=n)"][..]),
-        ("recursion", &["(?0)", "(a(?1))", "(?-1)", "(?+1)", "(?&n)", "(?P>n)", r"\g<1>"]),
-        ("conditionals", &["(a)?(?(1)b|c)", "(?(?=a)b)"]),
+        ("recursion", &["a(?0)", "(a(?1))", "(a(?-1))", "(?<n>a(?&n))", r"(a\g<1>)"]),
+        ("conditionals", &["(a)?(?(1)b|c)", "(?(R)b)"]),
         ("branch reset", &["(?|(a)|(b))"]),
     ] {
         for pattern in patterns {

@@ -22,10 +22,19 @@ fn streams_agree_with_the_reference() {
 
 #[test]
 fn the_dialect_agrees_with_pcre2() {
+    agrees_with_pcre2(false);
+}
+
+#[test]
+fn references_calls_and_conditionals_agree_with_pcre2() {
+    agrees_with_pcre2(true);
+}
+
+fn agrees_with_pcre2(is_irregular: bool) {
     let (cases, mut checked) = (setting("LOCKSTEP_CASES").unwrap_or(8000), 0);
     let (mut noise, mut failures) = (noise(setting("LOCKSTEP_SEED").unwrap_or(0)), Vec::new());
     for _ in 0..cases {
-        let case = pcre::case(&mut Dice(&mut noise));
+        let case = pcre::case(&mut Dice(&mut noise), is_irregular);
         match pcre::compare(&case) {
             Ok(outcome) => checked += u64::from(outcome == Checked::Yes),
             Err(fault) => {

@@ -129,8 +129,8 @@ fn mistakes_are_named() {
     let deep = format!("{}a{}", "(".repeat(50_000), ")".repeat(50_000));
     let cases: [(&[&str], &str); 15] = [
         (&[], "no pattern"),
-        (&["-G", r"\(a\)\1"], "linear time"),
-        (&[r"(a+)\1"], "linear time"),
+        (&["-G", r"\(a\1\)"], "invalid back reference"),
+        (&["-E", r"(a)|\1"], "invalid back reference"),
         (&["-e", "(a)", "-e", r"(b)\1"], "only the first"),
         (&["-E", "[:alpha:]"], "[[:space:]]"),
         (&["-E", "a{40000}"], "32767"),

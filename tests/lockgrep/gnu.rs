@@ -13,26 +13,18 @@ use crate::support::{Folder, LOCKGREP, Outcome, compare_on_seeds, pick};
 fn gnu_test_data() {
     let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/conformance/gnu-grep");
     let folder = Folder::with(&[("f", "")]);
-    let (mut passed, mut refused) = (0, 0);
+    let mut passed = 0;
     for (file, dialect) in [("bre.tests", "-G"), ("ere.tests", "-E"), ("spencer1.tests", "-E")] {
         for case in fs::read_to_string(data.join(file)).unwrap().lines() {
             // A fourth field marks a case that GNU grep does not pass either.
             let [status, pattern, text] = case.split('@').collect::<Vec<_>>()[..] else { continue };
             folder.write("f", format!("{text}\n"));
             let outcome = folder.run(&[dialect, "-e", pattern, "f"]);
-            if pattern.contains(r"\1") || pattern.contains(r"\2") {
-                assert!(
-                    outcome.status == Some(2) && outcome.stderr.contains("back-reference"),
-                    "{case}: {outcome:?}"
-                );
-                refused += 1;
-            } else {
-                assert_eq!(outcome.status, status.parse().ok(), "{file}: {case}: {outcome:?}");
-                passed += 1;
-            }
+            assert_eq!(outcome.status, status.parse().ok(), "{file}: {case}: {outcome:?}");
+            passed += 1;
         }
     }
-    assert_eq!((passed, refused), (314, 13));
+    assert_eq!(passed, 327);
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod beyond;
 mod command_line;
 mod faults;
 mod gnu;
+mod irregular;
 mod large;
 mod manual;
 mod names;

@@ -32,7 +32,7 @@ fn perl_patterns_are_those_of_pcre() {
         assert_eq!(grep(&["-oP", pattern], text), expected, "{pattern}");
     }
     assert_eq!(grep(&["-wP", "-e", r"\Qa.", "-e", "b"], "a.\nax\nb\n"), "a.\nb\n");
-    assert!(Folder::with(&[("f", "")]).refusal(&["-P", "a(?R)?b", "f"]).contains("recursion"));
+    assert!(Folder::with(&[("f", "")]).refusal(&["-P", "a(*THEN)b", "f"]).contains("verbs"));
 }
 
 #[test]

@@ -74,7 +74,9 @@ fn describe(explanation: &lockstep::Explanation, work: &lockstep::Work) -> Strin
 
 /// With vectors of at most `BITS` bits.
 pub(super) fn lockstep<const BITS: u32>(workload: &Workload, limit: SizeLimit) -> Built {
-    if !workload.is_set() {
+    if workload.is_irregular() {
+        return super::fallible::build(workload, limit);
+    } else if !workload.is_set() {
         return lockstep_loop::<BITS>(workload, limit);
     }
     let mut builder = lockstep::bytes::RegexSetBuilder::new(&workload.patterns);

@@ -1,6 +1,7 @@
 //! The engines under one interface, each through its public API, and the models on top of it.
 
 mod each;
+mod fallible;
 mod fancy;
 #[cfg(feature = "bench-hyperscan")]
 mod hyperscan;

@@ -1,8 +1,8 @@
 //! Builders: a pattern, or a set of them, with options.
 
-use super::{IS_UTF8, Regex, RegexSet};
+use super::{Compiled, IS_UTF8, Regex, RegexSet};
 use crate::Error;
-use crate::api::compiled::{Compiled, Config};
+use crate::api::compiled::Config;
 
 /// A [`Regex`] with options. A flag in the pattern, such as `(?-i)`, overrides its option.
 #[doc = example!(r#"
@@ -15,7 +15,7 @@ assert!(record.is_match(b"header\n\xFF\x80\x81\n"));
 #[derive(Clone, Debug)]
 pub struct RegexBuilder {
     pattern: String,
-    config: Config,
+    pub(in crate::api) config: Config,
 }
 
 impl RegexBuilder {
@@ -32,7 +32,7 @@ impl RegexBuilder {
     /// Reads the pattern without compiling it. Not a stable API.
     #[doc(hidden)]
     pub fn outline(&self) -> Result<crate::Outline, crate::SyntaxError> {
-        crate::syntax::outline(&self.pattern, &self.config.flags)
+        crate::syntax::outline(&self.pattern, &Compiled::flags(&self.config))
     }
 }
 
@@ -48,7 +48,7 @@ assert_eq!(tokens.find_iter(b"if iffy").map(|(kind, _)| kind).collect::<Vec<_>>(
 #[derive(Clone, Debug)]
 pub struct RegexSetBuilder {
     patterns: Vec<String>,
-    config: Config,
+    pub(in crate::api) config: Config,
 }
 
 impl RegexSetBuilder {

@@ -3,9 +3,7 @@
 use std::fmt;
 use std::iter::FusedIterator;
 
-use super::{Captures, Match, Text, as_bytes, quoted};
-use crate::api::compiled::Compiled;
-use crate::search::Each;
+use super::{Captures, Compiled, Each, Match, Outcome, Text, as_bytes, map, quoted};
 
 pub(super) struct EachCursor<'r, 'h> {
     compiled: &'r Compiled,
@@ -15,7 +13,7 @@ pub(super) struct EachCursor<'r, 'h> {
 
 impl<'r, 'h> EachCursor<'r, 'h> {
     pub(super) fn new(compiled: &'r Compiled, haystack: &'h Text) -> Self {
-        Self { compiled, haystack, matches: compiled.searcher.get().each(as_bytes(haystack)) }
+        Self { compiled, haystack, matches: compiled.searcher.each(as_bytes(haystack)) }
     }
 }
 
@@ -30,11 +28,12 @@ impl fmt::Debug for EachCursor<'_, '_> {
 pub struct SetFindEach<'r, 'h>(pub(super) EachCursor<'r, 'h>);
 
 impl<'h> Iterator for SetFindEach<'_, 'h> {
-    type Item = (usize, Match<'h>);
+    type Item = Outcome<(usize, Match<'h>)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let found = self.0.matches.next()?;
-        Some((found.pattern.index(), Match::found(self.0.haystack, found)))
+        Some(map(self.0.matches.next()?, |found| {
+            (found.pattern.index(), Match::found(self.0.haystack, found))
+        }))
     }
 }
 
@@ -45,14 +44,15 @@ impl FusedIterator for SetFindEach<'_, '_> {}
 pub struct SetCaptureEach<'r, 'h>(pub(super) EachCursor<'r, 'h>);
 
 impl<'h> Iterator for SetCaptureEach<'_, 'h> {
-    type Item = (usize, Captures<'h>);
+    type Item = Outcome<(usize, Captures<'h>)>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let EachCursor { compiled, haystack, matches } = &mut self.0;
-        let found = matches.next()?;
-        let mut captures = Captures::unset(haystack, compiled.groups(found.pattern));
-        matches.groups(found, captures.spans.slots_mut());
-        Some((found.pattern.index(), captures))
+        Some(map(matches.next()?, |found| {
+            let mut captures = Captures::unset(haystack, compiled.groups(found.pattern));
+            matches.groups(found, captures.spans.slots_mut());
+            (found.pattern.index(), captures)
+        }))
     }
 }
 

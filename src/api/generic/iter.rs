@@ -3,10 +3,9 @@
 use std::fmt;
 use std::iter::FusedIterator;
 
-use super::{Captures, Match, Text, as_bytes, quoted};
-use crate::api::compiled::Compiled;
+use super::{Captures, Compiled, Iter, Match, Outcome, Text, as_bytes, map, quoted, success};
 use crate::api::groups::Spans;
-use crate::search::{self, Iter};
+use crate::search;
 
 /// A position in the sequence of matches. Each public iterator wraps one.
 pub(super) struct Cursor<'r, 'h> {
@@ -27,19 +26,17 @@ impl<'r, 'h> Cursor<'r, 'h> {
         Self { compiled, haystack, matches }
     }
 
-    #[inline]
-    fn next_match(&mut self) -> Option<(usize, Match<'h>)> {
-        self.matches.next().map(|found| (found.pattern.index(), Match::found(self.haystack, found)))
+    #[inline(always)]
+    fn matched(&mut self, found: search::Match) -> Match<'h> {
+        Match::found(self.haystack, found)
     }
 
     #[inline(always)]
-    fn next_captures(&mut self) -> Option<(usize, Captures<'h>)> {
-        let found = self.matches.next()?;
+    fn captures(&mut self, found: search::Match) -> Captures<'h> {
         let groups = self.compiled.groups(found.pattern);
         let mut spans = Spans::new(groups.len());
         self.matches.groups(found, spans.slots_mut());
-        let captures = Captures { haystack: self.haystack, spans, groups: groups.clone() };
-        Some((found.pattern.index(), captures))
+        Captures { haystack: self.haystack, spans, groups: groups.clone() }
     }
 }
 
@@ -60,11 +57,12 @@ macro_rules! each_match {
         pub struct $name<'r, $h>(pub(super) Cursor<'r, $h>);
 
         impl<$h> Iterator for $name<'_, $h> {
-            type Item = $item;
+            type Item = Outcome<$item>;
 
             #[inline]
-            fn next(&mut self) -> Option<$item> {
-                self.0.$next().map($shape)
+            fn next(&mut self) -> Option<Self::Item> {
+                let outcome = self.0.matches.next()?;
+                Some(map(outcome, |found| $shape(found.pattern.index(), self.0.$next(found))))
             }
 
             #[inline]
@@ -74,10 +72,10 @@ macro_rules! each_match {
 
             $(
                 #[inline(always)]
-                fn $fold<T, F: FnMut(T, $item) -> T>(self, total: T, mut add: F) -> T {
+                fn $fold<T, F: FnMut(T, Self::Item) -> T>(self, total: T, mut add: F) -> T {
                     let Cursor { haystack, matches, .. } = self.0;
-                    let with_text = |found: search::Match| (found.pattern.index(), Match::found(haystack, found));
-                    matches.fold(total, |total, found| add(total, $shape(with_text(found))))
+                    let item = |found: search::Match| $shape(found.pattern.index(), Match::found(haystack, found));
+                    matches.fold(total, |total, outcome| add(total, map(outcome, item)))
                 }
             )?
         }
@@ -88,19 +86,19 @@ macro_rules! each_match {
 
 each_match! {
     /// The iterator of [`Regex::find_iter`](super::Regex::find_iter).
-    Matches<'h>: Match<'h> = next_match, |(_, found)| found, fold
+    Matches<'h>: Match<'h> = matched, |_, found| found, fold
 }
 each_match! {
     /// The iterator of [`Regex::captures_iter`](super::Regex::captures_iter).
-    CaptureMatches<'h>: Captures<'h> = next_captures, |(_, captures)| captures
+    CaptureMatches<'h>: Captures<'h> = captures, |_, captures| captures
 }
 each_match! {
     /// The iterator of [`RegexSet::find_iter`](super::RegexSet::find_iter).
-    SetFindMatches<'h>: (usize, Match<'h>) = next_match, |pair| pair, fold
+    SetFindMatches<'h>: (usize, Match<'h>) = matched, |index, found| (index, found), fold
 }
 each_match! {
     /// The iterator of [`RegexSet::captures_iter`](super::RegexSet::captures_iter).
-    SetCaptureMatches<'h>: (usize, Captures<'h>) = next_captures, |pair| pair
+    SetCaptureMatches<'h>: (usize, Captures<'h>) = captures, |index, captures| (index, captures)
 }
 
 /// The iterator of [`Regex::split`](super::Regex::split).
@@ -113,20 +111,23 @@ pub struct Split<'r, 'h> {
 
 impl<'h> Split<'_, 'h> {
     #[inline]
-    fn rest(&mut self) -> Option<&'h Text> {
-        self.start.take().map(|start| &self.cursor.haystack[start..])
+    fn rest(&mut self) -> Option<Outcome<&'h Text>> {
+        self.start.take().map(|start| success(&self.cursor.haystack[start..]))
     }
 }
 
 impl<'h> Iterator for Split<'_, 'h> {
-    type Item = &'h Text;
+    type Item = Outcome<&'h Text>;
 
     #[inline]
-    fn next(&mut self) -> Option<&'h Text> {
+    fn next(&mut self) -> Option<Self::Item> {
         let start = self.start?;
-        let Some(found) = self.cursor.matches.next() else { return self.rest() };
-        self.start = Some(found.end);
-        Some(&self.cursor.haystack[start..found.start])
+        let Some(outcome) = self.cursor.matches.next() else { return self.rest() };
+        self.start = None;
+        Some(map(outcome, |found| {
+            self.start = Some(found.end);
+            &self.cursor.haystack[start..found.start]
+        }))
     }
 }
 
@@ -140,10 +141,10 @@ pub struct SplitN<'r, 'h> {
 }
 
 impl<'h> Iterator for SplitN<'_, 'h> {
-    type Item = &'h Text;
+    type Item = Outcome<&'h Text>;
 
     #[inline]
-    fn next(&mut self) -> Option<&'h Text> {
+    fn next(&mut self) -> Option<Self::Item> {
         self.left = self.left.checked_sub(1)?;
         if self.left == 0 { self.pieces.rest() } else { self.pieces.next() }
     }

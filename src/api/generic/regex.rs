@@ -9,7 +9,8 @@ use super::{
     CaptureLocations, CaptureMatches, CaptureNames, Captures, IS_UTF8, Match, Matches, Split,
     SplitN, Text, as_bytes,
 };
-use crate::api::compiled::{Compiled, Config, input};
+use super::{Compiled, Outcome, map, success};
+use crate::api::compiled::{Config, input};
 use crate::api::groups::{Groups, Spans};
 use crate::search::{Anchor, Slot};
 use crate::syntax::tree::PatternId;
@@ -18,8 +19,8 @@ use crate::{Error, Explanation, Partial, Work};
 /// A compiled pattern.
 ///
 /// A search finds the match that starts leftmost, and among those the one that the pattern
-/// prefers: earlier branches first, and repeats as long or, if lazy, as short as they can be. Its
-/// time is linear in the haystack. Threads can share one `Regex`, and a clone costs one counter.
+/// prefers: earlier branches first, and repeats as long or, if lazy, as short as they can be.
+/// Threads can share one `Regex`, and a clone costs one counter.
 #[doc = example!(r#"
 let level = Regex::new(r"\[(WARN|ERROR)\]").unwrap();
 assert_eq!(&level.captures("12:04 [ERROR] disk full").unwrap()[1], "ERROR");
@@ -46,7 +47,7 @@ assert!(Regex::new(r"\bcat\b").unwrap().is_match("a cat nap"));
 assert!(Regex::new(r"(?-u)^\x89PNG").unwrap().is_match(b"\x89PNG\r\n"));
 "#)]
     #[inline]
-    pub fn is_match(&self, haystack: &Text) -> bool {
+    pub fn is_match(&self, haystack: &Text) -> Outcome<bool> {
         self.is_match_at(haystack, 0)
     }
 
@@ -57,12 +58,12 @@ assert_eq!(Regex::new("o+").unwrap().find("a good book").unwrap().range(), 3..5)
 assert_eq!(Regex::new(r"\x00+").unwrap().find(b"ab\0\0c").unwrap().range(), 2..4);
 "#)]
     #[inline]
-    pub fn find<'h>(&self, haystack: &'h Text) -> Option<Match<'h>> {
+    pub fn find<'h>(&self, haystack: &'h Text) -> Outcome<Option<Match<'h>>> {
         self.find_at(haystack, 0)
     }
 
-    /// All matches that do not overlap, from left to right, in linear time for all together.
-    /// An empty match right at the end of another is left out.
+    /// All matches that do not overlap, from left to right. In the default dialect, an empty match
+    /// right at the end of another is left out.
     #[doc = example!(r#"
 let number = Regex::new(r"\d+").unwrap();
 let parts: Vec<&str> = number.find_iter("v1.20.3").map(|found| found.as_str()).collect();
@@ -86,7 +87,7 @@ let status = Regex::new(r"HTTP/\S+ (?<code>\d+)").unwrap().captures(b"HTTP/1.1 4
 assert_eq!(&status["code"], b"404");
 "#)]
     #[inline]
-    pub fn captures<'h>(&self, haystack: &'h Text) -> Option<Captures<'h>> {
+    pub fn captures<'h>(&self, haystack: &'h Text) -> Outcome<Option<Captures<'h>>> {
         self.captures_at(haystack, 0)
     }
 
@@ -140,7 +141,7 @@ impl Regex {
     /// Whether a match starts at or after `start`.
     #[inline]
     #[track_caller]
-    pub fn is_match_at(&self, haystack: &Text, start: usize) -> bool {
+    pub fn is_match_at(&self, haystack: &Text, start: usize) -> Outcome<bool> {
         self.compiled.searcher.is_match(input(as_bytes(haystack), start, Anchor::None))
     }
 
@@ -152,14 +153,18 @@ assert_eq!(Regex::new(r"\bone").unwrap().find_at(b"stone one", 2).unwrap().start
 "#)]
     #[inline]
     #[track_caller]
-    pub fn find_at<'h>(&self, haystack: &'h Text, start: usize) -> Option<Match<'h>> {
+    pub fn find_at<'h>(&self, haystack: &'h Text, start: usize) -> Outcome<Option<Match<'h>>> {
         self.search(haystack, start, Anchor::None)
     }
 
     /// As [`find_at`](Self::find_at), with the groups.
     #[inline]
     #[track_caller]
-    pub fn captures_at<'h>(&self, haystack: &'h Text, start: usize) -> Option<Captures<'h>> {
+    pub fn captures_at<'h>(
+        &self,
+        haystack: &'h Text,
+        start: usize,
+    ) -> Outcome<Option<Captures<'h>>> {
         self.search_groups(haystack, start, Anchor::None)
     }
 
@@ -175,7 +180,11 @@ assert!(number.find_anchored_at(b"x+42", 1).is_none());
 "#)]
     #[inline]
     #[track_caller]
-    pub fn find_anchored_at<'h>(&self, haystack: &'h Text, start: usize) -> Option<Match<'h>> {
+    pub fn find_anchored_at<'h>(
+        &self,
+        haystack: &'h Text,
+        start: usize,
+    ) -> Outcome<Option<Match<'h>>> {
         self.search(haystack, start, Anchor::Start)
     }
 
@@ -186,14 +195,14 @@ assert!(number.find_anchored_at(b"x+42", 1).is_none());
         &self,
         haystack: &'h Text,
         start: usize,
-    ) -> Option<Captures<'h>> {
+    ) -> Outcome<Option<Captures<'h>>> {
         self.search_groups(haystack, start, Anchor::Start)
     }
 
     /// As [`shortest_match`](Self::shortest_match), for matches that start at or after `start`.
     #[inline]
     #[track_caller]
-    pub fn shortest_match_at(&self, haystack: &Text, start: usize) -> Option<usize> {
+    pub fn shortest_match_at(&self, haystack: &Text, start: usize) -> Outcome<Option<usize>> {
         self.compiled.searcher.earliest_end(input(as_bytes(haystack), start, Anchor::None))
     }
 
@@ -205,22 +214,29 @@ assert!(number.find_anchored_at(b"x+42", 1).is_none());
         locs: &mut CaptureLocations,
         haystack: &'h Text,
         start: usize,
-    ) -> Option<Match<'h>> {
+    ) -> Outcome<Option<Match<'h>>> {
         let slots = locs.0.slots_mut();
-        let found =
+        let outcome =
             self.compiled.searcher.captures(input(as_bytes(haystack), start, Anchor::None), slots);
-        // After a failed search, clear what an earlier match left. If group 0 is unset, all are.
-        if found.is_none() && slots.first() != Some(&Slot::UNSET) {
+        // Without a match, clear what an earlier one left. If group 0 is unset, all are.
+        if map(outcome, |found| found.is_some()) != success(true)
+            && slots.first() != Some(&Slot::UNSET)
+        {
             slots.fill(Slot::UNSET);
         }
-        found.map(|found| Match::found(haystack, found))
+        map(outcome, |found| Some(Match::found(haystack, found?)))
     }
 
     #[inline]
     #[track_caller]
-    fn search<'h>(&self, haystack: &'h Text, start: usize, anchor: Anchor) -> Option<Match<'h>> {
-        let found = self.compiled.searcher.find(input(as_bytes(haystack), start, anchor))?;
-        Some(Match::found(haystack, found))
+    fn search<'h>(
+        &self,
+        haystack: &'h Text,
+        start: usize,
+        anchor: Anchor,
+    ) -> Outcome<Option<Match<'h>>> {
+        let found = attempt!(self.compiled.searcher.find(input(as_bytes(haystack), start, anchor)));
+        success(found.map(|found| Match::found(haystack, found)))
     }
 
     #[inline]
@@ -230,13 +246,14 @@ assert!(number.find_anchored_at(b"x+42", 1).is_none());
         haystack: &'h Text,
         start: usize,
         anchor: Anchor,
-    ) -> Option<Captures<'h>> {
+    ) -> Outcome<Option<Captures<'h>>> {
         let groups = self.groups();
         let mut spans = Spans::new(groups.len());
-        self.compiled
-            .searcher
-            .captures(input(as_bytes(haystack), start, anchor), spans.slots_mut())?;
-        Some(Captures { haystack, spans, groups: groups.clone() })
+        let input = input(as_bytes(haystack), start, anchor);
+        if attempt!(self.compiled.searcher.captures(input, spans.slots_mut())).is_none() {
+            return success(None);
+        }
+        success(Some(Captures { haystack, spans, groups: groups.clone() }))
     }
 }
 
@@ -252,7 +269,7 @@ let utf8 = Regex::new("(?s).*").unwrap();
 assert!(utf8.is_full_match("café".as_bytes()) && !utf8.is_full_match(b"caf\xE9"));
 "#)]
     #[inline]
-    pub fn is_full_match(&self, haystack: &Text) -> bool {
+    pub fn is_full_match(&self, haystack: &Text) -> Outcome<bool> {
         self.compiled.searcher.is_match(input(as_bytes(haystack), 0, Anchor::Both))
     }
 
@@ -263,7 +280,7 @@ assert_eq!(&Regex::new(r"(.+?)\.(\w+)").unwrap().full_captures("a.tar.gz").unwra
 assert_eq!(&Regex::new(r"(?-u)(.+?)\.(\w+)").unwrap().full_captures(b"\xE9.tar.gz").unwrap()[1], b"\xE9.tar");
 "#)]
     #[inline]
-    pub fn full_captures<'h>(&self, haystack: &'h Text) -> Option<Captures<'h>> {
+    pub fn full_captures<'h>(&self, haystack: &'h Text) -> Outcome<Option<Captures<'h>>> {
         self.search_groups(haystack, 0, Anchor::Both)
     }
 
@@ -280,8 +297,8 @@ assert_eq!(frame.partial_match(b"\x02\xFF"), lockstep::Partial::Possible);
 assert_eq!(frame.partial_match(b"\xFF"), lockstep::Partial::Impossible);
 "#)]
     #[inline]
-    pub fn partial_match(&self, haystack: &Text) -> Partial {
-        self.compiled.searcher.get().partial(as_bytes(haystack))
+    pub fn partial_match(&self, haystack: &Text) -> Outcome<Partial> {
+        self.compiled.searcher.partial(as_bytes(haystack))
     }
 
     /// The offset at which the search first knew of a match. Some match ends there, and it is
@@ -292,7 +309,7 @@ assert_eq!(Regex::new("go+l").unwrap().shortest_match("a gooool!"), Some(8));
 assert_eq!(Regex::new("go+l").unwrap().shortest_match(b"a gooool!"), Some(8));
 "#)]
     #[inline]
-    pub fn shortest_match(&self, haystack: &Text) -> Option<usize> {
+    pub fn shortest_match(&self, haystack: &Text) -> Outcome<Option<usize>> {
         self.shortest_match_at(haystack, 0)
     }
 
@@ -302,7 +319,7 @@ assert_eq!(Regex::new("go+l").unwrap().shortest_match(b"a gooool!"), Some(8));
         &self,
         locs: &mut CaptureLocations,
         haystack: &'h Text,
-    ) -> Option<Match<'h>> {
+    ) -> Outcome<Option<Match<'h>>> {
         self.captures_read_at(locs, haystack, 0)
     }
 }
@@ -322,7 +339,7 @@ assert_eq!(range.capture_names().collect::<Vec<_>>(), [None, Some("low"), None])
 "#)]
     #[inline]
     pub fn capture_names(&self) -> CaptureNames<'_> {
-        CaptureNames(self.compiled.searcher.tree.patterns[0].groups.iter())
+        CaptureNames(self.compiled.names().iter())
     }
 
     /// How many groups the pattern has, group 0 included.
@@ -352,7 +369,7 @@ assert_eq!(Regex::new(r"(-)?\d").unwrap().static_captures_len(), None);
 println!("{}", Regex::new(r"\w+@example\.org").unwrap().explain());
 "#)]
     pub fn explain(&self) -> Explanation {
-        self.compiled.searcher.get().explain()
+        self.compiled.searcher.explain()
     }
 
     /// The work of all finished searches of this regex and its clones.

@@ -9,7 +9,8 @@ use super::{
     Captures, IS_UTF8, Match, SetCaptureEach, SetCaptureMatches, SetFindEach, SetFindMatches,
     SetMatches, Text, as_bytes,
 };
-use crate::api::compiled::{Compiled, Config, input};
+use super::{Compiled, Outcome, map, success};
+use crate::api::compiled::{Config, input};
 use crate::search::Anchor;
 use crate::{Error, Explanation, Work};
 
@@ -47,29 +48,29 @@ impl RegexSet {
 
     /// Whether any pattern matches anywhere.
     #[inline]
-    pub fn is_match(&self, haystack: &Text) -> bool {
+    pub fn is_match(&self, haystack: &Text) -> Outcome<bool> {
         self.is_match_at(haystack, 0)
     }
 
     /// Whether any pattern has a match that starts at or after `start`.
     #[inline]
     #[track_caller]
-    pub fn is_match_at(&self, haystack: &Text, start: usize) -> bool {
+    pub fn is_match_at(&self, haystack: &Text, start: usize) -> Outcome<bool> {
         self.compiled.searcher.is_match(input(as_bytes(haystack), start, Anchor::None))
     }
 
     /// Which patterns match anywhere, whether or not their matches overlap.
     #[inline]
-    pub fn matches(&self, haystack: &Text) -> SetMatches {
+    pub fn matches(&self, haystack: &Text) -> Outcome<SetMatches> {
         self.matches_at(haystack, 0)
     }
 
     /// Which patterns have a match that starts at or after `start`.
     #[inline]
     #[track_caller]
-    pub fn matches_at(&self, haystack: &Text, start: usize) -> SetMatches {
+    pub fn matches_at(&self, haystack: &Text, start: usize) -> Outcome<SetMatches> {
         let input = input(as_bytes(haystack), start, Anchor::None);
-        SetMatches { matched: self.compiled.searcher.get().which(input), len: self.len() }
+        map(self.compiled.searcher.which(input), |matched| SetMatches { matched, len: self.len() })
     }
 
     /// All matches that do not overlap, from left to right, each with the index of its pattern.
@@ -115,12 +116,14 @@ let browsers = RegexSet::new([r"Edge/(\d+)", r"Chrome/(\d+)"]).unwrap();
 let (browser, groups) = browsers.captures_first(b"Chrome/70 Edge/18").unwrap();
 assert_eq!((browser, groups.get(1).unwrap().range()), (0, 15..17));
 "#)]
-    pub fn captures_first<'h>(&self, haystack: &'h Text) -> Option<(usize, Captures<'h>)> {
-        let (searcher, bytes) = (self.compiled.searcher.get(), as_bytes(haystack));
-        let pattern = searcher.first_pattern(input(bytes, 0, Anchor::None))?;
+    pub fn captures_first<'h>(&self, haystack: &'h Text) -> Outcome<Option<(usize, Captures<'h>)>> {
+        let (searcher, bytes) = (&self.compiled.searcher, as_bytes(haystack));
+        let Some(pattern) = attempt!(searcher.first_pattern(input(bytes, 0, Anchor::None))) else {
+            return success(None);
+        };
         let mut captures = Captures::unset(haystack, self.compiled.groups(pattern));
-        searcher.captures_of(pattern, bytes, captures.spans.slots_mut())?;
-        Some((pattern.index(), captures))
+        let found = attempt!(searcher.captures_of(pattern, bytes, captures.spans.slots_mut()));
+        success(found.map(|_| (pattern.index(), captures)))
     }
 
     /// All the matches that each pattern has on its own, so that those of different patterns may
@@ -166,9 +169,10 @@ assert_eq!(tokens.find_anchored_at(b"12+3", 2).map(|(kind, token)| (kind, token.
         &self,
         haystack: &'h Text,
         start: usize,
-    ) -> Option<(usize, Match<'h>)> {
-        let found = self.compiled.searcher.find(input(as_bytes(haystack), start, Anchor::Start))?;
-        Some((found.pattern.index(), Match::found(haystack, found)))
+    ) -> Outcome<Option<(usize, Match<'h>)>> {
+        let found =
+            attempt!(self.compiled.searcher.find(input(as_bytes(haystack), start, Anchor::Start)));
+        success(found.map(|found| (found.pattern.index(), Match::found(haystack, found))))
     }
 
     /// How many patterns there are.
@@ -191,7 +195,7 @@ assert_eq!(tokens.find_anchored_at(b"12+3", 2).map(|(kind, token)| (kind, token.
 
     /// How this set is searched, for people to read.
     pub fn explain(&self) -> Explanation {
-        self.compiled.searcher.get().explain()
+        self.compiled.searcher.explain()
     }
 
     /// The work of all finished searches of this set and its clones.

@@ -175,7 +175,7 @@ impl StreamCaptures {
 
     /// The group of this name, if there is one and it took part in the match.
     pub fn name(&self, name: &str) -> Option<StreamMatch> {
-        self.get(self.groups.number(name)?)
+        self.get(self.groups.number_in(name, &self.spans)?)
     }
 
     /// Every group in order, from group 0, with `None` for those that took no part.
@@ -222,7 +222,7 @@ impl Index<&str> for StreamCaptures {
 
     #[track_caller]
     fn index(&self, name: &str) -> &[u8] {
-        let span = self.groups.number(name).and_then(|group| self.spans.get(group));
+        let span = self.groups.number_in(name, &self.spans).and_then(|group| self.spans.get(group));
         let Some(span) = span else { panic!("no group named '{name}'") };
         &self.text.get()[span]
     }

@@ -17,8 +17,8 @@ pub use window::BufferLimitError;
 use window::Window;
 
 use super::bytes::{Captures, Regex, RegexSet, Replacer};
-use super::compiled::Compiled;
 use super::groups::Spans;
+use super::kind::linear::Compiled;
 use crate::search::{self, End};
 
 /// A search of text that you hand over in pieces. It does no I/O and borrows nothing.

@@ -1,12 +1,15 @@
 //! Collects instructions, joins neighbours that one instruction can stand for, and resolves labels.
 
 use super::class::Members;
-use super::instruction::{Address, Instruction, Op, Register, Run, UNBOUNDED, WayBack};
+use super::instruction::{Address, Instruction, Op, RareOp, Register, Run, UNBOUNDED, WayBack};
 use super::runs::MIN_LANES;
+use crate::hash::HashSet;
 use crate::prefilter::ByteSet;
 
 /// The most bytes in an [`Op::Word`].
 const WORD_LEN: u8 = 8;
+/// After so many instructions that count no steps comes a [`RareOp::Charge`].
+pub(super) const MAX_UNCHARGED: usize = 32;
 
 /// Until [`Assembler::finish`], an address in an instruction is the number of a label.
 pub(super) type Label = Address;
@@ -21,9 +24,58 @@ pub(super) struct Assembler {
     bound: Option<(usize, usize)>,
     /// A register that the next instruction is to store the position in.
     pending_save: Option<Register>,
+    uncharged: usize,
+    allows_leading_run: bool,
+    memo: Option<MemoPoints>,
+}
+
+/// Decides where a [`RareOp::Memo`] goes: before each choice that several paths can come to with the
+/// same position. That is so after a label that joins paths, and for a run after another run.
+#[derive(Default)]
+struct MemoPoints {
+    count: u32,
+    joins: HashSet<Label>,
+    is_after_join: bool,
+    is_after_run: bool,
+    /// How many look-behinds are open whose outcome depends on where they began.
+    open_look_behinds: usize,
+}
+
+impl MemoPoints {
+    /// The number of a new point, if one goes before this instruction.
+    fn before(&mut self, op: &Op) -> Option<u32> {
+        let is_run = match op {
+            Op::Run(run) => run.way_back != WayBack::Never,
+            Op::Rare(RareOp::BackBetween { .. }) => return self.nest(1),
+            Op::Rare(RareOp::AtBarrier) => return self.nest(-1),
+            _ => matches!(op, Op::LazyRun(_)),
+        };
+        let is_choice = is_run || matches!(op, Op::Split { .. });
+        let is_due = is_choice && self.is_after_join || is_run && self.is_after_run;
+        (self.is_after_join, self.is_after_run) =
+            (self.is_after_join && !is_due, self.is_after_run || is_run);
+        self.count += u32::from(is_due);
+        (is_due && self.open_look_behinds == 0).then(|| self.count - 1)
+    }
+
+    fn nest(&mut self, change: isize) -> Option<u32> {
+        self.open_look_behinds = self.open_look_behinds.wrapping_add_signed(change);
+        None
+    }
 }
 
 impl Assembler {
+    pub(super) fn new(has_memo: bool, allows_leading_run: bool) -> Self {
+        Self { memo: has_memo.then(MemoPoints::default), allows_leading_run, ..Self::default() }
+    }
+
+    /// A label at which several paths meet.
+    pub(super) fn join(&mut self) -> Label {
+        let label = self.label();
+        self.memo.iter_mut().for_each(|memo| _ = memo.joins.insert(label));
+        label
+    }
+
     pub(super) fn len(&self) -> usize {
         self.instructions.len()
     }
@@ -36,6 +88,7 @@ impl Assembler {
     /// Makes a label stand for the next instruction.
     pub(super) fn bind(&mut self, label: Label) {
         self.flush_save();
+        self.memo.iter_mut().for_each(|memo| memo.is_after_join |= memo.joins.contains(&label));
         self.labels[label.index()] = Address::new(self.len());
         self.bound = Some((self.bound.map_or(self.len(), |bound| bound.0), self.len()));
     }
@@ -53,6 +106,21 @@ impl Assembler {
     }
 
     pub(super) fn emit(&mut self, op: Op) {
+        if let Some(point) = self.memo.as_mut().and_then(|memo| memo.before(&op)) {
+            self.push(Op::Rare(RareOp::Memo(point)));
+        }
+        self.uncharged = match op {
+            Op::Run(_) | Op::LazyRun(_) | Op::Split { .. } | Op::Rare(_) => 0,
+            _ => self.uncharged + 1,
+        };
+        if self.uncharged > MAX_UNCHARGED {
+            self.uncharged = 0;
+            self.push(Op::Rare(RareOp::Charge));
+        }
+        self.push(op);
+    }
+
+    fn push(&mut self, op: Op) {
         let save = self.pending_save.take().unwrap_or(Register::UNUSED);
         self.instructions.push(Instruction { op, save });
     }
@@ -106,12 +174,23 @@ impl Assembler {
         };
         let mut ops = self.instructions[..straight_line].iter_mut().map(|it| &mut it.op);
         if let Some(Op::Run(run)) = ops.find(|op| !only_looks(op)) {
-            run.is_leading = true;
+            run.is_leading = self.allows_leading_run;
         }
-        for (index, Instruction { op, .. }) in self.instructions.iter_mut().enumerate() {
+        let mut next_reference = None;
+        for (index, Instruction { op, save }) in self.instructions.iter_mut().enumerate().rev() {
+            let (address, next_reference) = (
+                Address::new(index),
+                std::mem::replace(
+                    &mut next_reference,
+                    match *op {
+                        Op::BackRef(start) if *save == Register::UNUSED => Some(start),
+                        _ => None,
+                    },
+                ),
+            );
             match op {
-                Op::Run(run) => *op = specialised(Run { address: Address::new(index), ..*run }),
-                Op::LazyRun(run) => run.address = Address::new(index),
+                Op::Run(run) => *op = specialised(Run { address, next_reference, ..*run }),
+                Op::LazyRun(run) => run.address = address,
                 _ => {}
             }
         }
@@ -129,7 +208,16 @@ impl Assembler {
 /// Reads so many members of a class.
 pub(super) fn exactly(members: Members, count: usize) -> Op {
     let (way_back, follow, address) = (WayBack::Never, ByteSet::EMPTY, Address::default());
-    Op::Run(Run { members, min: count, max: count, address, way_back, follow, is_leading: false })
+    Op::Run(Run {
+        members,
+        min: count,
+        max: count,
+        address,
+        way_back,
+        follow,
+        next_reference: None,
+        is_leading: false,
+    })
 }
 
 fn specialised(run: Run) -> Op {

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::class::WideMembers;
-use super::instruction::{Address, Instruction, Op, Run};
+use super::instruction::{Address, Instruction, Op, RareOp, Register, Run};
 use super::starts::Starts;
 use crate::nfa::Properties;
 use crate::nfa::utf8::{self, Last};
 use crate::prefilter::find_in_set;
 use crate::simd::Isa;
-use crate::syntax::tree::{ClassId, Tree};
+use crate::sort;
+use crate::syntax::tree::{ClassId, GroupId, Pattern, Tree};
 
 /// The patterns of a tree, compiled. A search begins at the first instruction. The interpreter relies on
 /// [`is_sound`](Self::is_sound).
@@ -23,6 +24,7 @@ pub(crate) struct Code {
     pub(super) continuations: Box<[Starts]>,
     /// Whether a match may leave a register as it was.
     pub(super) may_leave_unset: bool,
+    pub(super) subroutines: Box<[Subroutine]>,
     pub(super) slot_count: usize,
     pub(super) register_count: usize,
     pub(super) tree: Arc<Tree>,
@@ -35,7 +37,37 @@ pub(crate) struct Code {
     pub(crate) properties: Properties,
 }
 
+#[derive(Debug)]
+pub(super) struct Subroutine {
+    pub(super) group: GroupId,
+    /// The registers that it sets, and that get their old values back when it returns.
+    pub(super) locals: Box<[Register]>,
+}
+
+impl Subroutine {
+    /// The subroutines follow the first `Accept` in order, and each ends in a `Return`.
+    pub(super) fn of_each(pattern: &Pattern, instructions: &[Instruction]) -> Box<[Self]> {
+        let is_end = |it: &Instruction| matches!(it.op, Op::Accept(_) | Op::Rare(RareOp::Return));
+        let describe = |(&(group, _), body): (&(GroupId, _), &[Instruction])| {
+            let mut locals: Vec<_> = body.iter().flat_map(Instruction::writes).collect();
+            locals.retain(|&register| register > Register::UNUSED);
+            sort::by_number(&mut locals, |register| register.0);
+            locals.dedup();
+            Self { group, locals: locals.into() }
+        };
+        pattern.subroutines.iter().zip(instructions.split(is_end).skip(1)).map(describe).collect()
+    }
+}
+
 impl Code {
+    /// In bytes.
+    pub(crate) const INSTRUCTION_SIZE: usize = size_of::<Instruction>();
+
+    /// With subroutines, these registers hold the innermost call, and how many calls the path has made.
+    pub(super) fn call_registers(&self) -> [Register; 2] {
+        [Register::new(self.slot_count), Register::new(self.slot_count + 1)]
+    }
+
     /// The width of the character that `text` starts with, if that is a member of the class.
     #[inline(never)]
     pub(super) fn wide_member(&self, class: ClassId, text: &[u8]) -> Option<usize> {

@@ -3,8 +3,12 @@
 //! They spare most backtracking. In `\d+\.\d+` no digit can begin what follows the first run, so giving
 //! a digit back could never help, and the run leaves nothing on the stack.
 
+use crate::nfa::PropertyTable;
 use crate::prefilter::ByteSet;
-use crate::syntax::tree::{Look, Node, NodeId, Side, Tree};
+use crate::syntax::tree::{Case, Irregular, Look, Node, NodeId, Side, Tree};
+
+/// The first bytes are known through so many calls or back-references.
+const REFERENCE_DEPTH: usize = 3;
 
 /// Whether a part of a pattern can succeed without reading the next byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,7 +65,48 @@ impl First {
 }
 
 /// The [`First`] of each node of a tree.
-pub(super) fn of_each_node(tree: &Tree, line_terminator: u8) -> Vec<First> {
+pub(super) fn of_each_node(
+    tree: &Tree,
+    properties: &PropertyTable,
+    line_terminator: u8,
+) -> Vec<First> {
+    let refers =
+        |node: &Node| matches!(node, Node::BackRef { .. } | Node::Irregular(Irregular::Call(_)));
+    let mut table = in_one_pass(tree, line_terminator, &Earlier::default());
+    for _ in 0..if tree.nodes.iter().any(refers) { REFERENCE_DEPTH } else { 0 } {
+        table = in_one_pass(tree, line_terminator, &Earlier::new(tree, properties, table));
+    }
+    table
+}
+
+/// What the last pass has found. A call begins as its subroutine did, and a back-reference as its group.
+#[derive(Default)]
+struct Earlier {
+    nodes: Vec<First>,
+    /// How the text of each group can begin.
+    groups: Vec<First>,
+}
+
+impl Earlier {
+    fn new(tree: &Tree, properties: &PropertyTable, nodes: Vec<First>) -> Self {
+        let mut groups = Vec::new();
+        for node in &tree.nodes {
+            if let Node::Group { sub, group } = *node {
+                let own = First::of_bytes(nodes[sub.index()].viable());
+                groups.resize(groups.len().max(group.index() + 1), First::FAIL);
+                groups[group.index()] = groups[group.index()].or(if properties[sub].min_len > 0 {
+                    own
+                } else {
+                    First::UNKNOWN
+                });
+            }
+        }
+        Self { nodes, groups }
+    }
+}
+
+fn in_one_pass(tree: &Tree, line_terminator: u8, earlier: &Earlier) -> Vec<First> {
+    let has_skip = tree.nodes.iter().any(|node| matches!(node, Node::Irregular(Irregular::Skip)));
     let mut table: Vec<First> = Vec::with_capacity(tree.nodes.len());
     for node in &tree.nodes {
         let of = |sub: &NodeId| table[sub.index()];
@@ -78,6 +123,8 @@ pub(super) fn of_each_node(tree: &Tree, line_terminator: u8) -> Vec<First> {
             Node::Assert(Look::WordAscii | Look::WordUnicode) => {
                 First { needs_word_edge: true, ..First::ASSERTION }
             }
+            // It may end the whole attempt, whatever comes after it.
+            Node::LookAround { negated: false, .. } if has_skip => First::UNKNOWN,
             Node::LookAround { sub, side: Side::Ahead, negated: false }
                 if of(sub).empty == Empty::Never =>
             {
@@ -93,7 +140,16 @@ pub(super) fn of_each_node(tree: &Tree, line_terminator: u8) -> Vec<First> {
             Node::Repeat { sub, min: 0, .. } => of(sub).or(First::SUCCEED),
             Node::Repeat { sub, .. } | Node::Group { sub, .. } => of(sub),
             Node::Atomic { sub } => where_it_holds(of(sub)),
-            Node::BackRef { .. } => First::UNKNOWN,
+            Node::BackRef { group, case: Case::Same, .. } => {
+                earlier.groups.get(group.index()).copied().unwrap_or(First::UNKNOWN)
+            }
+            Node::BackRef { .. } | Node::Irregular(Irregular::Skip) => First::UNKNOWN,
+            Node::Irregular(Irregular::Test { .. }) => First::ASSERTION,
+            Node::Irregular(Irregular::Call(group)) => {
+                let subroutines = &tree.patterns[0].subroutines;
+                let (_, body) = subroutines[subroutines.partition_point(|it| it.0 < *group)];
+                earlier.nodes.get(body.index()).copied().unwrap_or(First::UNKNOWN)
+            }
         });
     }
     table

@@ -2,7 +2,7 @@
 
 use super::class::Members;
 use crate::prefilter::{ByteBits, ByteSet};
-use crate::syntax::tree::{Look, PatternId};
+use crate::syntax::tree::{Case, GroupId, Look, PatternId, Test};
 
 index_type! {
     /// An instruction of some code.
@@ -18,6 +18,16 @@ impl Register {
     pub(super) const KEEP_OUT: Self = Self(0);
     /// The end of group 0. That is set last, so a position that is not wanted goes there.
     pub(super) const UNUSED: Self = Self(1);
+
+    pub(super) fn start_of(group: GroupId) -> Self {
+        Self(2 * group.0)
+    }
+
+    /// After the start of a group comes its end.
+    #[inline]
+    pub(super) fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
 }
 
 /// Stands for no maximum.
@@ -34,6 +44,8 @@ pub(super) struct Run {
     pub(super) way_back: WayBack,
     /// Giving back stops only before one of these bytes.
     pub(super) follow: ByteSet,
+    /// If a back-reference comes next, its group's first register. That tells the very byte.
+    pub(super) next_reference: Option<Register>,
     /// Whether every match begins with it. If an attempt fails, so would one from any later place in the
     /// same run, since that could only try fewer of the same ends.
     pub(super) is_leading: bool,
@@ -112,6 +124,8 @@ pub(super) enum Op {
     Commit {
         rewinds: bool,
     },
+    /// Reads the text of the group that starts at this register.
+    BackRef(Register),
     Accept(PatternId),
     Rare(RareOp),
 }
@@ -139,6 +153,32 @@ pub(super) enum RareOp {
     Origin {
         negated: bool,
     },
+    /// Sets both slots of a group, from the position and the one that `opened` holds.
+    Close {
+        start: Register,
+        opened: Register,
+    },
+    BackRef {
+        start: Register,
+        case: Case,
+        is_backward: bool,
+    },
+    Test {
+        test: Test,
+        negated: bool,
+    },
+    /// Runs the subroutine of this index from `entry`. Its `Return` goes on at `back`.
+    Call {
+        subroutine: u32,
+        entry: Address,
+        back: Address,
+    },
+    Return,
+    Skip,
+    /// Fails if the search has [failed here before](super::memo). It has the number of this point.
+    Memo(u32),
+    /// Counts the steps of a long row of instructions that count none of their own.
+    Charge,
 }
 
 impl Op {
@@ -146,6 +186,9 @@ impl Op {
         match self {
             Self::Split { first, second } => {
                 [&mut first.0, &mut second.0].into_iter().for_each(visit)
+            }
+            Self::Rare(RareOp::Call { entry, back, .. }) => {
+                [entry, back].into_iter().for_each(visit)
             }
             Self::Jump(target)
             | Self::Open(Some(target))
@@ -165,4 +208,16 @@ pub(super) struct Instruction {
     /// The position is stored here first. Backtracking does not restore this register, so it is only for
     /// a group that every match goes through once.
     pub(super) save: Register,
+}
+
+impl Instruction {
+    /// The registers that it sets, apart from those of calls.
+    pub(super) fn writes(&self) -> impl Iterator<Item = Register> + use<> {
+        let own = match self.op {
+            Op::Save(register) => [Some(register), None],
+            Op::Rare(RareOp::Close { start, .. }) => [Some(start), Some(start.next())],
+            _ => [None; 2],
+        };
+        own.into_iter().flatten().chain([self.save])
+    }
 }

@@ -5,7 +5,7 @@
 //! passes its text by vector and keeps its count as a number. It needs no alphabet and no NFA.
 //!
 //! Backtracking can take exponential time, so every search has a [`Fuel`] of steps, and gives up when
-//! that is spent. Its caller then turns to the automata.
+//! that is spent. Its caller then turns to the automata, or for a pattern that is not regular reports an error.
 //!
 //! | File | Job |
 //! |---|---|
@@ -14,7 +14,7 @@
 //! | `instruction`, `starts`, `code` | The instructions, the bytes with which they can begin, and both together |
 //! | `assemble`, `compile` | From a tree to code |
 //! | `runs` | Passing a run of bytes, by vector |
-//! | `task`, `stack` | What a search is asked, and what it may have to undo |
+//! | `task`, `memo`, `stack` | What a search is asked, where it has failed, and what it may have to undo |
 //! | `machine` | The interpreter |
 
 mod assemble;
@@ -24,11 +24,14 @@ mod compile;
 mod first;
 mod instruction;
 mod machine;
+mod memo;
 mod runs;
 mod stack;
 mod starts;
 mod task;
 
 pub(crate) use self::code::Code;
+pub(crate) use self::compile::CodeOptions;
 pub(crate) use self::machine::Backtracker;
-pub(crate) use self::task::{Ending, Fuel, Stop, Task};
+pub(crate) use self::memo::Memo;
+pub(crate) use self::task::{Fuel, Stop, Task};

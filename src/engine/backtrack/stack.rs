@@ -1,6 +1,7 @@
 //! What a search may have to undo, and the other ways that it has still to try.
 
 use super::instruction::{Address, Register};
+use super::memo::Visit;
 use crate::engine::slot::Slot;
 
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +33,13 @@ pub(super) enum Frame {
         last: usize,
         at: usize,
     },
+    /// A `(*SKIP)` was passed at `at`, inside this call if any.
+    Skip {
+        call: Slot,
+        at: usize,
+    },
+    /// All that could follow this point has been tried.
+    Failed(Visit),
     /// A body began at `at`. If it fails, the search goes on at `otherwise`, or fails too.
     Barrier {
         otherwise: Option<Address>,

@@ -8,7 +8,8 @@ pub(crate) struct Task {
     pub(crate) starts: Range<usize>,
     /// Where `\G` holds.
     pub(crate) origin: usize,
-    pub(crate) ending: Ending,
+    /// No match may end before this position.
+    pub(crate) min_end: usize,
     /// How many further matches may follow the first, each from the end of the last. If any may, the
     /// pattern has no `\G` and no empty match.
     pub(crate) further_matches: usize,
@@ -18,28 +19,19 @@ impl Task {
     /// For the first match.
     #[inline]
     pub(crate) fn new(starts: Range<usize>, origin: usize) -> Self {
-        Self { starts, origin, ending: Ending::Anywhere, further_matches: 0 }
+        Self { starts, origin, min_end: 0, further_matches: 0 }
     }
 }
 
-/// Where a match may end.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(usize)]
-pub(crate) enum Ending {
-    #[default]
-    Anywhere,
-    /// Where the haystack does.
-    AtEnd,
-}
-
 /// A step takes about as long as the DFA takes for a byte. A search may take `allowance` steps, and
-/// `per_byte` more for each byte that it reaches beyond `paid_to`.
+/// `per_byte` more for each byte that it reaches beyond `paid_to`, up to `max_earned` in all.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Fuel {
     pub(crate) allowance: usize,
     pub(crate) per_byte: usize,
     pub(crate) paid_to: usize,
-    /// The most frames on the stack, give or take some thousands.
+    pub(crate) max_earned: usize,
+    /// The most frames on the stack, with each call as a few, give or take some thousands.
     pub(crate) max_frames: usize,
 }
 

@@ -383,6 +383,7 @@ impl<'t> Builder<'t> {
             Node::Origin { negated } => {
                 self.assert(Assertion::Query(Query::Origin { negated }), at, next)
             }
+            Node::Irregular(_) => unreachable!("the pattern is linear"),
             Node::BackRef { group, case, .. } => self.reference(group, case, at, next)?,
             Node::Group { sub, group } => {
                 let body = self.blank()?;

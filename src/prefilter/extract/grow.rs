@@ -142,7 +142,7 @@ impl Extractor<'_> {
             Node::Assert(_) | Node::LookAround { .. } | Node::KeepOut | Node::Origin { .. } => {
                 partial.exact = false
             }
-            Node::BackRef { .. } => partial.close(),
+            Node::BackRef { .. } | Node::Irregular(_) => partial.close(),
             Node::Atomic { sub } => {
                 partial.exact = false;
                 self.extend(sub, partial, depth + 1);

@@ -89,6 +89,11 @@ impl Iteration {
         Self { at: end, last_end: (end > 0).then_some(end), ..Self::new(0) }
     }
 
+    /// An iteration whose next search starts at `at`. For a retry, a match may not end there.
+    pub(super) fn resumed(at: usize, origin: usize, is_retry: bool) -> Self {
+        Self { origin, last_end: is_retry.then_some(at), last_was_empty: is_retry, ..Self::new(at) }
+    }
+
     /// The next match, or `None` if there is none or more text is needed.
     #[inline(never)]
     pub(super) fn next(

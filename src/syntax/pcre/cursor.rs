@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use super::Parsed;
 use crate::syntax::leaves::Scope;
+use crate::syntax::link::Target;
 use crate::syntax::{Flags, SyntaxError};
 
 /// As in PCRE2: the highest count of a repeat, and the most bytes in a name.
@@ -19,7 +20,7 @@ const IDLE_SETTINGS: [&str; 5] = [
     "(*BSR_UNICODE)",
 ];
 
-/// Limits on backtracking, each followed by a number. No search here backtracks without a bound.
+/// Limits on backtracking, each followed by a number. They count in other units than ours do.
 const LIMIT_SETTINGS: [&str; 4] =
     ["(*LIMIT_MATCH=", "(*LIMIT_DEPTH=", "(*LIMIT_RECURSION=", "(*LIMIT_HEAP="];
 
@@ -30,6 +31,8 @@ pub(super) struct Options {
     pub(super) names_only: bool,
     /// The flag `xx`: spaces and tabs mean nothing in classes either.
     pub(super) spaced_classes: bool,
+    /// The flag `J`: several groups may have one name.
+    pub(super) shared_names: bool,
 }
 
 #[derive(Clone)]
@@ -45,8 +48,12 @@ pub(super) struct Cursor<'p> {
 
 impl<'p> Cursor<'p> {
     pub(super) fn new(pattern: &'p str, flags: &'p Flags) -> Self {
-        let options =
-            Options { scope: Scope::new(flags), names_only: false, spaced_classes: false };
+        let options = Options {
+            scope: Scope::new(flags),
+            names_only: false,
+            spaced_classes: false,
+            shared_names: false,
+        };
         Self { pattern, flags, at: 0, options, is_quoting: false, last_group: 0 }
     }
 
@@ -191,6 +198,33 @@ impl<'p> Cursor<'p> {
         let min = count(self);
         let max = if self.eat(",") { count(self) } else { min };
         (min.or(max).is_some() && self.eat("}")).then_some((min.unwrap_or(0), max))
+    }
+
+    /// A group's number, which is relative to this place if it has a sign.
+    pub(super) fn group_number(&mut self) -> Option<Target<'p>> {
+        let start = self.at;
+        let (is_before, is_after) = (self.eat("-"), self.at == start && self.eat("+"));
+        let Some(number) = self.number(10, usize::MAX) else {
+            self.at = start;
+            return None;
+        };
+        Some(match (is_before, is_after) {
+            (true, _) => Target::before(self.last_group, number),
+            (_, true) => Target::after(self.last_group, number),
+            _ => Target::Number(number),
+        })
+    }
+
+    /// A group's number or name, and the character that closes it.
+    pub(super) fn group(&mut self, end: char) -> Parsed<Target<'p>> {
+        let (start, blanks) = (self.at, |text: &mut Self| (end == '}').then(|| text.skip_blanks()));
+        blanks(self);
+        let Some(number) = self.group_number() else { return self.name(end).map(Target::Name) };
+        blanks(self);
+        match self.next() {
+            Some(last) if last == end => Ok(number),
+            _ => Err(self.error(start, format_args!("the number does not end in `{end}`"))),
+        }
     }
 
     /// A group's name, and the character that closes it.

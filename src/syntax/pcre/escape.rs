@@ -5,8 +5,7 @@ use regex_syntax::ast::AssertionKind;
 use super::Parsed;
 use super::cursor::Cursor;
 use super::sets::{self, Set};
-use crate::syntax::backrefs::Target;
-use crate::syntax::error::RECURSION;
+use crate::syntax::link::Target;
 
 pub(super) enum Escape<'p> {
     /// Without Unicode, it is below 256 and stands for a byte.
@@ -23,7 +22,9 @@ pub(super) enum Escape<'p> {
     LineBreak,
     KeepOut,
     Origin,
+    Grapheme,
     BackRef(Target<'p>),
+    Call(Target<'p>),
 }
 
 pub(super) fn parse<'p>(text: &mut Cursor<'p>, in_class: bool) -> Parsed<Escape<'p>> {
@@ -69,7 +70,8 @@ pub(super) fn parse<'p>(text: &mut Cursor<'p>, in_class: bool) -> Parsed<Escape<
         'R' => Escape::LineBreak,
         'K' => Escape::KeepOut,
         'G' => Escape::Origin,
-        'g' if text.rest().starts_with(['<', '\'']) => return text.unsupported(start, RECURSION),
+        'g' if text.eat("<") => Escape::Call(text.group('>')?),
+        'g' if text.eat("'") => Escape::Call(text.group('\'')?),
         'g' => Escape::BackRef(numbered_target(text, start)?),
         'k' => Escape::BackRef(Target::Name(match text.next() {
             Some('<') => text.name('>')?,
@@ -77,7 +79,7 @@ pub(super) fn parse<'p>(text: &mut Cursor<'p>, in_class: bool) -> Parsed<Escape<
             Some('\'') => text.name('\'')?,
             _ => return Err(text.error(start, r"`\k` needs a name in brackets, braces or quotes")),
         })),
-        'X' => return text.unsupported(start, r"grapheme clusters, `\X`, are"),
+        'X' => Escape::Grapheme,
         'C' => return text.unsupported(start, r"single code units, `\C`, are"),
         _ => return Err(text.error(start, "unrecognized escape sequence")),
     })
@@ -128,25 +130,9 @@ fn digits<'p>(text: &mut Cursor<'p>, in_class: bool, start: usize) -> Parsed<Esc
 
 /// What follows `\g`.
 fn numbered_target<'p>(text: &mut Cursor<'p>, start: usize) -> Parsed<Target<'p>> {
-    let has_braces = text.eat("{");
-    if has_braces {
-        text.skip_blanks();
-        if !text.rest().starts_with(|c: char| c.is_ascii_digit() || c == '+' || c == '-') {
-            return Ok(Target::Name(text.name('}')?));
-        }
+    if text.eat("{") {
+        return text.group('}');
     }
-    let is_back = text.eat("-");
-    let is_forward = !is_back && text.eat("+");
-    let number = text.number(10, usize::MAX).filter(|&number| number > 0);
-    if has_braces {
-        text.skip_blanks();
-    }
-    let number = number.filter(|_| !has_braces || text.eat("}"));
-    let number =
-        number.ok_or_else(|| text.error(start, r"`\g` needs a number, or a name in braces"))?;
-    Ok(Target::Number(match (is_back, is_forward) {
-        (true, _) => (text.last_group + 1).saturating_sub(number),
-        (_, true) => text.last_group.saturating_add(number),
-        _ => number,
-    }))
+    text.group_number()
+        .ok_or_else(|| text.error(start, r"`\g` needs a number, or a name in braces"))
 }

@@ -16,17 +16,15 @@ mod escape;
 mod opener;
 mod sets;
 
-use std::ops::Range;
-
 use self::cursor::{Cursor, Options};
 use self::escape::Escape;
 use self::opener::{Kind, Opener};
 use self::sets::Set;
-use super::SyntaxError;
-use super::assemble::{self, Assembler, Repeat};
-use super::error::{KEEP_OUT_IN_LOOK_AROUND, ORIGIN_IN_LOOK_AROUND};
+use super::assemble::{Assembler, Condition, Repeat};
+use super::error::{KEEP_OUT_IN_LOOK_AROUND, TOO_MANY_BRANCHES};
 use super::leaves::Item;
 use super::tree::{GroupId, Loops, Node, Side, Unit};
+use super::{SyntaxError, lower};
 use crate::hash::HashMap;
 
 /// As in PCRE2.
@@ -39,8 +37,6 @@ type Parsed<T = ()> = Result<T, SyntaxError>;
 struct Items {
     from: usize,
     reads_text: bool,
-    /// How deep look-arounds and atomic groups nest in them.
-    depth: usize,
 }
 
 /// A group that is open, or the whole pattern.
@@ -50,6 +46,8 @@ struct Frame {
     at: usize,
     items: Items,
     finished_branches: usize,
+    /// That of a conditional, once it has been read.
+    condition: Option<Condition>,
     outer_options: Options,
     /// The number of the last group before it, and the highest in its finished branches.
     groups: (u32, u32),
@@ -63,9 +61,8 @@ struct Parser<'a, 'p> {
     /// What a repeat would apply to.
     repeatable: Option<Items>,
     numbers: HashMap<&'p str, u32>,
-    /// How many look-arounds are open, and a `\G` inside them.
+    /// How many look-arounds are open.
     look_arounds: usize,
-    origin: Option<Range<usize>>,
 }
 
 /// Adds a pattern.
@@ -75,16 +72,7 @@ pub(super) fn parse<'p>(out: &mut Assembler<'p>, pattern: &'p str) -> Parsed {
     out.is_utf = text.options.scope.unicode;
     let frame = Frame::new(Kind::Plain, 0, 0, &text);
     let (outer, numbers) = Default::default();
-    let mut parser = Parser {
-        out,
-        text,
-        frame,
-        outer,
-        repeatable: None,
-        numbers,
-        look_arounds: 0,
-        origin: None,
-    };
+    let mut parser = Parser { out, text, frame, outer, repeatable: None, numbers, look_arounds: 0 };
     while parser.item()? {}
     if !parser.outer.is_empty() {
         let at = parser.frame.at;
@@ -98,7 +86,15 @@ impl Frame {
     fn new(kind: Kind, at: usize, from: usize, text: &Cursor<'_>) -> Self {
         let (items, groups) =
             (Items { from, ..Items::default() }, (text.last_group, text.last_group));
-        Self { kind, at, items, finished_branches: 0, outer_options: text.options, groups }
+        Self {
+            kind,
+            at,
+            items,
+            finished_branches: 0,
+            condition: None,
+            outer_options: text.options,
+            groups,
+        }
     }
 }
 
@@ -136,12 +132,11 @@ impl<'p> Parser<'_, 'p> {
 
     /// Notes that the items from `from` on read text, and can be repeated.
     fn note_atom(&mut self, from: usize) {
-        self.note_items(Items { from, reads_text: true, depth: 0 });
+        self.note_items(Items { from, reads_text: true });
     }
 
     fn note_items(&mut self, items: Items) {
         self.frame.items.reads_text |= items.reads_text;
-        self.frame.items.depth = self.frame.items.depth.max(items.depth);
         self.repeatable = Some(items);
     }
 
@@ -194,7 +189,7 @@ impl<'p> Parser<'_, 'p> {
     fn word_edge(&mut self, side: Side) -> Parsed {
         let scope = self.text.options.scope;
         anchors::word_boundary(self.out, scope, false)?;
-        self.repeatable = Some(Items { from: self.out.items.len(), reads_text: false, depth: 1 });
+        self.repeatable = Some(Items { from: self.out.items.len(), reads_text: false });
         anchors::beside_word(self.out, scope, side, false);
         Ok(())
     }
@@ -220,9 +215,14 @@ impl<'p> Parser<'_, 'p> {
                 return Err(self.text.error(start, KEEP_OUT_IN_LOOK_AROUND));
             }
             Escape::KeepOut => self.out.push(Node::KeepOut),
-            Escape::Origin => {
-                self.origin = (self.look_arounds > 0).then_some(start..self.text.at);
-                self.out.push(Node::Origin { negated: false });
+            Escape::Origin => self.out.origin(start..self.text.at),
+            Escape::Grapheme => {
+                lower::grapheme(self.out, scope)?;
+                self.note_atom(from);
+            }
+            Escape::Call(target) => {
+                self.out.call(target, start..self.text.at);
+                self.note_atom(from);
             }
             Escape::BackRef(target) => {
                 self.out.back_reference(target, scope, start..self.text.at);
@@ -234,7 +234,7 @@ impl<'p> Parser<'_, 'p> {
 
     fn repeat(&mut self, min: u32, max: Option<u32>, start: usize) -> Parsed {
         let missing = || self.text.error(start, "this repeat follows nothing that can be repeated");
-        let Items { from, reads_text, depth } = self.repeatable.take().ok_or_else(missing)?;
+        let Items { from, reads_text } = self.repeatable.take().ok_or_else(missing)?;
         self.text.skip_ignored()?;
         let is_possessive = !self.text.is_quoting && self.text.eat("+");
         let is_lazy = !self.text.is_quoting && !is_possessive && self.text.eat("?");
@@ -246,8 +246,6 @@ impl<'p> Parser<'_, 'p> {
         self.out.end_repeat(from, Repeat { min, max, greedy }, reads_text);
         if is_possessive {
             self.out.wrap(from, |sub| Node::Atomic { sub });
-            assemble::check_depth(depth + 1, self.text.pattern, start..self.text.at)?;
-            self.frame.items.depth = self.frame.items.depth.max(depth + 1);
         }
         Ok(())
     }
@@ -259,9 +257,26 @@ impl<'p> Parser<'_, 'p> {
             Opener::Group(kind) => kind,
             Opener::Capture(name) => Kind::Capture(self.number_group(name, start)?),
             Opener::Options => return Ok(()),
+            Opener::IfGroup(test, target) => {
+                frame.condition = Some(self.out.test(test, target, start..self.text.at));
+                Kind::Conditional
+            }
+            Opener::IfConstant(holds) => {
+                frame.condition = Some(self.out.constant(holds));
+                Kind::Conditional
+            }
+            Opener::IfLookAround => Kind::Conditional,
             Opener::Fail => {
-                let nothing = self.out.leaves.shared(Unit::Char, Vec::new());
-                self.out.items.push(nothing);
+                self.out.fail();
+                return Ok(());
+            }
+            Opener::Skip => {
+                self.out.skip(start..self.text.at);
+                return Ok(());
+            }
+            Opener::Call(target) => {
+                self.out.call(target, start..self.text.at);
+                self.note_atom(from);
                 return Ok(());
             }
             Opener::BackRef(target) => {
@@ -290,8 +305,13 @@ impl<'p> Parser<'_, 'p> {
         }
         names.resize(names.len().max(number as usize + 1), None);
         if let Some(name) = name {
-            if *self.numbers.entry(name).or_insert(number) != number {
-                return Err(self.text.error(start, "duplicate group names are not supported"));
+            if *self.numbers.entry(name).or_insert(number) != number
+                && !self.text.options.shared_names
+                && names[number as usize].as_deref() != Some(name)
+            {
+                return Err(self
+                    .text
+                    .error(start, "two groups have this name; the flag `J` allows that"));
             } else if **names[number as usize].get_or_insert_with(|| name.into()) != *name {
                 return Err(self.text.error(start, "this group already has another name"));
             }
@@ -311,7 +331,14 @@ impl<'p> Parser<'_, 'p> {
 
     /// Makes one item of the branches, if there are several, each inside `around` if that is given.
     fn end_branches(&mut self, around: Option<Side>) -> Parsed {
-        if self.frame.finished_branches == 0 {
+        let Frame { kind, at, finished_branches, condition, .. } = self.frame;
+        if let (Kind::Conditional, 2..) | (Kind::Define, 1..) = (kind, finished_branches) {
+            return Err(self.text.error(at, TOO_MANY_BRANCHES));
+        } else if let Some(condition) = condition {
+            self.end_branch();
+            self.out.end_conditional(self.frame.items.from, condition);
+            return Ok(());
+        } else if finished_branches == 0 {
             return Ok(());
         }
         self.end_branch();
@@ -333,32 +360,28 @@ impl<'p> Parser<'_, 'p> {
             && self.frame.finished_branches > 0
             && self.text.last_group > self.frame.groups.0;
         self.end_branches(is_ordered.then_some(Side::Behind))?;
-        let Frame { kind, at, mut items, outer_options, .. } =
+        let Frame { kind, mut items, outer_options, .. } =
             std::mem::replace(&mut self.frame, outer);
         self.text.options = outer_options;
         match kind {
-            Kind::Plain | Kind::BranchReset => {}
+            Kind::Plain | Kind::BranchReset | Kind::Conditional => {}
+            Kind::Define => self.out.items.truncate(items.from),
             Kind::Capture(group) => self.out.wrap(items.from, |sub| Node::Group { sub, group }),
-            Kind::Atomic => {
-                items.depth += 1;
-                self.out.wrap(items.from, |sub| Node::Atomic { sub });
-            }
+            Kind::Atomic => self.out.wrap(items.from, |sub| Node::Atomic { sub }),
             Kind::LookAround { side, negated } => {
-                self.look_arounds -= 1;
-                if let Some(at) = self.origin.clone().filter(|_| !self.out.is_origin(items.from)) {
-                    return Err(SyntaxError::between(self.text.pattern, at, ORIGIN_IN_LOOK_AROUND));
-                }
-                self.origin.take_if(|_| self.look_arounds == 0);
-                (items.reads_text, items.depth) =
-                    (false, items.depth + 1 + usize::from(is_ordered));
+                (self.look_arounds, items.reads_text) = (self.look_arounds - 1, false);
                 match is_ordered {
                     true => self.out.wrap(items.from, |sub| Node::Atomic { sub }),
                     false => self.out.end_look_around(items.from, side, negated),
                 }
             }
         }
-        assemble::check_depth(items.depth, self.text.pattern, at..self.text.at)?;
-        self.note_items(items);
+        if self.frame.kind == Kind::Conditional && self.frame.condition.is_none() {
+            (self.frame.condition, self.repeatable) =
+                (Some(self.out.take_condition(items.from)), None);
+        } else {
+            self.note_items(items);
+        }
         Ok(())
     }
 }

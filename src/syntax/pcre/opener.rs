@@ -2,9 +2,11 @@
 
 use super::Parsed;
 use super::cursor::Cursor;
-use crate::syntax::backrefs::Target;
-use crate::syntax::error::RECURSION;
-use crate::syntax::tree::{GroupId, Side};
+use crate::syntax::link::Target;
+use crate::syntax::tree::{GroupId, Side, Test};
+
+/// The version of PCRE2 that is followed, for the condition `VERSION`.
+const VERSION: (u32, u32) = (10, 46);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -13,23 +15,32 @@ pub(super) enum Kind {
     BranchReset,
     Atomic,
     LookAround { side: Side, negated: bool },
+    Conditional,
+    Define,
 }
 
 pub(super) enum Opener<'p> {
     Group(Kind),
     /// A group that is still to be numbered, and its name.
     Capture(Option<&'p str>),
-    /// These three are whole, with their closing parenthesis. The options have been set.
+    /// Conditionals on a group, on the version, and on the look-around that comes next.
+    IfGroup(Test, Target<'p>),
+    IfConstant(bool),
+    IfLookAround,
+    /// These are whole, with their closing parenthesis. The options have been set.
     Options,
     Fail,
+    Skip,
     BackRef(Target<'p>),
+    Call(Target<'p>),
 }
 
 const fn around(side: Side, negated: bool) -> Kind {
     Kind::LookAround { side, negated }
 }
 
-const GROUPS: [(&[&str], Kind); 7] = [
+const GROUPS: [(&[&str], Kind); 8] = [
+    (&["?(DEFINE)"], Kind::Define),
     (&["?:"], Kind::Plain),
     (&["?|"], Kind::BranchReset),
     (&["?>", "*atomic:"], Kind::Atomic),
@@ -39,10 +50,8 @@ const GROUPS: [(&[&str], Kind); 7] = [
     (&["?<!", "*nlb:", "*negative_lookbehind:"], around(Side::Behind, true)),
 ];
 
-const REFUSED: [(&[&str], &str); 7] = [
-    (&["?R", "?&", "?P>", "?+"], RECURSION),
-    (&["?("], "conditionals are"),
-    (&["?C"], "callouts are"),
+const REFUSED: [(&[&str], &str); 5] = [
+    (&["?C", "?(?C"], "callouts are"),
     (&["?["], "extended classes are"),
     (&["?*", "?<*", "*napl", "*non_atomic"], "non-atomic look-arounds are"),
     (&["*sr:", "*asr:", "*script_run:", "*atomic_script_run:"], "script runs are"),
@@ -63,32 +72,74 @@ pub(super) fn parse<'p>(text: &mut Cursor<'p>) -> Parsed<Opener<'p>> {
         Ok(Opener::Group(kind))
     } else if eat_any(&["*F)", "*FAIL)"]) {
         Ok(Opener::Fail)
+    } else if eat_any(&["*SKIP)", "*SKIP:)"]) {
+        Ok(Opener::Skip)
+    } else if eat_any(&["?R)"]) {
+        Ok(Opener::Call(Target::Number(0)))
     } else if let Some(&(_, feature)) = REFUSED.iter().find(|entry| eat_any(entry.0)) {
         text.unsupported(start, feature)
     } else if eat_any(&["?<", "?P<"]) {
         Ok(Opener::Capture(Some(text.name('>')?)))
+    } else if eat_any(&["?&", "?P>"]) {
+        Ok(Opener::Call(Target::Name(text.name(')')?)))
+    } else if text.eat("?(") {
+        condition(text, start)
     } else if text.eat("?'") {
         Ok(Opener::Capture(Some(text.name('\'')?)))
     } else if text.eat("?P=") {
         Ok(Opener::BackRef(Target::Name(text.name(')')?)))
     } else if text.eat("*") {
         text.take_while(|c| c.is_ascii_uppercase() || c == '_');
-        text.unsupported(start, "backtracking verbs, and settings that change answers, are")
+        text.unsupported(start, "backtracking verbs other than `(*SKIP)` and `(*FAIL)`, and settings that change answers, are")
     } else {
         text.eat("?");
-        options(text, start)
+        match text.clone().group_number() {
+            Some(_) => Ok(Opener::Call(text.group(')')?)),
+            None => options(text, start),
+        }
     }
 }
 
-fn options<'p>(text: &mut Cursor<'p>, start: usize) -> Parsed<Opener<'p>> {
-    if text
-        .rest()
-        .strip_prefix('-')
-        .unwrap_or(text.rest())
-        .starts_with(|c: char| c.is_ascii_digit())
-    {
-        return text.unsupported(start, RECURSION);
+/// What follows `(?(`.
+fn condition<'p>(text: &mut Cursor<'p>, start: usize) -> Parsed<Opener<'p>> {
+    let is_set = Test::IsSet(GroupId(0));
+    let arounds = GROUPS.iter().filter(|entry| matches!(entry.1, Kind::LookAround { .. }));
+    let opener = if arounds.flat_map(|entry| entry.0).any(|it| text.rest().starts_with(it)) {
+        text.at -= 1;
+        return Ok(Opener::IfLookAround);
+    } else if text.eat("R&") {
+        return Ok(Opener::IfGroup(Test::InCall(None), Target::Name(text.name(')')?)));
+    } else if text.eat("<") {
+        Opener::IfGroup(is_set, Target::Name(text.name('>')?))
+    } else if text.eat("'") {
+        Opener::IfGroup(is_set, Target::Name(text.name('\'')?))
+    } else if let Some(number) = text.group_number() {
+        Opener::IfGroup(is_set, number)
+    } else if text.eat("VERSION>=") {
+        Opener::IfConstant(VERSION >= version(text, start)?)
+    } else if text.eat("VERSION=") {
+        Opener::IfConstant(VERSION == version(text, start)?)
+    } else {
+        return Ok(Opener::IfGroup(is_set, Target::of_condition(text.name(')')?)));
+    };
+    if text.eat(")") {
+        Ok(opener)
+    } else {
+        Err(text.error(start, "the condition does not end in `)`"))
     }
+}
+
+/// A minor number of one digit counts tens.
+fn version(text: &mut Cursor<'_>, start: usize) -> Parsed<(u32, u32)> {
+    let major = text.number(10, usize::MAX);
+    let minor = match text.eat(".") {
+        true => text.number(10, 1).map(|tens| 10 * tens + text.number(10, 1).unwrap_or(0)),
+        false => Some(0),
+    };
+    major.zip(minor).ok_or_else(|| text.error(start, "a version needs a number"))
+}
+
+fn options<'p>(text: &mut Cursor<'p>, start: usize) -> Parsed<Opener<'p>> {
     let (mut is_on, mut may_turn_off, mut is_doubled) = (true, true, false);
     if text.eat("^") {
         let (scope, options) = (text.options.scope, &mut text.options);
@@ -111,8 +162,7 @@ fn options<'p>(text: &mut Cursor<'p>, start: usize) -> Parsed<Opener<'p>> {
             Some('x') => {
                 (options.scope.spaced, options.spaced_classes) = (is_on, is_on && is_doubled)
             }
-            // It only allows duplicate names, which are refused where they stand.
-            Some('J') => {}
+            Some('J') => options.shared_names = is_on,
             Some('a' | 'r') => return text.unsupported(at, "the flags `a` and `r` are"),
             Some(_) => return Err(text.error(at, "unrecognized flag")),
             None => return Err(text.error(start, "unclosed group")),

@@ -1,25 +1,17 @@
 //! PCRE2's Perl-compatible tests, read from `testoutput1`, which holds both subjects and answers.
 
 use lockstep::Dialect;
-use lockstep::bytes::{Regex, RegexBuilder};
+use lockstep::fallible::bytes::{Regex, RegexBuilder};
 
 use super::{Tally, data};
 use crate::support::case::Setup;
 
 const PASSED: &str = "passed";
 const PASSED_IN_BOTH: &str = "passed, in the default syntax too";
+const PASSED_BY_BACKTRACKING: &str = "passed, and is not linear";
 
 /// How the message for a refused pattern names what it needs.
-const FEATURES: [&str; 8] = [
-    "extended classes",
-    "backtracking verbs",
-    "recursion",
-    "conditionals",
-    "duplicate group names",
-    "a group that can match more than 1024 strings",
-    "a group that another visit to a look-around has set",
-    r"`\G` is not supported in a look-around",
-];
+const FEATURES: [&str; 2] = ["extended classes", "backtracking verbs"];
 
 /// Patterns with some other difference, which `docs/pcre.md` explains.
 const DIFFERENCES: [(&str, &[&str]); 1] =
@@ -113,7 +105,10 @@ impl Test {
     }
 
     fn build(&self, dialect: Dialect, setup: Setup) -> Result<Regex, lockstep::Error> {
-        let flags = if self.modifiers.iter().any(|it| it == "xx") { "(?xx)" } else { "" };
+        let has = |modifier: &str| self.modifiers.iter().any(|it| it == modifier);
+        let flags = [("xx", "(?xx)"), ("dupnames", "(?J)")]
+            .map(|(name, flag)| if has(name) { flag } else { "" });
+        let flags = flags.concat();
         let mut builder = RegexBuilder::new(&format!("{flags}{}", self.pattern));
         builder
             .dialect(dialect)
@@ -134,7 +129,7 @@ impl Test {
         self.subjects.iter().find_map(|Subject { text, expected }| {
             let matches =
                 regex.captures_iter(text).take(if self.flag('g') { usize::MAX } else { 1 });
-            let got: Vec<_> = matches.map(|groups| printed(&groups)).collect();
+            let got: Vec<_> = matches.map(|groups| printed(&groups.unwrap())).collect();
             let text = text.escape_ascii();
             (got != *expected).then(|| format!("on \"{text}\": {expected:?}, got {got:?}"))
         })
@@ -173,8 +168,9 @@ fn suite() {
                 let cause = error.lines().last().unwrap_or_default();
                 FEATURES.into_iter().find(|feature| cause.contains(feature)).ok_or(error)
             }
-            Ok(_) => match Setup::COVERING.into_iter().find_map(differs) {
+            Ok(regex) => match Setup::COVERING.into_iter().find_map(differs) {
                 Some(difference) => listed.ok_or(difference),
+                None if !regex.is_linear() => Ok(PASSED_BY_BACKTRACKING),
                 None => {
                     let default = test.build(Dialect::Default, Setup::DEFAULT);
                     let agrees = default.is_ok_and(|regex| test.difference(&regex).is_none());
@@ -190,16 +186,11 @@ fn suite() {
         }
     }
     tally.expect(&[
-        (PASSED, 181),
-        (PASSED_IN_BOTH, 762),
-        (r"`\G` is not supported in a look-around", 1),
-        ("a group that another visit to a look-around has set", 2),
-        ("a group that can match more than 1024 strings", 15),
-        ("backtracking verbs", 187),
-        ("conditionals", 107),
-        ("duplicate group names", 9),
+        (PASSED, 163),
+        (PASSED_IN_BOTH, 866),
+        (PASSED_BY_BACKTRACKING, 108),
+        ("backtracking verbs", 189),
         ("extended classes", 51),
-        ("recursion", 62),
         ("skipped: a raw byte after a backslash cannot be written in a str", 1),
         ("skipped: written in hex", 1),
     ]);

@@ -107,7 +107,11 @@ impl Setup {
         // The width of vectors bears on neither of these, so they can pick it.
         let wide_vectors = cache.is_some() == is_scaled;
         let scale_down = if is_scaled { Setup::SCALE_DOWN } else { 0 };
-        Setup { tuning: Tuning { engine, prefilter, vector, wide_vectors, scale_down }, cache }
+        let memo = vector || is_scaled;
+        Setup {
+            tuning: Tuning { engine, prefilter, vector, wide_vectors, memo, scale_down },
+            cache,
+        }
     }
 
     /// One of all the combinations of engine, switches and cache size.

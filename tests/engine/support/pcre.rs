@@ -1,7 +1,7 @@
 //! Compares the PCRE dialect with PCRE2 itself: what is accepted, spans, groups and global matching.
 
-use lockstep::Dialect;
-use lockstep::bytes::RegexBuilder;
+use lockstep::fallible::bytes::{Regex, RegexBuilder};
+use lockstep::{Dialect, Tuning};
 
 use super::case::{Answer, Hit, Setup};
 use super::compare::{Checked, Verdict, difference, guarded};
@@ -140,6 +140,46 @@ const OPENERS: [&str; 20] = [
     "(*atomic:",
 ];
 
+/// What takes the place of an item, and what opens a group, in patterns that need not be regular.
+const REFERENCES: [&str; 20] = [
+    r"\1",
+    r"\1",
+    r"\1",
+    r"\2",
+    r"\2",
+    r"\g{-1}",
+    r"\k<n>",
+    r"(?i:\1)",
+    "(?1)",
+    "(?1)",
+    "(?2)",
+    "(?R)",
+    "(?&n)",
+    "(?-1)",
+    "(?+1)",
+    r"\g<1>",
+    r"\X",
+    "(?:(*SKIP))",
+    "(?:(*SKIP)(*F))",
+    r"(?<=\G.)",
+];
+const CONDITIONALS: [&str; 14] = [
+    "(?(1)",
+    "(?(1)",
+    "(?(2)",
+    "(?(-1)",
+    "(?(<n>)",
+    "(?(n)",
+    "(?(R)",
+    "(?(R1)",
+    "(?(R&n)",
+    "(?(DEFINE)",
+    "(?(?=a)",
+    "(?(?!(b))",
+    "(?(?<=(a)|b)",
+    "(?(VERSION>=10.4)",
+];
+
 const REPEATS: [&str; 12] =
     ["*", "+", "?", "*", "+", "?", "{2}", "{,2}", "{1,}", "{ 1, 3 }", "{0}", "{2,}"];
 
@@ -162,10 +202,27 @@ pub struct PcreCase {
     pub salt: u8,
 }
 
-pub fn case(dice: &mut Dice) -> PcreCase {
+/// How many of [`ATOMS`] a pattern is made of, and whether it has references, calls and conditionals.
+#[derive(Clone, Copy)]
+struct Vocabulary {
+    atoms: usize,
+    is_irregular: bool,
+}
+
+pub fn case(dice: &mut Dice, is_irregular: bool) -> PcreCase {
     // Few atoms make more patterns match, and more paths compete.
     let (atoms, depth) = (dice.pick(&[2, 4, ATOMS.len(), ATOMS.len()]), dice.between(1, 3));
-    let mut pattern = branches(dice, atoms, depth);
+    let vocabulary = Vocabulary { atoms, is_irregular };
+    let mut pattern = branches(dice, vocabulary, depth);
+    if is_irregular {
+        let [first, second] = [(); 2].map(|()| branches(dice, vocabulary, 1));
+        let repeat = dice.pick(&["", "", "?", "*", "+"]);
+        pattern = match dice.below(3) {
+            0 => format!("(?J)({first}){repeat}(?<n>{second})?(?:{pattern})"),
+            1 => format!("(?:{pattern})(?<n>[ab]+?|({second})){repeat}{first}"),
+            _ => format!("(?<n>[ab]{first}){repeat}(?:{pattern})({second})"),
+        };
+    }
     if pattern.contains(r"\2") && dice.one_in(2) {
         pattern.insert_str(
             0,
@@ -190,15 +247,20 @@ pub fn case(dice: &mut Dice) -> PcreCase {
     }
 }
 
-fn branches(dice: &mut Dice, atoms: usize, depth: usize) -> String {
+fn branches(dice: &mut Dice, vocabulary: Vocabulary, depth: usize) -> String {
     let count = dice.pick(&[1, 1, 2, 3]);
     let mut branch =
-        |_| (0..dice.pick(&[1, 2, 3, 2, 0])).map(|_| item(dice, atoms, depth)).collect();
+        |_| (0..dice.pick(&[1, 2, 3, 2, 0])).map(|_| item(dice, vocabulary, depth)).collect();
     (0..count).map(&mut branch).collect::<Vec<String>>().join("|")
 }
 
-fn item(dice: &mut Dice, atoms: usize, depth: usize) -> String {
+fn item(dice: &mut Dice, vocabulary: Vocabulary, depth: usize) -> String {
+    let Vocabulary { atoms, is_irregular } = vocabulary;
     let atom = match dice.below(12) {
+        7 | 8 if is_irregular => dice.pick(&REFERENCES).to_owned(),
+        6 if is_irregular && depth > 0 => {
+            format!("{}{})", dice.pick(&CONDITIONALS), branches(dice, vocabulary, depth - 1))
+        }
         1 => return dice.pick(&ASSERTIONS).to_owned(),
         2 if atoms == ATOMS.len() => {
             let members: String = (0..dice.between(1, 3)).map(|_| dice.pick(&MEMBERS)).collect();
@@ -206,7 +268,7 @@ fn item(dice: &mut Dice, atoms: usize, depth: usize) -> String {
         }
         2 if dice.one_in(2) => dice.pick(&[r"\1", r"\1", r"\2"]).to_owned(),
         3..=6 if depth > 0 => {
-            format!("{}{})", dice.pick(&OPENERS), branches(dice, atoms, depth - 1))
+            format!("{}{})", dice.pick(&OPENERS), branches(dice, vocabulary, depth - 1))
         }
         _ => dice.pick(&ATOMS[..atoms]).to_owned(),
     };
@@ -222,11 +284,18 @@ pub fn compare(case: &PcreCase) -> Verdict {
     let modes = if *unicode { "(*UTF)(*UCP)" } else { "" };
     let is_utf = *unicode || pattern.starts_with("(*UTF8)");
     let theirs = pcre2::bytes::Regex::new(&format!("{SETTINGS}{modes}{pattern}"));
-    let setups = [Setup::DEFAULT, Setup::numbered(case.salt)];
+    // With the thresholds scaled down, the superset and the memory of failures are used at once.
+    let (prefilter, memo) = (case.salt & 1 == 1, case.salt & 2 == 2);
+    let eager = Tuning { prefilter, memo, scale_down: 16, ..Tuning::default() };
+    let setups = [Setup::DEFAULT, Setup::numbered(case.salt), Setup { tuning: eager, cache: None }];
     let ours = guarded("the builder", || {
         let build = |setup: &Setup| {
             let mut builder = RegexBuilder::new(pattern);
-            builder.dialect(Dialect::Pcre).unicode(*unicode).tuning(setup.tuning);
+            builder
+                .dialect(Dialect::Pcre)
+                .step_limit(usize::MAX)
+                .unicode(*unicode)
+                .tuning(setup.tuning);
             builder.dfa_size_limit(setup.cache.unwrap_or(1 << 20)).build()
         };
         setups.iter().map(build).collect::<Result<Vec<_>, _>>()
@@ -246,6 +315,13 @@ pub fn compare(case: &PcreCase) -> Verdict {
     {
         return Ok(Checked::No);
     }
+    // PCRE2 lets a `(*SKIP)` fail the last call of a group, even if it stands in an earlier one. It also
+    // backtracks into the required passes of a call that is repeated possessively.
+    if (pattern.contains("(*SKIP)") || pattern.contains("{2,}+"))
+        && REFERENCES[8..16].iter().any(|call| pattern.contains(call))
+    {
+        return Ok(Checked::No);
+    }
     // In UTF mode, a `\b` in a look-behind sees too little of the text before the offset.
     let last_offset = if is_utf && pattern.contains("(?<") { 0 } else { 3 };
     let retry = pcre2::bytes::Regex::new(&format!("(*NOTEMPTY_ATSTART){}", theirs.as_str()));
@@ -259,13 +335,14 @@ pub fn compare(case: &PcreCase) -> Verdict {
             let expected =
                 found.map(|_| Hit::new(0, (0..locations.len()).map(|it| locations.get(it))));
             for (regex, setup) in ours.iter().zip(setups) {
-                let (got, span) = guarded("lockstep", || {
-                    let span = |found: lockstep::bytes::Match| (found.start(), found.end());
-                    let groups = regex.captures_at(haystack.as_bytes(), at);
-                    let hit =
-                        groups.map(|groups| Hit::new(0, groups.iter().map(|it| it.map(span))));
-                    (hit, regex.find_at(haystack.as_bytes(), at).map(span))
-                })?;
+                let (got, span) =
+                    guarded(&format!("lockstep on {haystack:?} with {setup:?}"), || {
+                        let span = |found: lockstep::bytes::Match| (found.start(), found.end());
+                        let groups = regex.captures_at(haystack.as_bytes(), at).unwrap();
+                        let hit =
+                            groups.map(|groups| Hit::new(0, groups.iter().map(|it| it.map(span))));
+                        (hit, regex.find_at(haystack.as_bytes(), at).unwrap().map(span))
+                    })?;
                 if got != expected
                     || span != expected.as_ref().map(Hit::span)
                     || regex.captures_len() != locations.len()
@@ -294,11 +371,12 @@ pub fn compare(case: &PcreCase) -> Verdict {
     Ok(Checked::Yes)
 }
 
-/// All matches by an iterator, and by a stream that gets one byte at a time.
-fn all_matches(regex: &lockstep::bytes::Regex, haystack: &[u8]) -> [Vec<Hit>; 2] {
-    let in_memory = regex
-        .captures_iter(haystack)
-        .map(|groups| Hit::new(0, groups.iter().map(|it| it.map(|it| (it.start(), it.end())))));
+/// All matches by an iterator and, if the regex is linear, by a stream that gets one byte at a time.
+fn all_matches(regex: &Regex, haystack: &[u8]) -> Vec<Vec<Hit>> {
+    let in_memory = regex.captures_iter(haystack).map(|groups| {
+        Hit::new(0, groups.unwrap().iter().map(|it| it.map(|it| (it.start(), it.end()))))
+    });
+    let Some(regex) = regex.to_linear() else { return vec![in_memory.collect()] };
     let (mut stream, mut streamed) = (regex.stream(), Vec::new());
     for chunk in haystack.chunks(1).map(Some).chain([None]) {
         match chunk {
@@ -311,7 +389,7 @@ fn all_matches(regex: &lockstep::bytes::Regex, haystack: &[u8]) -> [Vec<Hit>; 2]
             streamed.push(Hit::new(0, spans));
         }
     }
-    [in_memory.collect(), streamed]
+    vec![in_memory.collect(), streamed]
 }
 
 /// PCRE2's global matching: after an empty match, the next search is one of `retry`, which has the

@@ -19,7 +19,7 @@ pub const BEYOND_GREP: &str = "Beyond grep";
 /// The heading of more such options, which yield to the others where an abbreviation fits both.
 pub const FROM_RIPGREP: &str = "From ripgrep";
 
-/// Search files for lines that match a pattern, in linear time.
+/// Search files for lines that match a pattern.
 #[derive(Parser)]
 #[command(
     name = "lockgrep",

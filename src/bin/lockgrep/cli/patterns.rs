@@ -29,6 +29,7 @@ pub fn dialect(flags: &Flags, name: &str) -> Result<Dialect, Error> {
         (None, "grep") => Dialect::Basic,
         (None, "egrep") => Dialect::Extended,
         (None, "fgrep") => Dialect::Fixed,
+        (_, "rg") => Dialect::Regular,
         _ => Dialect::Native,
     };
     Ok(first_given(choices).unwrap_or(default))

@@ -1,5 +1,7 @@
 //! Prints the results of one file, as text or as JSON.
 
+use lockstep::fallible::SearchError;
+
 use super::fields::TextPrinter;
 use super::json;
 use super::queue::Writer;
@@ -19,6 +21,8 @@ pub struct Printer<'a, 'w> {
     /// Whether a line that is not UTF-8 is left out.
     hides_invalid: bool,
     pub has_hidden_lines: bool,
+    /// The offset of each line whose search has failed, until it has had its message.
+    pub undecided: Vec<(u64, SearchError)>,
 }
 
 impl<'a, 'w> Printer<'a, 'w> {
@@ -34,6 +38,7 @@ impl<'a, 'w> Printer<'a, 'w> {
             uncounted: 0,
             hides_invalid,
             has_hidden_lines: false,
+            undecided: Vec::new(),
             writer,
         }
     }

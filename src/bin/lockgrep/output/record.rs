@@ -1,5 +1,9 @@
 //! What the search hands to a printer.
 
+use std::cell::Cell;
+
+use lockstep::fallible::SearchError;
+
 use crate::pattern::{Match, Matcher};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,8 +31,8 @@ pub struct Record<'a> {
 pub enum Matches<'a> {
     /// It has none, or they are not shown.
     None,
-    /// They are found as they are printed, so that millions take no memory.
-    Sought(&'a Matcher),
+    /// They are found as they are printed, so that millions take no memory. The cell takes a failure.
+    Sought(&'a Matcher, &'a Cell<Option<SearchError>>),
     /// They were found in a text in which the record starts at this offset.
     Listed(&'a [Match], usize),
 }
@@ -37,7 +41,9 @@ impl<'a> Record<'a> {
     pub fn each_match(&self) -> Box<dyn Iterator<Item = Match> + 'a> {
         match self.matches {
             Matches::None => Box::new(std::iter::empty()),
-            Matches::Sought(matcher) => matcher.find_matches(&self.text[..self.text.len() - 1]),
+            Matches::Sought(matcher, failure) => {
+                matcher.find_matches(&self.text[..self.text.len() - 1], failure)
+            }
             Matches::Listed(all, start) => {
                 Box::new(all.iter().map(move |it| it.clone().moved_back(start)))
             }

@@ -2,7 +2,7 @@
 //!
 //! A line that ends in CRLF is matched without its CR. A pattern that mentions a CR is also tried on the line as it is.
 
-use lockstep::bytes::{Regex, RegexBuilder};
+use lockstep::fallible::bytes::{Regex, RegexBuilder, SearchError};
 use lockstep::{Dialect as Grammar, EmptyMatches, Outline, SyntaxError};
 
 use super::error::PatternError;
@@ -41,7 +41,9 @@ impl Pattern {
         match options.dialect {
             Dialect::Perl => compile(Grammar::Pcre),
             Dialect::Either => match compile(Grammar::Default) {
-                Err(PatternError::Syntax(SyntaxError::NeedsPcre(_))) => compile(Grammar::Pcre),
+                Err(PatternError::Syntax(SyntaxError::NeedsPcre(_)) | PatternError::NotRegular) => {
+                    compile(Grammar::Pcre)
+                }
                 outcome => outcome,
             },
             _ => compile(Grammar::Default),
@@ -49,24 +51,29 @@ impl Pattern {
     }
 
     /// The part of `line` to search: all of it, or all but a final CR. `line` has no terminator.
-    pub fn haystack<'t>(&self, line: &'t [u8], crlf: bool) -> &'t [u8] {
-        match line {
-            [bare @ .., b'\r'] if crlf && !(self.spells_carriage_return && self.is_match(line)) => {
+    pub fn haystack<'t>(&self, line: &'t [u8], crlf: bool) -> Result<&'t [u8], SearchError> {
+        Ok(match line {
+            [bare @ .., b'\r']
+                if crlf && !(self.spells_carriage_return && self.is_match(line)?) =>
+            {
                 bare
             }
             _ => line,
+        })
+    }
+
+    pub fn matches(&self, line: &[u8], crlf: bool) -> Result<bool, SearchError> {
+        self.is_match(self.haystack(line, crlf)?)
+    }
+
+    fn is_match(&self, line: &[u8]) -> Result<bool, SearchError> {
+        let Some(end) = self.regex.shortest_match(line)? else { return Ok(false) };
+        if self.counts(line, &(end..end)) {
+            return Ok(true);
         }
-    }
-
-    pub fn matches(&self, line: &[u8], crlf: bool) -> bool {
-        self.is_match(self.haystack(line, crlf))
-    }
-
-    fn is_match(&self, line: &[u8]) -> bool {
-        let any_valid = || self.regex.find_iter(line).any(|it| self.counts(line, &it.range()));
-        self.regex
-            .shortest_match(line)
-            .is_some_and(|end| self.counts(line, &(end..end)) || any_valid())
+        let mut matches = self.regex.find_iter(line);
+        let valid = matches.find(|found| found.map_or(true, |it| self.counts(line, &it.range())));
+        Ok(valid.transpose()?.is_some())
     }
 
     /// False for an empty match inside a character, which a search of bytes finds too.
@@ -81,6 +88,10 @@ impl Reading<'_> {
         let options = self.options;
         let any = self.join(alternatives)?;
         let outline = self.builder(&any).outline()?;
+        let needs_regular = matches!(options.dialect, Dialect::Regular | Dialect::Either);
+        if needs_regular && self.grammar == Grammar::Default && !outline.is_linear {
+            return Err(PatternError::NotRegular);
+        }
         let has_capital = outline.spelled.iter().any(|c| c.is_uppercase());
         let whole = match options.extent {
             // `\w` is another class in this grammar.
@@ -115,6 +126,7 @@ impl Reading<'_> {
         let (options, mut builder) = (self.options, RegexBuilder::new(pattern));
         builder
             .dialect(self.grammar)
+            .keeps_regex_meaning(true)
             // GNU grep and ripgrep move on after an empty match, under `-P` too.
             .empty_matches(Some(EmptyMatches::Regex))
             .unicode(self.options.locale == Locale::Utf8)

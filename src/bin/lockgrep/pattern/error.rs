@@ -13,6 +13,8 @@ pub enum PatternError {
     Posix(PosixError, String),
     /// The patterns are joined into one, in which the groups have other numbers.
     LaterReference,
+    /// ripgrep runs a pattern that is not regular only on request.
+    NotRegular,
     /// PCRE's syntax has no way to write a byte among characters.
     NotUtf8,
     /// Found by the library while reading the pattern.
@@ -35,6 +37,9 @@ impl fmt::Display for PatternError {
             }
             PatternError::NotUtf8 => f.write_str(
                 "the pattern is not UTF-8; -P takes bytes only with --no-unicode or LC_ALL=C",
+            ),
+            PatternError::NotRegular => f.write_str(
+                "backreferences, recursion and conditionals like these need -P or --engine auto",
             ),
             PatternError::LaterReference => {
                 f.write_str("only the first of several patterns can refer to a group by its number")
@@ -80,7 +85,7 @@ impl fmt::Display for PosixError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             PosixError::BackReference => {
-                "back-references are not supported, as they cannot be matched in linear time"
+                "invalid back reference: its group must be closed before it, in the same branch"
             }
             PosixError::TrailingBackslash => "trailing backslash",
             PosixError::UnmatchedOpen => "unmatched ( or \\(",

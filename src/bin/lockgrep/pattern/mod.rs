@@ -9,9 +9,10 @@ mod options;
 mod posix;
 mod unit;
 
+use std::cell::Cell;
 use std::ops::Range;
 
-use lockstep::bytes::Regex;
+use lockstep::fallible::bytes::{Regex, SearchError};
 
 use compiled::Pattern;
 pub use compiled::SIZE_LIMIT;
@@ -24,6 +25,8 @@ pub struct Matcher {
     main: Pattern,
     /// The patterns of `--and` and `--not`, each with whether it must match.
     conditions: Vec<(Pattern, bool)>,
+    /// Under `--multiline`, the main patterns as a regex that has streams, if they are regular.
+    pub linear: Option<lockstep::bytes::Regex>,
     pub options: PatternOptions,
 }
 
@@ -34,7 +37,9 @@ impl Matcher {
         let conditions =
             conditions.map(|(pattern, wanted)| Ok((Pattern::new(pattern, &options)?, wanted)));
         let conditions = conditions.collect::<Result<_, PatternError>>()?;
-        Ok(Matcher { main: Pattern::new(&patterns.main, &options)?, conditions, options })
+        let main = Pattern::new(&patterns.main, &options)?;
+        let linear = options.multiline.then(|| main.regex.to_linear()).flatten();
+        Ok(Matcher { main, conditions, linear, options })
     }
 
     /// The main patterns, as one regex.
@@ -70,30 +75,50 @@ impl Matcher {
     }
 
     /// Whether `line`, without its terminator, matches and meets the conditions.
-    pub fn matches(&self, line: &[u8]) -> bool {
-        self.main.matches(line, self.options.crlf) && self.meets_conditions(line)
+    pub fn matches(&self, line: &[u8]) -> Result<bool, SearchError> {
+        Ok(self.main.matches(line, self.options.crlf)? && self.meets_conditions(line)?)
     }
 
     #[inline]
-    pub fn meets_conditions(&self, line: &[u8]) -> bool {
-        self.conditions
-            .iter()
-            .all(|(pattern, wanted)| pattern.matches(line, self.options.crlf) == *wanted)
+    pub fn meets_conditions(&self, line: &[u8]) -> Result<bool, SearchError> {
+        for (pattern, wanted) in &self.conditions {
+            if pattern.matches(line, self.options.crlf)? != *wanted {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
-    /// The matches in `line`, which has no terminator.
-    pub fn find_matches<'a>(&'a self, line: &'a [u8]) -> Box<dyn Iterator<Item = Match> + 'a> {
-        let (regex, line) = (&self.main.regex, self.main.haystack(line, self.options.crlf));
-        let counts = move |found: &Match| self.counts(line, &found.span);
-        let Some(template) = &self.options.replacement else {
-            let all = regex.find_iter(line).map(|it| Match { span: it.range(), replacement: None });
-            return Box::new(all.filter(counts));
+    /// The matches in `line`, which has no terminator. If their search fails, they end and `failure` is set.
+    pub fn find_matches<'a>(
+        &'a self,
+        line: &'a [u8],
+        failure: &'a Cell<Option<SearchError>>,
+    ) -> Box<dyn Iterator<Item = Match> + 'a> {
+        let note = |error: &SearchError| failure.set(Some(*error));
+        let Ok(line) = self.main.haystack(line, self.options.crlf).inspect_err(note) else {
+            return Box::new(std::iter::empty());
         };
-        let all = regex.captures_iter(line).map(|groups| {
-            let mut replacement = Vec::new();
+        let matches = self.matches_in(line).map_while(move |found| found.inspect_err(note).ok());
+        Box::new(matches.filter(move |found| self.counts(line, &found.span)))
+    }
+
+    /// All the matches of `regex` in a text, each with its replacement.
+    pub fn matches_in<'a>(
+        &'a self,
+        text: &'a [u8],
+    ) -> Box<dyn Iterator<Item = Result<Match, SearchError>> + 'a> {
+        let Some(template) = &self.options.replacement else {
+            return Box::new(
+                self.regex()
+                    .find_iter(text)
+                    .map(|it| Ok(Match { span: it?.range(), replacement: None })),
+            );
+        };
+        Box::new(self.regex().captures_iter(text).map(|groups| {
+            let (groups, mut replacement) = (groups?, Vec::new());
             groups.expand(template, &mut replacement);
-            Match { span: groups.get_match().range(), replacement: Some(replacement.into()) }
-        });
-        Box::new(all.filter(counts))
+            Ok(Match { span: groups.get_match().range(), replacement: Some(replacement.into()) })
+        }))
     }
 }

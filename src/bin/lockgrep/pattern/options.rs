@@ -7,9 +7,11 @@ pub enum Dialect {
     Fixed,
     /// The library's own syntax.
     Native,
-    /// PCRE's, or the library's own for a pattern that PCRE2 would refuse.
+    /// The same, but only for regular patterns.
+    Regular,
+    /// PCRE's.
     Perl,
-    /// The library's own, or PCRE's for a pattern that it refuses.
+    /// The library's own, or PCRE's for a pattern that it refuses or that is not regular.
     Either,
 }
 

@@ -30,8 +30,19 @@ struct Translator<'p> {
     previous: Previous,
     /// Where in `out` the operand of a repeat would start.
     operand: usize,
-    /// Where in `out` each open group starts.
-    groups: Vec<usize>,
+    groups: Vec<OpenGroup>,
+    group_count: u32,
+    /// A bit for each of the first groups that a back-reference may name here.
+    closed: u32,
+}
+
+struct OpenGroup {
+    /// Where in `out` it starts.
+    start: usize,
+    number: u32,
+    /// The groups that were closed before it, and those closed in its earlier branches.
+    closed_before: u32,
+    closed_inside: u32,
 }
 
 pub fn translate(
@@ -58,6 +69,8 @@ fn translate_as(pattern: &[u8], syntax: Syntax, flavor: Flavor) -> Result<String
         previous: Previous::Nothing,
         operand: 0,
         groups: Vec::new(),
+        group_count: 0,
+        closed: 0,
     };
     while let Some(unit) = Unit::take(&mut translator.rest) {
         match unit {
@@ -97,7 +110,14 @@ impl Translator<'_> {
             Unit::Char(c @ ('+' | '?' | '{' | '(' | ')' | '|')) if self.syntax == Syntax::Basic => {
                 self.operator(c)?
             }
-            Unit::Char('1'..='9') => return Err(PosixError::BackReference),
+            Unit::Char(digit @ '1'..='9') => {
+                let number = u32::from(digit) - u32::from('0');
+                if self.closed >> number & 1 == 0 {
+                    return Err(PosixError::BackReference);
+                }
+                // A relative number stays right when several patterns are joined.
+                self.push(Previous::Atom, &format!(r"\g{{-{}}}", self.group_count + 1 - number));
+            }
             Unit::Char(c @ ('w' | 'W')) => self.push(Previous::Atom, &format!(r"\{c}")),
             Unit::Char(c @ ('s' | 'S')) if self.flavor == Flavor::Bytes => {
                 self.push(Previous::Atom, &format!(r"\{c}"))
@@ -117,13 +137,27 @@ impl Translator<'_> {
     fn operator(&mut self, operator: char) -> Result<(), PosixError> {
         let basic = self.syntax == Syntax::Basic;
         match operator {
-            '|' => self.push(Previous::Nothing, "|"),
+            '|' => {
+                self.closed = self.groups.last_mut().map_or(0, |group| {
+                    group.closed_inside |= self.closed;
+                    group.closed_before
+                });
+                self.push(Previous::Nothing, "|");
+            }
             '(' => {
-                self.groups.push(self.out.len());
+                self.group_count += 1;
+                let (start, number) = (self.out.len(), self.group_count);
+                self.groups.push(OpenGroup {
+                    start,
+                    number,
+                    closed_before: self.closed,
+                    closed_inside: 0,
+                });
                 self.push(Previous::Nothing, "(");
             }
             ')' => match self.groups.pop() {
-                Some(start) => {
+                Some(OpenGroup { start, number, closed_inside, .. }) => {
+                    self.closed |= closed_inside | 1_u32.checked_shl(number).unwrap_or(0);
                     self.push(Previous::Atom, ")");
                     self.operand = start;
                 }

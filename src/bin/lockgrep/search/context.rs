@@ -2,6 +2,7 @@
 //!
 //! A gap is a range of a block in which no line is selected or has been printed.
 
+use std::cell::Cell;
 use std::mem;
 use std::ops::Range;
 
@@ -133,14 +134,16 @@ impl<'a> Context<'a> {
         let Settings { matcher, search, .. } = self.settings;
         // Only under `-v` does a context line have matches.
         let has_matches = search.invert && matcher.options.spans && !matcher.options.multiline;
+        let (offset, failure) = (block.offset + line.start as u64, Cell::new(None));
         printer.record(Record {
-            offset: block.offset + line.start as u64,
+            offset,
             text: &block.text[line],
             unterminated,
             lines: 1,
             role: Role::Context,
             number,
-            matches: if has_matches { Matches::Sought(matcher) } else { Matches::None },
+            matches: if has_matches { Matches::Sought(matcher, &failure) } else { Matches::None },
         });
+        printer.undecided.extend(failure.get().map(|error| (offset, error)));
     }
 }

@@ -2,6 +2,7 @@
 //! prints them.
 
 mod context;
+mod feed;
 mod lines;
 mod multiline;
 mod parallel;
@@ -66,7 +67,7 @@ impl<'a> Searcher<'a> {
         if let Err(error) = &result {
             report.warn(OsMessage(error));
         }
-        self.failed |= result.is_err();
+        self.failed |= result.is_err() || report.has_failed;
         self.stats += report.finish(started.map(|started| started.elapsed()).unwrap_or_default());
         if options.line_buffered {
             self.writer.flush_if_nonempty();

@@ -7,9 +7,9 @@ use std::collections::VecDeque;
 use std::io;
 use std::ops::ControlFlow;
 
-use lockstep::bytes::Stream;
 use memchr::{memchr_iter, memmem, memrchr};
 
+use super::feed::{Feed, Found};
 use super::lines::line_around;
 use super::report::Report;
 use super::select::{Selected, Selection};
@@ -17,14 +17,12 @@ use super::settings::Settings;
 use crate::input::{Block, End};
 use crate::pattern::Match;
 
-/// The most text kept for a match that needs more input. Any source file or document fits.
-const BUFFER_LIMIT: usize = 1 << 30;
 /// Matches that share lines are printed as one group. An endless chain of them is cut after this many.
 const CHAIN_LIMIT: usize = 4096;
 
 pub struct Multiline<'a> {
     settings: &'a Settings,
-    stream: Stream,
+    stream: Feed,
     /// The lines not yet reported. `examined` and the spans of `matches` are offsets in it.
     buffer: Vec<u8>,
     /// The last call found that the lines before this offset cannot be reported yet.
@@ -47,7 +45,7 @@ impl<'a> Multiline<'a> {
     pub fn new(settings: &'a Settings) -> Multiline<'a> {
         Multiline {
             settings,
-            stream: settings.matcher.regex().stream().buffer_limit(BUFFER_LIMIT),
+            stream: Feed::new(&settings.matcher),
             buffer: Vec::new(),
             examined: 0,
             matches: Vec::new(),
@@ -68,8 +66,12 @@ impl<'a> Multiline<'a> {
     ) -> io::Result<ControlFlow<()>> {
         self.offset = block.offset - self.buffer.len() as u64;
         self.buffer.extend_from_slice(block.text);
-        self.feed(block)?;
-        self.take_matches();
+        for (found, replacement) in self.feed(block)? {
+            let span = self.locate(found.start)..self.locate(found.end);
+            if self.settings.matcher.counts(&self.buffer, &span) {
+                self.matches.push(Match { span, replacement });
+            }
+        }
         let settled = match block.end {
             End::More => self.locate(self.stream.settled()),
             _ => self.buffer.len(),
@@ -91,7 +93,7 @@ impl<'a> Multiline<'a> {
         Ok(flow)
     }
 
-    fn feed(&mut self, block: &Block<'_>) -> io::Result<()> {
+    fn feed(&mut self, block: &Block<'_>) -> io::Result<Vec<Found>> {
         let matcher = &self.settings.matcher;
         let mut text = block.text;
         if block.carriage_returns && matcher.options.crlf && !matcher.mentions_carriage_return() {
@@ -109,16 +111,7 @@ impl<'a> Multiline<'a> {
             text = &text[..text.len() - 1];
         }
         self.fed += text.len() as u64;
-        self.stream.feed(text).map_err(|error| {
-            let limit = error.limit() >> 20;
-            io::Error::other(format!(
-                "a match is still undecided after {limit} MiB, the limit of --multiline"
-            ))
-        })?;
-        if block.end != End::More {
-            self.stream.finish();
-        }
-        Ok(())
+        self.stream.push(matcher, text, block.end != End::More)
     }
 
     /// Where a stream offset is in `buffer`. Offsets must be asked for in order.
@@ -130,32 +123,13 @@ impl<'a> Multiline<'a> {
         (offset + self.passed_crs - self.reported) as usize
     }
 
-    fn take_matches(&mut self) {
-        loop {
-            let mut replacement = Vec::new();
-            let template = self.settings.matcher.options.replacement.as_ref();
-            let found = match template {
-                None => self.stream.next_match().map(|found| found.range()),
-                Some(template) => self.stream.next_captures().map(|groups| {
-                    groups.expand(template, &mut replacement);
-                    groups.get_match().range()
-                }),
-            };
-            let Some(found) = found else { return };
-            let span = self.locate(found.start)..self.locate(found.end);
-            if self.settings.matcher.counts(&self.buffer, &span) {
-                self.matches
-                    .push(Match { span, replacement: template.map(|_| replacement.into()) });
-            }
-        }
-    }
-
     /// Selects among the lines before `cut`, and moves their matches to `selection`. Returns the cut, moved back if it would
     /// fall inside a group.
     fn select(&mut self, mut cut: usize, selection: &mut Selection) -> usize {
         let Settings { matcher, search, style, .. } = self.settings;
         let (text, span_of) = (&self.buffer, |index: usize| Some(&self.matches.get(index)?.span));
         selection.selected.clear();
+        selection.undecided.clear();
         let (mut taken, mut unselected) = (0, 0);
         while let Some(first) = span_of(taken).filter(|first| first.start < cut) {
             let mut group = line_around(text, unselected, first.start, style.terminator);
@@ -180,7 +154,9 @@ impl<'a> Multiline<'a> {
                 break;
             }
             (taken, group.end) = (next, group.end.min(cut));
-            if !matcher.meets_conditions(&text[group.start..group.end - 1]) {
+            let outcome = matcher.meets_conditions(&text[group.start..group.end - 1]);
+            selection.undecided.extend(outcome.err().map(|error| (group.start, error)));
+            if outcome != Ok(true) {
                 continue;
             }
             if search.invert {

@@ -1,9 +1,12 @@
 //! Takes the searched blocks of one file in order, counts and prints their selected lines, and says when to stop:
 //! at the limit of `-m`, at the first line for `-l` and `-q`, or because the file is binary.
 
+use std::cell::Cell;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::time::Duration;
+
+use lockstep::fallible::SearchError;
 
 use super::context::Context;
 use super::select::{Selected, Selection};
@@ -29,6 +32,18 @@ pub struct Report<'a, 'w> {
     /// A tree search found the file to be binary before any line was selected, so nothing is printed for it.
     skipped: bool,
     has_started: bool,
+    /// Whether a line has been past the limits of a search.
+    pub has_failed: bool,
+}
+
+/// The end of a sentence about some text whose search has failed.
+pub fn past_limit(error: SearchError) -> String {
+    let limit = match error {
+        SearchError::StepLimit(steps) => format!("{steps} steps"),
+        SearchError::MemoryLimit(bytes) => format!("{} MiB", bytes >> 20),
+        _ => "what is allowed".into(),
+    };
+    format!("is not fully searched: backtracking in it passes the limit of {limit}")
 }
 
 impl<'a, 'w> Report<'a, 'w> {
@@ -59,6 +74,7 @@ impl<'a, 'w> Report<'a, 'w> {
             first_nul: None,
             skipped: false,
             has_started: false,
+            has_failed: false,
         }
     }
 
@@ -147,6 +163,17 @@ impl<'a, 'w> Report<'a, 'w> {
 
     /// Counts and prints the selected lines of the next block. Breaks if no later block can change the output.
     pub fn block(&mut self, block: &Block<'_>, selection: &Selection) -> ControlFlow<()> {
+        let in_file = |&(start, error): &(usize, _)| (block.offset + start as u64, error);
+        self.printer.undecided.extend(selection.undecided.iter().map(in_file));
+        let flow = self.selected_lines(block, selection);
+        for (offset, error) in std::mem::take(&mut self.printer.undecided) {
+            self.has_failed = true;
+            self.warn(format_args!("the line at byte {offset} {}", past_limit(error)));
+        }
+        flow
+    }
+
+    fn selected_lines(&mut self, block: &Block<'_>, selection: &Selection) -> ControlFlow<()> {
         let search = &self.settings.search;
         self.stats.bytes_searched +=
             block.text.len() as u64 - u64::from(block.end == End::UnterminatedEof);
@@ -230,6 +257,7 @@ impl<'a, 'w> Report<'a, 'w> {
     fn add_selected(&mut self, block: &Block<'_>, selected: &Selected, in_block: &[Match]) {
         let (Settings { matcher, search, .. }, span) = (self.settings, &selected.span);
         let before = |at: usize| in_block.partition_point(|found| found.span.start < at);
+        let failure = Cell::new(None);
         let record = Record {
             text: &block.text[span.clone()],
             unterminated: block.end == End::UnterminatedEof && span.end == block.text.len(),
@@ -239,7 +267,7 @@ impl<'a, 'w> Report<'a, 'w> {
             offset: block.offset + span.start as u64,
             matches: match (matcher.options.spans && !search.invert, matcher.options.multiline) {
                 (false, _) => Matches::None,
-                (true, false) => Matches::Sought(matcher),
+                (true, false) => Matches::Sought(matcher, &failure),
                 (true, true) => {
                     Matches::Listed(&in_block[before(span.start)..before(span.end)], span.start)
                 }
@@ -251,6 +279,9 @@ impl<'a, 'w> Report<'a, 'w> {
         if search.mode == Mode::Lines {
             self.printer.record(record);
         }
+        self.printer
+            .undecided
+            .extend(failure.get().map(|error| (block.offset + span.start as u64, error)));
     }
 
     /// Prints the count or the name of the file, if the mode asks for one, and returns the file's totals.

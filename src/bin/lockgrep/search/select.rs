@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use lockstep::fallible::SearchError;
+
 use super::lines::{line_around, lines};
 use super::settings::{Mode, Settings};
 use crate::input::{Block, End};
@@ -23,6 +25,8 @@ pub struct Selection {
     pub lines: u64,
     /// Under `--multiline`, the matches in the block. Otherwise they are found when a line is printed.
     pub matches: Vec<Match>,
+    /// The start of each line whose search has failed. Such a line is not selected, even under `-v`.
+    pub undecided: Vec<(usize, SearchError)>,
     /// Scratch for a copy of the block without CRs.
     masked: Vec<u8>,
 }
@@ -33,26 +37,33 @@ impl Selection {
         let (matcher, text) = (&settings.matcher, block.text);
         let crlf = block.carriage_returns && matcher.options.crlf;
         let mut masked = std::mem::take(&mut self.masked);
-        let haystack = matcher
+        let mut haystack = matcher
             .searches_many_lines(crlf)
             .then(|| if crlf { mask_crs(text, &mut masked) } else { text });
         self.selected.clear();
+        self.undecided.clear();
         let mut at = 0;
         while at < text.len() && (self.selected.len() as u64) < wanted {
-            let line = match haystack {
-                Some(haystack) => find_line(matcher, text, haystack, at),
-                None => lines(text, at..text.len(), matcher)
-                    .find(|line| matcher.matches(&text[line.start..line.end - 1])),
-            };
+            let (line, failure) =
+                match haystack.map(|haystack| find_line(matcher, text, haystack, at)) {
+                    Some(Ok(line)) => (line, None),
+                    // From here on each line is searched alone, which shows the one that is at fault.
+                    Some(Err(_)) => {
+                        haystack = None;
+                        continue;
+                    }
+                    None => find_line_by_line(matcher, text, at),
+                };
             if settings.search.invert {
                 self.push_each(
                     text,
                     at..line.as_ref().map_or(text.len(), |line| line.start),
                     matcher,
                 );
-            } else if let Some(span) = line.clone() {
+            } else if let (Some(span), None) = (line.clone(), failure) {
                 self.selected.push(Selected { span, lines: 1, preceding: 0 });
             }
+            self.undecided.extend(line.as_ref().map(|line| line.start).zip(failure));
             at = line.map_or(text.len(), |line| line.end);
         }
         self.masked = masked;
@@ -94,10 +105,13 @@ fn find_line(
     text: &[u8],
     haystack: &[u8],
     mut at: usize,
-) -> Option<Range<usize>> {
+) -> Result<Option<Range<usize>>, SearchError> {
     while at < text.len() {
         // Leave out the last terminator, or the regex would see an empty line after it.
-        let end = at + matcher.regex().shortest_match(&haystack[at..text.len() - 1])?;
+        let Some(len) = matcher.regex().shortest_match(&haystack[at..text.len() - 1])? else {
+            break;
+        };
+        let end = at + len;
         let line = line_around(text, at, end, matcher.options.terminator);
         at = line.end;
         let in_added_line = end > line.start && haystack[end - 1] == matcher.options.terminator;
@@ -109,11 +123,23 @@ fn find_line(
                 matcher.meets_conditions(bare)
             }
         };
-        if !in_added_line && is_selected() {
-            return Some(line);
+        if !in_added_line && is_selected()? {
+            return Ok(Some(line));
         }
     }
-    None
+    Ok(None)
+}
+
+/// The first line from `at` on that matches and meets the conditions, or whose search fails.
+fn find_line_by_line(
+    matcher: &Matcher,
+    text: &[u8],
+    at: usize,
+) -> (Option<Range<usize>>, Option<SearchError>) {
+    let with_outcome =
+        |line: Range<usize>| (matcher.matches(&text[line.start..line.end - 1]), line);
+    let found = lines(text, at..text.len(), matcher).map(with_outcome).find(|it| it.0 != Ok(false));
+    found.map_or((None, None), |(outcome, line)| (Some(line), outcome.err()))
 }
 
 /// Copies `text` with a newline in place of the CR of each CRLF. Lines lose their CR and offsets stay the same. This

@@ -23,12 +23,12 @@ pub struct Match<'h> {
 
 impl<'h> Match<'h> {
     #[inline]
-    pub(super) fn new(haystack: &'h Text, Range { start, end }: Range<usize>) -> Self {
+    pub(in crate::api) fn new(haystack: &'h Text, Range { start, end }: Range<usize>) -> Self {
         Self { haystack, start, end }
     }
 
     #[inline]
-    pub(super) fn found(haystack: &'h Text, found: search::Match) -> Self {
+    pub(in crate::api) fn found(haystack: &'h Text, found: search::Match) -> Self {
         Self::new(haystack, found.start..found.end)
     }
 

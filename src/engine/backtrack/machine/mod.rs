@@ -3,15 +3,20 @@
 //! It fetches instructions without a bounds check. [`Code`] has checked that every address and every
 //! register in them exists, and that the last instruction leads to no next one.
 
+mod calls;
+mod rare;
+
+use self::calls::Calls;
 use super::class::Members;
 use super::code::Code;
-use super::instruction::{Address, Instruction, LazyRun, Op, RareOp, Run, WayBack};
+use super::instruction::{Address, Instruction, LazyRun, Op, Register, Run, WayBack};
+use super::memo::Memo;
 use super::runs::{ByVector, MAX_LANES, Portable, Runs};
 use super::stack::{Frame, Stack};
-use super::task::{Ending, Fuel, Stop, Task};
+use super::task::{Fuel, Stop, Task};
 use crate::engine::slot::Slot;
 use crate::nfa::{Boundary, utf8};
-use crate::prefilter::word_at;
+use crate::prefilter::{ByteSet, word_at};
 use crate::simd::{Scan, Vector};
 use crate::syntax::tree::PatternId;
 
@@ -21,6 +26,7 @@ const ATTEMPT_STEPS: usize = 8;
 const RUN_STEPS: usize = 8;
 const SPLIT_STEPS: usize = 6;
 const FAILURE_STEPS: usize = 10;
+const BACK_REF_STEPS: usize = 3;
 const RARE_STEPS: usize = 8;
 /// A run passes so many bytes in one step.
 const BYTES_PER_STEP: usize = 24;
@@ -28,7 +34,7 @@ const BYTES_PER_STEP: usize = 24;
 const LAZY_STRIDE: usize = 128;
 /// The height of the stack is checked at least once in so many steps.
 const CHECK_INTERVAL: usize = 4096;
-/// A search begins with no more room on its stack than for so many frames.
+/// Between searches, the stack keeps room for at most so many frames.
 const MAX_KEPT_FRAMES: usize = 2048;
 
 /// The memory of the matcher, with the terms and the results of its last search.
@@ -44,8 +50,11 @@ struct Machine {
     task: Task,
     fuel: Fuel,
     stack: Stack,
+    calls: Calls,
+    memo: Memo,
     /// The number of steps at which the fuel is checked next.
     limit: usize,
+    is_out_of_memory: bool,
     /// Where the current attempt began, and where the next one may.
     start: usize,
     next_start: usize,
@@ -68,8 +77,8 @@ impl Backtracker {
         let machine = &mut self.machine;
         machine.stack.0.clear();
         let len = code.register_count * (task.further_matches + 1);
-        if self.rows.len() < len || machine.stack.0.capacity() > MAX_KEPT_FRAMES {
-            (self.rows, machine.stack) = (vec![Slot::UNSET; len], Stack::default());
+        if self.rows.len() < len {
+            self.rows = vec![Slot::UNSET; len];
         } else if code.may_leave_unset {
             self.rows[..len].fill(Slot::UNSET);
         }
@@ -77,7 +86,22 @@ impl Backtracker {
             (task.starts.start, task.starts.start, 0);
         (machine.task, machine.fuel, machine.limit) =
             (task, fuel, fuel.allowance.min(CHECK_INTERVAL));
-        (code.isa.run(Search(code, self), haystack), self.machine.start)
+        let stop = code.isa.run(Search(code, self), haystack);
+        let machine = &mut self.machine;
+        if machine.stack.0.capacity() > MAX_KEPT_FRAMES {
+            (machine.stack, machine.calls) = Default::default();
+        }
+        (stop, machine.start)
+    }
+
+    /// The memory of failures, which code [with a memo](super::CodeOptions::has_memo) uses.
+    pub(crate) fn memo(&mut self) -> &mut Memo {
+        &mut self.machine.memo
+    }
+
+    /// If the last search has given up, whether that was for its frames and not for its steps.
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        self.machine.is_out_of_memory
     }
 
     #[inline]
@@ -169,9 +193,11 @@ impl Machine {
                 Stop::Exhausted => self.start = self.next_start,
                 Stop::GaveUp => break Stop::GaveUp,
                 Stop::Matched => {
-                    let start = Slot::new(self.start);
-                    registers[0] =
-                        if code.properties.has_keep_out { registers[0].or(start) } else { start };
+                    // A call from a look-around can have passed a `\K` outside the match.
+                    let kept_from = registers[0].get().filter(|_| code.properties.has_keep_out);
+                    registers[0] = Slot::new(
+                        kept_from.map_or(self.start, |at| at.clamp(self.start, thread.at)),
+                    );
                     (registers[1], self.matches) = (Slot::new(thread.at), self.matches + 1);
                     if self.matches > self.task.further_matches {
                         break Stop::Matched;
@@ -282,9 +308,23 @@ impl Machine {
                         (self.furthest.max(at), thread.steps + 2 + frames);
                     thread.move_to(Some(if rewinds { begun_at } else { at }))
                 }
-                &Op::Accept(pattern)
-                    if self.task.ending == Ending::Anywhere || at == text.len() =>
-                {
+                &Op::BackRef(start) => {
+                    let wanted = group_text(text, registers, start);
+                    thread.steps += BACK_REF_STEPS;
+                    match (wanted, text.get(at)) {
+                        (Some([]), _) => true,
+                        (Some([first, ..]), next) if next != Some(first) => false,
+                        (Some(wanted), _) => {
+                            thread.steps += wanted.len() / BYTES_PER_STEP;
+                            thread.advance_if(
+                                wanted.len() == 1 || text[at..].starts_with(wanted),
+                                wanted.len(),
+                            )
+                        }
+                        (None, _) => false,
+                    }
+                }
+                &Op::Accept(pattern) if at >= self.task.min_end => {
                     self.pattern = pattern;
                     return Stop::Matched;
                 }
@@ -325,7 +365,14 @@ impl Machine {
                     let (Op::Run(own) | Op::Span(own)) = &code.instructions[run.index()].op else {
                         continue;
                     };
-                    let end = runs.last_member(&own.follow, floor, at);
+                    let wanted =
+                        own.next_reference.and_then(|it| group_text(text, registers, it)?.first());
+                    let end = match wanted {
+                        Some(&first) if own.follow.contains(first) => {
+                            runs.last_member(&ByteSet::of(&[first]), floor, at)
+                        }
+                        _ => runs.last_member(&own.follow, floor, at),
+                    };
                     thread.steps += (at - end.unwrap_or(floor)) / BYTES_PER_STEP;
                     if let Some(at) = end {
                         self.stack.0.push(Frame::GiveBack { run, floor, at });
@@ -348,6 +395,8 @@ impl Machine {
                     thread.at = at + 1;
                     return thread.jump(code, next);
                 }
+                Frame::Skip { call, at } => self.skip(code, registers, call, at),
+                Frame::Failed(visit) => self.memo.note_failure(visit),
                 Frame::Advance { .. } | Frame::Barrier { .. } => {}
             }
         }
@@ -436,53 +485,25 @@ impl Machine {
         }
     }
 
-    #[inline(never)]
-    fn rare(
-        &mut self,
-        code: &Code,
-        op: &RareOp,
-        text: &[u8],
-        registers: &mut [Slot],
-        mut thread: Thread,
-    ) -> Stepped {
-        let at = thread.at;
-        (self.furthest, thread.steps) = (self.furthest.max(at), thread.steps + RARE_STEPS);
-        let goes_on = match *op {
-            RareOp::Abandon(next) => {
-                thread.at = self.stack.abandon(registers);
-                next.is_some_and(|next| thread.jump(code, next))
-            }
-            RareOp::OneBack(ref members) => {
-                thread.move_to(member_before(code, members, text, at).map(|width| at - width))
-            }
-            RareOp::BackBetween { min, max, next } => at.checked_sub(min).is_some_and(|last| {
-                thread.at = at.saturating_sub(max);
-                self.stack.0.push(Frame::Advance { next, last, at: thread.at });
-                true
-            }),
-            RareOp::AtBarrier => {
-                let (index, begun_at) = self.stack.barrier();
-                thread.steps += self.stack.0.len() - index;
-                at == begun_at
-            }
-            RareOp::ExitIfEmpty { mark, exit } => {
-                registers[mark.index()] != Slot::new(at) || thread.jump(code, exit)
-            }
-            RareOp::Origin { negated } => (at == self.task.origin) != negated,
-        };
-        thread.goes_on_if(goes_on)
-    }
-
     /// Moves the limit on, unless the fuel is spent.
     #[cold]
     fn refuel(&mut self, steps: usize, at: usize) -> bool {
-        let Fuel { allowance, per_byte, paid_to, max_frames } = self.fuel;
+        let Fuel { allowance, per_byte, paid_to, max_earned, max_frames } = self.fuel;
         self.furthest = self.furthest.max(at);
-        let most = allowance
-            .saturating_add(self.furthest.saturating_sub(paid_to).saturating_mul(per_byte));
-        self.limit = most.min(steps.saturating_add(CHECK_INTERVAL));
-        steps <= most && self.stack.0.len() <= max_frames
+        let earned = self.furthest.saturating_sub(paid_to).saturating_mul(per_byte).min(max_earned);
+        let most = allowance.saturating_add(earned);
+        self.is_out_of_memory = self.stack.0.len() + self.calls.size_in_frames() > max_frames;
+        let goes_on = steps <= most && !self.is_out_of_memory;
+        self.limit = if goes_on { most.min(steps.saturating_add(CHECK_INTERVAL)) } else { 0 };
+        goes_on
     }
+}
+
+/// The text of the group whose start is in this register, if it is set.
+#[inline(always)]
+fn group_text<'h>(text: &'h [u8], registers: &[Slot], start: Register) -> Option<&'h [u8]> {
+    let [start, end] = *registers.get(start.index()..)?.first_chunk()?;
+    text.get(start.get()?..end.get()?)
 }
 
 /// The width of the member that starts at `at`, if one does.

@@ -1,16 +1,20 @@
 //! From a tree to instructions. Jobs wait on a stack, so no depth of nesting can overflow the real one.
 //! Each method pushes the jobs for its parts, the last part first.
 
+mod references;
+mod repeats;
+
 use std::sync::Arc;
 
-use super::assemble::{Assembler, Label, exactly};
+use self::references::GroupUse;
+use super::assemble::{Assembler, Label};
 use super::class::{Members, WideMembers};
-use super::code::Code;
+use super::code::{Code, Subroutine};
 use super::first::{self, Empty, First};
-use super::instruction::{Address, LazyRun, Op, RareOp, Register, Run, UNBOUNDED, WayBack};
+use super::instruction::{Op, RareOp, Register, UNBOUNDED};
 use super::starts::Starts;
 use crate::nfa::{NfaOptions, PropertyTable};
-use crate::prefilter::{ByteBits, ByteSet};
+use crate::prefilter::ByteBits;
 use crate::simd::Isa;
 use crate::syntax::tree::{ClassId, Loops, Node, NodeId, PatternId, Side, Tree, Unit};
 
@@ -57,27 +61,46 @@ struct Compiler<'t> {
     jobs: Vec<Job>,
     out: Assembler,
     register_count: usize,
+    /// For each group, unless no pattern has a reference or a call.
+    uses: Vec<GroupUse>,
+    /// For each subroutine.
+    entries: Vec<Label>,
+}
+
+/// How a tree is compiled.
+#[derive(Clone, Copy)]
+pub(crate) struct CodeOptions {
+    pub(crate) nfa: NfaOptions,
+    pub(crate) isa: Isa,
+    pub(crate) max_instructions: usize,
+    /// Whether searches [remember their failures](super::memo).
+    pub(crate) has_memo: bool,
 }
 
 impl Code {
     /// `None` if it would take more than `max_instructions`, or if a pattern has a loop that means something
     /// else to a backtracking matcher than to `regex`.
-    pub(crate) fn new(
-        tree: &Arc<Tree>,
-        properties: &PropertyTable,
-        NfaOptions { text, line_terminator, .. }: NfaOptions,
-        isa: Isa,
-        max_instructions: usize,
-    ) -> Option<Self> {
+    pub(crate) fn new(tree: &Arc<Tree>, options: CodeOptions) -> Option<Self> {
+        let CodeOptions {
+            nfa: NfaOptions { text, line_terminator, .. },
+            isa,
+            max_instructions,
+            has_memo,
+        } = options;
         let slot_count = 2 * tree.patterns.iter().map(|pattern| pattern.groups.len()).max()?;
+        let (properties, uses) =
+            (&PropertyTable::new(tree), GroupUse::of_each(tree, slot_count / 2));
         let mut compiler = Compiler {
             tree,
             properties,
-            firsts: first::of_each_node(tree, line_terminator),
+            firsts: first::of_each_node(tree, properties, line_terminator),
             jobs: Vec::with_capacity(16),
-            out: Assembler::default(),
+            out: Assembler::new(has_memo, references::allow_leading_run(tree, &uses)),
             register_count: slot_count,
+            uses,
+            entries: Vec::new(),
         };
+        compiler.subroutines();
         let start = compiler.patterns();
         let mut jobs_left = max_instructions.saturating_mul(JOBS_PER_INSTRUCTION);
         while let Some(job) = compiler.jobs.pop() {
@@ -86,6 +109,8 @@ impl Code {
                 jobs_left.checked_sub(1).filter(|_| compiler.out.len() <= max_instructions)?;
         }
         let (mut instructions, tables) = compiler.out.finish();
+        let mut of_all = properties.of_any(tree.patterns.iter().map(|pattern| pattern.root));
+        of_all.has_keep_out = tree.has_keep_out;
         let code = Self {
             starts: Starts::new(
                 &instructions,
@@ -94,7 +119,9 @@ impl Code {
             ),
             continuations: Starts::after_lazy_runs(&mut instructions),
             may_leave_unset: tree.patterns.len() > 1
+                || compiler.register_count > slot_count
                 || instructions.iter().any(|it| matches!(it.op, Op::Save(_))),
+            subroutines: Subroutine::of_each(&tree.patterns[0], &instructions),
             instructions,
             tables,
             slot_count,
@@ -104,7 +131,7 @@ impl Code {
             line_terminator,
             is_text: text,
             isa,
-            properties: properties.of_any(tree.patterns.iter().map(|pattern| pattern.root)),
+            properties: of_all,
         };
         assert!(code.is_sound());
         Some(code)
@@ -138,6 +165,11 @@ impl Compiler<'_> {
         }
     }
 
+    fn new_register(&mut self) -> Register {
+        self.register_count += 1;
+        Register::new(self.register_count - 1)
+    }
+
     fn members(&self, class: ClassId) -> Members {
         Members::new(class, &self.tree[class])
     }
@@ -149,7 +181,7 @@ impl Compiler<'_> {
     /// The choice among all the patterns. It returns what that can begin with.
     fn patterns(&mut self) -> First {
         let (patterns, follow) = (&self.tree.patterns, First::SUCCEED);
-        let is_certain = patterns.len() == 1;
+        let is_certain = patterns.len() == 1 && self.entries.is_empty();
         let branches = patterns.iter().enumerate().map(|(index, pattern)| {
             let place = Place { follow, is_certain, is_backward: false, loops: pattern.loops };
             (pattern.root, place, Op::Accept(PatternId::new(index)))
@@ -186,7 +218,7 @@ impl Compiler<'_> {
     }
 
     fn alternation(&mut self, subs: &[NodeId], place: Place) {
-        let (end, place) = (self.out.label(), Place { is_certain: false, ..place });
+        let (end, place) = (self.out.join(), Place { is_certain: false, ..place });
         self.jobs.push(Job::Bind(end));
         self.choice(&subs.iter().map(|&sub| (sub, place, Op::Jump(end))).collect::<Vec<_>>());
     }
@@ -213,15 +245,13 @@ impl Compiler<'_> {
             Node::Repeat { sub, min, max, greedy } => {
                 self.repeat(Repeat { sub, min, max, greedy }, place)?;
             }
-            Node::Group { sub, group } => {
-                let [open, close] = [0, 1].map(|end| save(Register(2 * group.0 + end), place));
-                self.queue([open, Job::Node(sub, place), close]);
-            }
+            Node::Group { sub, group } => self.group(sub, group, place),
             Node::LookAround { sub, side, negated } => self.look_around(sub, side, negated, place),
             Node::Atomic { sub } => self.atomic(sub, place),
             Node::KeepOut => self.jobs.push(save(Register::KEEP_OUT, place)),
             Node::Origin { negated } => self.out.emit(Op::Rare(RareOp::Origin { negated })),
-            Node::BackRef { .. } => return None,
+            Node::BackRef { group, case, .. } => self.back_reference(group, case, place),
+            Node::Irregular(leaf) => self.irregular(leaf),
         }
         Some(())
     }
@@ -305,162 +335,6 @@ impl Compiler<'_> {
             Node::Group { sub, .. } => may_nest && self.is_straight(sub, false),
             _ => false,
         }
-    }
-
-    fn repeat(&mut self, repeat: Repeat, place: Place) -> Option<()> {
-        let Repeat { sub, min, max, greedy } = repeat;
-        if let Some(class) = self.as_class(sub).filter(|_| !place.is_backward) {
-            self.class_repeat(class, repeat, place.follow);
-            return Some(());
-        }
-        let follow = self.first(sub, place).or(place.follow);
-        let inner = Place { follow, is_certain: false, ..place };
-        let run_branch =
-            self.run_branch(sub).filter(|_| greedy && max.is_none() && !place.is_backward);
-        if min > 1 || min == 1 && (max.is_some() || run_branch.is_some()) {
-            let rest = Repeat { min: min - 1, max: max.map(|max| max - 1), ..repeat };
-            self.queue([Job::Node(sub, inner), Job::Repeat(rest, place)]);
-            return Some(());
-        }
-        let exit = self.out.label();
-        self.jobs.push(Job::Bind(exit));
-        match (max, run_branch) {
-            (Some(max), _) => self.optional(repeat, max, exit, place),
-            (None, Some((class, others))) => {
-                self.loop_of_runs(class, &others, exit, (place, inner))
-            }
-            (None, None) => self.general_loop(repeat, exit, (place, inner))?,
-        }
-        Some(())
-    }
-
-    /// The choice between another pass of a repeat and what follows it.
-    fn pass_or_exit(&self, repeat: Repeat, body: Label, exit: Label, place: Place) -> Job {
-        let pass = (body, self.first(repeat.sub, place));
-        let exit = (exit, place.follow);
-        let (first, second) = if repeat.greedy { (pass, exit) } else { (exit, pass) };
-        Job::Emit(split(first, second))
-    }
-
-    fn optional(&mut self, repeat: Repeat, count: u32, exit: Label, place: Place) {
-        let Some(later) = count.checked_sub(1) else { return };
-        let again = self.first(repeat.sub, place).or(place.follow);
-        let follow = if later > 0 { again } else { place.follow };
-        let body = self.out.label();
-        self.queue([
-            self.pass_or_exit(repeat, body, exit, place),
-            Job::Bind(body),
-            Job::Node(repeat.sub, Place { follow, is_certain: false, ..place }),
-            Job::Optional(repeat, later, exit, place),
-        ]);
-    }
-
-    /// A repeat with a minimum of 0 or 1 and no maximum.
-    fn general_loop(
-        &mut self,
-        repeat: Repeat,
-        exit: Label,
-        (place, inner): (Place, Place),
-    ) -> Option<()> {
-        let (body, pass) = (self.out.label(), Job::Node(repeat.sub, inner));
-        self.jobs.push(self.pass_or_exit(repeat, body, exit, place));
-        if self.properties[repeat.sub].min_len > 0 {
-            self.jobs.push(pass);
-        } else if place.loops == Loops::Perl {
-            let mark = Register::new(self.register_count);
-            self.register_count += 1;
-            let check = Op::Rare(RareOp::ExitIfEmpty { mark, exit });
-            self.queue([Job::Emit(Op::Save(mark)), pass, Job::Emit(check)]);
-        } else {
-            return None;
-        }
-        self.jobs.push(Job::Bind(body));
-        if repeat.min == 0 {
-            self.jobs.push(self.pass_or_exit(repeat, body, exit, place));
-        }
-        Some(())
-    }
-
-    /// If the node is an alternation with a class for a branch, and no other branch can begin like that
-    /// one: the class, and the other branches.
-    fn run_branch(&self, node: NodeId) -> Option<(ClassId, Vec<NodeId>)> {
-        let Node::Alternate(subs) = &self.tree[node] else { return None };
-        let (own, class) = subs.iter().find_map(|&sub| Some((sub, self.as_class(sub)?)))?;
-        let others: Vec<_> = subs.iter().copied().filter(|&sub| sub != own).collect();
-        let is_apart = |&other: &NodeId| {
-            self.properties[other].min_len > 0
-                && !self.firsts[other.index()].viable().meets(self.firsts[own.index()].bytes)
-        };
-        (!others.is_empty() && others.iter().all(is_apart)).then_some((class, others))
-    }
-
-    /// `(?:C|X)*` as `C*(?:XC*)*`, which passes the members of `C` by vector.
-    fn loop_of_runs(
-        &mut self,
-        class: ClassId,
-        others: &[NodeId],
-        exit: Label,
-        (place, inner): (Place, Place),
-    ) {
-        let (again, body) = (self.out.label(), self.out.label());
-        let other = others.iter().fold(First::FAIL, |all, it| all.or(self.firsts[it.index()]));
-        self.jobs.push(Job::Emit(Op::Jump(again)));
-        self.alternation(others, inner);
-        self.queue([
-            Job::Bind(again),
-            Job::Emit(self.greedy_run(class, 0, None, other.or(place.follow))),
-            Job::Emit(split((body, other), (exit, place.follow))),
-            Job::Bind(body),
-        ]);
-    }
-
-    fn class_repeat(
-        &mut self,
-        class: ClassId,
-        Repeat { min, max, greedy, .. }: Repeat,
-        follow: First,
-    ) {
-        if greedy || max == Some(min) {
-            return self.out.emit(self.greedy_run(class, min, max, follow));
-        }
-        let (members, follow) = (self.members(class), follow.viable());
-        match min {
-            0 => {}
-            1 => self.class(class),
-            _ => self.out.emit(exactly(members, min as usize)),
-        }
-        let max = count(max.map(|max| max - min));
-        self.out.emit(Op::LazyRun(LazyRun {
-            members,
-            max,
-            address: Address::default(),
-            follow: ByteBits::new(&follow),
-            passed: members.bytes.without(follow),
-            continuation: None,
-        }));
-    }
-
-    fn greedy_run(&self, class: ClassId, min: u32, max: Option<u32>, after: First) -> Op {
-        let members = self.members(class);
-        // If the rest succeeds everywhere without reading, it does so at the end of the run too.
-        let mut follow = if after.empty == Empty::Somewhere { ByteSet::ALL } else { after.bytes };
-        if members.wide.is_some() {
-            follow = follow.without(ByteSet::CONTINUATIONS);
-        }
-        let is_inside_word = min > 0 && !members.bytes.meets(ByteSet::WORD.complement());
-        let way_back = if max == Some(min) {
-            WayBack::Never
-        } else if members.bytes.meets(follow) && !(after.needs_word_edge && is_inside_word) {
-            WayBack::Always
-        } else if members.wide.is_some()
-            && (after.needs_word_edge || follow.meets(ByteSet::NON_ASCII))
-        {
-            WayBack::IfWide
-        } else {
-            WayBack::Never
-        };
-        let (min, max, address) = (min as usize, count(max), Address::default());
-        Op::Run(Run { members, min, max, address, way_back, follow, is_leading: false })
     }
 }
 

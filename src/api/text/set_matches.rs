@@ -5,7 +5,7 @@ use std::{slice, vec};
 
 use crate::syntax::tree::PatternId;
 
-/// Which patterns of a [`RegexSet`](super::RegexSet) matched. It iterates over their indices.
+/// Which patterns of a [`RegexSet`](super::super::RegexSet) matched. It iterates over their indices.
 #[doc = example!(r#"
 let checks = RegexSet::new(["[a-z]", "[A-Z]", "[0-9]"]).unwrap().matches("tr0ubador");
 assert!(checks.matched_any() && !checks.matched_all() && !checks.matched(1));
@@ -16,8 +16,8 @@ assert!(checks.matched_any() && !checks.matched_all() && !checks.matched(1));
 #[derive(Clone, Debug)]
 pub struct SetMatches {
     /// In rising order. A list, so that its cost does not follow the size of the set.
-    pub(super) matched: Vec<PatternId>,
-    pub(super) len: usize,
+    pub(in crate::api) matched: Vec<PatternId>,
+    pub(in crate::api) len: usize,
 }
 
 impl SetMatches {

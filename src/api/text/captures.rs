@@ -6,7 +6,7 @@ use std::{fmt, slice};
 
 use super::{Buffer, Match, Text, append, as_bytes, quoted};
 use crate::api::groups::{Groups, Spans};
-use crate::api::template::{self, Piece};
+use crate::api::template;
 
 /// A match with its groups.
 ///
@@ -31,7 +31,7 @@ pub struct Captures<'h> {
 impl<'h> Captures<'h> {
     /// Room for the groups of a match, all unset.
     #[inline]
-    pub(super) fn unset(haystack: &'h Text, groups: &Groups) -> Self {
+    pub(in crate::api) fn unset(haystack: &'h Text, groups: &Groups) -> Self {
         Self { haystack, spans: Spans::new(groups.len()), groups: groups.clone() }
     }
 
@@ -47,10 +47,11 @@ impl<'h> Captures<'h> {
         self.get(0).expect("group 0 takes part in every match")
     }
 
-    /// The group of this name, if there is one and it took part in the match.
+    /// The group of this name, if there is one and it took part in the match. If several groups have the
+    /// name, it is the first of them that did.
     #[inline]
     pub fn name(&self, name: &str) -> Option<Match<'h>> {
-        self.get(self.groups.number(name)?)
+        self.get(self.groups.number_in(name, &self.spans)?)
     }
 
     /// The text of the whole match, and of the `N` groups that took part in it.
@@ -58,7 +59,7 @@ impl<'h> Captures<'h> {
     /// # Panics
     ///
     /// Unless every match of the pattern has just `N` such groups: see
-    /// [`static_captures_len`](super::Regex::static_captures_len).
+    /// [`static_captures_len`](super::super::Regex::static_captures_len).
     #[doc = example!(r#"
 let size = Regex::new(r"(\d+)x(\d+)").unwrap();
 let (_, [width, height]) = size.captures("at 640x480").unwrap().extract();
@@ -92,13 +93,8 @@ Regex::new(r"\w+").unwrap().captures(b" ping ").unwrap().expand(b"\x02$0\x03", &
 assert_eq!(frame, b"\x02ping\x03");
 "#)]
     pub fn expand(&self, replacement: &Text, dst: &mut Buffer) {
-        template::for_each_piece(as_bytes(replacement), &self.groups, |piece| match piece {
-            Piece::Text(span) => append(dst, &replacement[span]),
-            Piece::Group(group) => {
-                if let Some(found) = self.get(group) {
-                    append(dst, found.into());
-                }
-            }
+        template::for_each_piece(as_bytes(replacement), &self.groups, |piece| {
+            append(dst, piece.text(replacement, self.haystack, &self.groups, &self.spans));
         });
     }
 
@@ -205,7 +201,7 @@ pair.captures_read(&mut spans, b"\xFFdepth=40").unwrap();
 assert_eq!(spans.get(2), Some((7, 9)));
 "#)]
 #[derive(Clone, Debug)]
-pub struct CaptureLocations(pub(super) Spans);
+pub struct CaptureLocations(pub(in crate::api) Spans);
 
 impl CaptureLocations {
     /// The start and end of group `i`, if the last search matched and the group took part.
@@ -222,9 +218,9 @@ impl CaptureLocations {
     }
 }
 
-/// The iterator of [`Regex::capture_names`](super::Regex::capture_names).
+/// The iterator of [`Regex::capture_names`](super::super::Regex::capture_names).
 #[derive(Clone, Debug)]
-pub struct CaptureNames<'r>(pub(super) slice::Iter<'r, Option<Box<str>>>);
+pub struct CaptureNames<'r>(pub(in crate::api) slice::Iter<'r, Option<Box<str>>>);
 
 impl<'r> Iterator for CaptureNames<'r> {
     type Item = Option<&'r str>;
