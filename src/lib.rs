@@ -44,6 +44,7 @@ mod sort;
 mod syntax;
 mod varint;
 
+pub use api::anchors::Anchors;
 pub use api::error::Error;
 pub use api::string::*;
 pub use api::{bytes, fallible};
@@ -76,8 +77,8 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../docs/migrating.md")]
     mod migrating {}
-    #[doc = include_str!("../docs/pcre.md")]
-    mod pcre {}
+    #[doc = include_str!("../docs/dialects.md")]
+    mod dialects {}
     #[doc = include_str!("../docs/rules.md")]
     mod rules {}
     #[doc = include_str!("../docs/streams.md")]

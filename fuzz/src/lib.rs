@@ -61,6 +61,18 @@ pub fn check(families: &[Family], input: &[u8], compare: impl Fn(&Case) -> Verdi
     })
 }
 
+/// Compares a dialect with its oracle, on a case that the input chooses.
+pub fn check_dialect(dialect: lockstep::Dialect, input: &[u8]) -> Corpus {
+    let mut bytes = input.iter();
+    let case =
+        support::dialects::case(&mut Dice(&mut || bytes.next().copied().unwrap_or(0)), dialect);
+    keep_if_quick(|| {
+        if let Err(fault) = support::oracles::compare(&case) {
+            panic!("\nFAILED {case:?}\n{fault}\n");
+        }
+    })
+}
+
 /// Puts a few of the questions to lockstep, and to a peer if it `has_peer`. The case picks them.
 pub fn ask_some(case: &Case, setup: Setup, has_peer: bool) -> Verdict {
     let Some(mut panel) = Panel::new(&case.spec, &[setup])? else { return Ok(Checked::No) };

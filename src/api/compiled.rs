@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use super::anchors::{Anchors, Siblings};
 use super::error::Error;
 use super::groups::Groups;
 use crate::nfa::TooBig;
 use crate::search::fallible::{FallibleSearcher, Limits};
 use crate::search::{Anchor, EmptyMatches, Input, LazySearcher, Options};
-use crate::syntax::tree::{PatternId, Tree};
+use crate::syntax::tree::{Node, Pattern, PatternId, Rewritten, Tree, TreeBuilder, Unit};
 use crate::syntax::{self, Dialect, Flags};
 
 #[derive(Clone)]
@@ -56,6 +57,9 @@ pub(super) trait Backend: Sized {
 
     /// The tree that has a pattern, and its number there.
     fn tree_of(&self, pattern: PatternId) -> (&Tree, PatternId);
+
+    /// Whether a pattern runs on the linear engines. One that is regular may be too big for them.
+    fn runs_linearly(&self, pattern: PatternId) -> bool;
 }
 
 impl Backend for LazySearcher {
@@ -67,6 +71,10 @@ impl Backend for LazySearcher {
 
     fn tree_of(&self, pattern: PatternId) -> (&Tree, PatternId) {
         (&self.tree, pattern)
+    }
+
+    fn runs_linearly(&self, _: PatternId) -> bool {
+        true
     }
 }
 
@@ -80,6 +88,10 @@ impl Backend for FallibleSearcher {
     fn tree_of(&self, pattern: PatternId) -> (&Tree, PatternId) {
         self.tree_of(pattern)
     }
+
+    fn runs_linearly(&self, pattern: PatternId) -> bool {
+        self.runs_linearly(pattern)
+    }
 }
 
 pub(super) struct Compiled<B> {
@@ -87,6 +99,11 @@ pub(super) struct Compiled<B> {
     pub(super) patterns: Vec<String>,
     /// For each pattern.
     groups: Box<[OnceLock<Groups>]>,
+    /// The most groups that a pattern has.
+    pub(super) most_groups: usize,
+    pub(super) options: Options,
+    limits: Limits,
+    siblings: Siblings<Self>,
 }
 
 impl<B: Backend> Compiled<B> {
@@ -98,19 +115,74 @@ impl<B: Backend> Compiled<B> {
         let tree = syntax::parse(&patterns, &Self::flags(config)).map_err(Error::from_syntax)?;
         let text = config.options.text || tree.patterns.iter().all(|pattern| pattern.is_utf);
         let empty_matches = config.overrides.empty_matches.unwrap_or(match config.flags.dialect {
-            Dialect::Default => EmptyMatches::Regex,
-            Dialect::Pcre => EmptyMatches::Perl,
+            Dialect::Default | Dialect::Oniguruma => EmptyMatches::Regex,
+            Dialect::Pcre | Dialect::Python => EmptyMatches::Perl,
+            Dialect::JavaScript => EmptyMatches::JavaScript,
         });
         let options = Options { text, empty_matches, ..config.options.clone() };
-        Ok(Self::of(B::new(tree, &options, config.limits).map_err(Error::from_size)?, patterns))
+        let searcher = B::new(tree, &options, config.limits).map_err(Error::from_size)?;
+        Ok(Self::of(searcher, patterns, options, config.limits))
     }
 
-    fn of(searcher: B, patterns: Vec<String>) -> Arc<Self> {
+    fn of(searcher: B, patterns: Vec<String>, options: Options, limits: Limits) -> Arc<Self> {
+        let trees = (0..patterns.len()).map(|index| searcher.tree_of(PatternId::new(index)));
+        let most_groups =
+            trees.map(|(tree, own)| tree.patterns[own.index()].groups.len()).max().unwrap_or(1);
+        let groups = patterns.iter().map(|_| OnceLock::new()).collect();
         Arc::new(Self {
             searcher,
-            groups: patterns.iter().map(|_| OnceLock::new()).collect(),
             patterns,
+            groups,
+            most_groups,
+            options,
+            limits,
+            siblings: Siblings::new(),
         })
+    }
+
+    /// The patterns of all the sources in one searcher, which has the options of the first.
+    pub(super) fn join(
+        sources: &[Arc<Self>],
+        anchors: Anchors,
+        size_limit: usize,
+    ) -> Result<Arc<Self>, TooBig> {
+        let mut out = TreeBuilder::new();
+        for Self { searcher, patterns, .. } in sources.iter().map(Arc::as_ref) {
+            for id in (0..patterns.len()).map(PatternId::new) {
+                let (tree, own) = searcher.tree_of(id);
+                let pattern = Pattern {
+                    is_linear: searcher.runs_linearly(id),
+                    ..tree.patterns[own.index()].clone()
+                };
+                out.rewrite_pattern(pattern, |out, node| match anchors.decide(&tree[node]) {
+                    Some(true) => Rewritten::Done(out.node(Node::Empty)),
+                    Some(false) => Rewritten::Done(out.class(Unit::Char, Box::default())),
+                    None => out.copy_of(tree, node, ()),
+                });
+            }
+        }
+        let Self { options, limits, .. } = &*sources[0];
+        let searcher = B::new(out.finish(), &Options { size_limit, ..options.clone() }, *limits)?;
+        let patterns = sources.iter().flat_map(|source| source.patterns.iter().cloned()).collect();
+        Ok(Self::of(searcher, patterns, options.clone(), *limits))
+    }
+
+    pub(super) fn with_anchors(self: &Arc<Self>, anchors: Anchors) -> &Arc<Self> {
+        let make = || {
+            let mut trees = Vec::from_iter(
+                (0..self.patterns.len()).map(|it| self.searcher.tree_of(PatternId::new(it))),
+            );
+            trees.retain(|(_, own)| own.index() == 0);
+            let differs = trees
+                .iter()
+                .flat_map(|(tree, _)| &tree.nodes)
+                .any(|node| anchors.decide(node).is_some());
+            differs.then(|| {
+                Self::join(std::slice::from_ref(self), anchors, usize::MAX)
+                    .expect("there is no size limit")
+            })
+        };
+        self.siblings.get(anchors, make).unwrap_or(self)
     }
 
     #[inline]
@@ -129,7 +201,8 @@ impl<B: Backend> Compiled<B> {
 
 impl Compiled<FallibleSearcher> {
     pub(super) fn to_linear(&self) -> Option<Arc<Compiled<LazySearcher>>> {
-        Some(Compiled::of(self.searcher.as_linear()?.duplicate(), self.patterns.clone()))
+        let searcher = self.searcher.as_linear()?.duplicate();
+        Some(Compiled::of(searcher, self.patterns.clone(), self.options.clone(), self.limits))
     }
 }
 

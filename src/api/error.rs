@@ -25,8 +25,8 @@ impl Error {
     pub(crate) fn from_syntax(error: SyntaxError) -> Self {
         match error {
             SyntaxError::Invalid(message) => Self::Syntax(message),
-            SyntaxError::NeedsPcre(message) => Self::Syntax(format!(
-                "{message}\nnote: the PCRE dialect takes this pattern; see `Dialect::Pcre`"
+            SyntaxError::OtherDialect(message) => Self::Syntax(format!(
+                "{message}\nnote: if the pattern was written for another engine, choose that engine's `Dialect`"
             )),
             SyntaxError::TooBig(limit) => Self::CompiledTooBig(limit),
         }

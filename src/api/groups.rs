@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::search::Slot;
 use crate::sort;
-use crate::syntax::tree::{GroupId, Node, NodeId, Pattern, Tree};
+use crate::syntax::tree::{GroupId, Namesakes, Node, NodeId, Pattern, Tree};
 
 /// Up to this many groups, comparing each name is faster than a binary search.
 const MAX_LINEAR_SEARCH: usize = 16;
@@ -37,18 +37,23 @@ enum Names {
 struct SharedNames {
     by_group: Arc<[Option<Box<str>>]>,
     sorted: OnceLock<Box<[GroupId]>>,
-    has_shared_name: bool,
+    /// Present if several groups have one name.
+    namesakes: Option<Namesakes>,
 }
 
 impl Names {
-    fn new(&Pattern { groups: ref by_group, has_shared_name, .. }: &Pattern) -> Self {
+    fn new(&Pattern { groups: ref by_group, has_shared_name, semantics, .. }: &Pattern) -> Self {
         let (mut bytes, mut at) = ([0; INLINE_NAMES_LEN], 0);
         for name in by_group.iter().map(|name| name.as_deref().unwrap_or_default()) {
             if at + name.len() < INLINE_NAMES_LEN && !has_shared_name {
                 bytes[at..][..name.len()].copy_from_slice(name.as_bytes());
             } else if !name.is_empty() {
                 let (by_group, sorted) = (Arc::clone(by_group), OnceLock::new());
-                return Self::Shared(Arc::new(SharedNames { by_group, sorted, has_shared_name }));
+                return Self::Shared(Arc::new(SharedNames {
+                    by_group,
+                    sorted,
+                    namesakes: has_shared_name.then_some(semantics.namesakes),
+                }));
             }
             at += name.len() + 1;
         }
@@ -58,9 +63,12 @@ impl Names {
 
 impl Groups {
     pub(super) fn new(tree: &Tree, pattern: &Pattern) -> Self {
+        let has_copies = pattern.semantics.calls_set_groups && pattern.has_branch_reset;
         Self {
             len: pattern.groups.len() as u32,
-            static_len: always_set(tree, pattern.root).map(|count| count + 1),
+            static_len: always_set(tree, pattern.root)
+                .filter(|_| !has_copies)
+                .map(|count| count + 1),
             names: Names::new(pattern),
         }
     }
@@ -89,10 +97,10 @@ impl Groups {
 
     #[inline]
     pub(super) fn has_shared_name(&self) -> bool {
-        matches!(&self.names, Names::Shared(names) if names.has_shared_name)
+        matches!(&self.names, Names::Shared(names) if names.namesakes.is_some())
     }
 
-    /// The first group of this name that is set in `spans`, or else any group of the name.
+    /// The group that this name [means](Namesakes), given which groups are set.
     #[inline]
     pub(super) fn number_in(&self, name: &str, spans: &Spans) -> Option<usize> {
         let first = self.number(name)?;
@@ -103,7 +111,10 @@ impl Groups {
     pub(super) fn namesake_in(&self, first: usize, spans: &Spans) -> usize {
         let is_it =
             |&group: &usize| spans.get(group).is_some() && self.name(group) == self.name(first);
-        (first..self.len()).find(is_it).unwrap_or(first)
+        let mut candidates = first..self.len();
+        let prefers_last =
+            matches!(&self.names, Names::Shared(it) if it.namesakes == Some(Namesakes::Last));
+        if prefers_last { candidates.rfind(is_it) } else { candidates.find(is_it) }.unwrap_or(first)
     }
 
     /// The first group of this name.

@@ -7,6 +7,8 @@ pub(super) mod linear {
     pub(in crate::api) use crate::search::{Each, Iter};
 
     pub(in crate::api) type Compiled = crate::api::compiled::Compiled<crate::search::LazySearcher>;
+    pub(in crate::api) type CompiledSet =
+        crate::api::compiled_set::CompiledSet<crate::search::LazySearcher>;
     pub(in crate::api) type Outcome<T> = T;
 
     #[inline(always)]
@@ -25,6 +27,7 @@ pub(super) mod fallible {
     use crate::search::fallible::{FallibleSearcher, SearchError};
 
     pub(in crate::api) type Compiled = crate::api::compiled::Compiled<FallibleSearcher>;
+    pub(in crate::api) type CompiledSet = crate::api::compiled_set::CompiledSet<FallibleSearcher>;
     pub(in crate::api) type Outcome<T> = Result<T, SearchError>;
 
     #[inline(always)]

@@ -10,8 +10,10 @@ macro_rules! attempt {
     };
 }
 
+pub(crate) mod anchors;
 pub mod bytes;
 mod compiled;
+mod compiled_set;
 pub(crate) mod error;
 pub mod fallible;
 mod groups;

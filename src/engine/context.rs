@@ -150,13 +150,14 @@ impl<'a> SearchContext<'a> {
         first: usize,
         row: &mut [Slot],
     ) -> Result<(), NeedsInput> {
+        let (slot, clears) = slot.split();
         if let Some((look_around, marker)) = self.nfa.marker_in(slot) {
             let inner = self.oracle.groups(self.nfa, self.haystack, look_around, at)?;
             let skipped = first.saturating_sub(marker.slots().start);
             let row = row.iter_mut().skip(marker.slots().start.saturating_sub(first));
             row.zip(inner.iter().skip(skipped)).for_each(|(slot, inner)| *slot = inner.or(*slot));
         } else if let Some(slot) = row.get_mut(slot.index().wrapping_sub(first)) {
-            *slot = Slot::new(at);
+            *slot = if clears { Slot::UNSET } else { Slot::new(at) };
         }
         Ok(())
     }

@@ -118,6 +118,8 @@ pub enum EmptyMatches {
     /// After a match that is reported as empty, the next one may start at the same place but not end
     /// there.
     Perl,
+    /// After an empty match it moves on by one character.
+    JavaScript,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

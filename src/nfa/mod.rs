@@ -167,6 +167,8 @@ pub(crate) struct Nfa {
     pub(crate) line_terminator: u8,
     /// The slots of the pattern with the most groups.
     pub(crate) slot_count: usize,
+    /// Whether some state [unsets a slot](SlotId::clearing).
+    pub(crate) has_clears: bool,
     pub(crate) look_around_groups: LookAroundGroups,
     /// The pattern whose empty match stands between the bytes of a symbol, if one does.
     pub(crate) empty_inside_char: Option<PatternId>,

@@ -213,6 +213,9 @@ impl PropertyTable {
                     has_atomic: true,
                     ..table[sub]
                 },
+                Node::Clear { .. } => {
+                    Properties { width: None, prefers_longest: false, ..Properties::EMPTY }
+                }
                 Node::KeepOut => Properties { has_keep_out: true, ..Properties::EMPTY },
                 Node::Origin { negated } => {
                     Properties { has_origin: true, anchored_origin: !negated, ..Properties::EMPTY }

@@ -20,6 +20,21 @@ index_type! {
     SlotId
 }
 
+impl SlotId {
+    /// With this bit, a [save](State::Save) unsets the slot. Only the Pike VM follows such saves.
+    const CLEARS: u32 = 1 << 31;
+
+    pub(crate) fn clearing(self) -> Self {
+        Self(self.0 | Self::CLEARS)
+    }
+
+    /// The slot itself, and whether it is unset.
+    #[inline]
+    pub(crate) fn split(self) -> (Self, bool) {
+        (Self(self.0 & !Self::CLEARS), self.0 & Self::CLEARS != 0)
+    }
+}
+
 index_type! {
     /// A wide alternation of an NFA.
     FanId

@@ -51,11 +51,13 @@ struct SavedSlots {
 
 impl SavedSlots {
     fn insert(&mut self, slot: SlotId) {
-        if self.indices.len() <= slot.index() {
-            self.indices.resize(slot.index() + 1, 0);
+        let (plain, clears) = slot.split();
+        if self.indices.len() <= plain.index() {
+            self.indices.resize(plain.index() + 1, 0);
         }
-        let index = &mut self.indices[slot.index()];
-        if self.slots.get(*index as usize) != Some(&slot) {
+        let index = &mut self.indices[plain.index()];
+        // A save and an unsetting of one slot share their index, so each of them is kept after the other.
+        if clears || self.slots.get(*index as usize) != Some(&slot) {
             *index = self.slots.len() as u32;
             self.slots.push(slot);
         }
@@ -189,6 +191,7 @@ impl Saving<'_> {
             Self::Nothing => false,
             Self::All => true,
             Self::Window { nfa, first, end } => {
+                let (slot, _) = slot.split();
                 let set = nfa
                     .marker_in(slot)
                     .map_or(slot.index()..slot.index() + 1, |(_, it)| it.slots());

@@ -44,8 +44,8 @@ struct Dormant {
 }
 
 impl LazySearcher {
-    pub(crate) fn new(tree: Tree, options: &Options) -> Result<Self, TooBig> {
-        let tree = Arc::new(tree);
+    pub(crate) fn new(tree: impl Into<Arc<Tree>>, options: &Options) -> Result<Self, TooBig> {
+        let tree = tree.into();
         let may_sleep = options.tuning.prefilter && tree.patterns.len() == 1;
         if !(may_sleep && Nfa::plainly_fits(&tree, options.for_nfa())) {
             let searcher = Box::new(Searcher::new(Arc::clone(&tree), options)?).into();

@@ -107,7 +107,7 @@ impl Default for Tuning {
 }
 
 impl Tuning {
-    pub(super) fn scale(self) -> Scale {
+    pub(crate) fn scale(self) -> Scale {
         Scale(self.scale_down.min(31))
     }
 

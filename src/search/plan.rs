@@ -63,6 +63,7 @@ pub(super) struct Plan {
     /// Present if an iteration retries after an empty match, [as Perl does](EmptyMatches::Perl): the
     /// bytes that a longer match can start with.
     pub(super) retry_bytes: Option<Box<ByteSet>>,
+    empty_matches: EmptyMatches,
     pub(super) scale: Scale,
 }
 
@@ -101,8 +102,9 @@ impl Plan {
             && (kind == MatchKind::LeftmostFirst || tree.patterns.len() == 1)
             && bitparallel::may_fit(nfa);
         // Tags keep only the last position at which a slot was saved.
-        let has_tags =
-            method != Method::PikeVm && nfa.look_around_groups != LookAroundGroups::EveryVisit;
+        let has_tags = method != Method::PikeVm
+            && nfa.look_around_groups != LookAroundGroups::EveryVisit
+            && !nfa.has_clears;
         let retries = options.empty_matches == EmptyMatches::Perl && properties.min_len == 0;
         Self {
             reject: Reject::new(tree, table, nfa, isa, tuning.prefilter),
@@ -126,13 +128,18 @@ impl Plan {
                 && !properties.has_origin
                 && cache_limit > 0,
             retry_bytes: retries.then(|| Box::new(reject::first_bytes(nfa, Direction::Forward))),
+            empty_matches: if properties.min_len == 0 {
+                options.empty_matches
+            } else {
+                EmptyMatches::Regex
+            },
             scale: tuning.scale(),
         }
     }
 
-    /// Perl's rule only if it makes a difference, since a match can read nothing.
+    /// The dialect's own rule only if that makes a difference, since a match can read nothing.
     #[inline]
     pub(super) fn empty_matches(&self) -> EmptyMatches {
-        if self.retry_bytes.is_some() { EmptyMatches::Perl } else { EmptyMatches::Regex }
+        self.empty_matches
     }
 }

@@ -59,7 +59,7 @@ impl Scratch {
         let mut dfa =
             Dfa::new(nfa, Determinizer { sub_nfa: SubNfaId::MAIN, kind }, plan.dfa, account);
         dfa.has_bit_parallel_fallback = plan.has_bit_parallel_fallback;
-        let groups = if plan.method == Method::PikeVm {
+        let groups = if plan.method == Method::PikeVm || nfa.has_clears {
             GroupEngine::PikeVm
         } else {
             GroupEngine::TaggedDfa

@@ -35,7 +35,7 @@ pub struct Work {
 
 impl Work {
     /// That of two searchers together.
-    pub(super) fn plus(self, other: Self) -> Self {
+    pub(crate) fn plus(self, other: Self) -> Self {
         Self {
             steps: self.steps + other.steps,
             dfa_states: self.dfa_states + other.dfa_states,

@@ -8,9 +8,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::leaves::{Item, Leaves, Scope};
+use super::linear::Obstacle;
 use super::link::{self, LinkError, Linked, Reference, Source, Target};
 use super::tree::{
-    Case, GroupId, Irregular, Loops, Node, NodeId, Pattern, Side, Test, Tree, TreeBuilder, Unit,
+    Case, GroupId, Irregular, Node, NodeId, Pattern, Semantics, Side, Test, Tree, TreeBuilder, Unit,
 };
 use super::{DEFAULT_SIZE_LIMIT, Dialect, Flags, SyntaxError, linear};
 use crate::hash::HashSet;
@@ -25,7 +26,7 @@ const SKIP_IN_LOOK_BEHIND: &str =
 
 /// What a conditional asks: an item that holds if the answer is yes, and one that holds if it is no.
 #[derive(Clone, Copy)]
-pub(super) struct Condition([Item; 2]);
+pub(super) struct Condition(pub(super) [Item; 2]);
 
 #[derive(Clone, Copy)]
 pub(super) struct Repeat {
@@ -50,6 +51,8 @@ pub(super) struct Assembler<'p> {
     references: Vec<Reference<'p>>,
     /// Whether some node of the current pattern has two parents.
     has_shared_node: bool,
+    has_call: bool,
+    obstacle: Option<Obstacle>,
     /// The list of group names shared by all patterns that have only group 0.
     no_groups: Arc<[Option<Box<str>>]>,
 }
@@ -68,6 +71,8 @@ impl<'p> Assembler<'p> {
             first_node: 0,
             references: Vec::new(),
             has_shared_node: false,
+            has_call: false,
+            obstacle: None,
             no_groups: Arc::new([None]),
         }
     }
@@ -93,8 +98,9 @@ impl<'p> Assembler<'p> {
             self.end_branch(from);
             self.end_alternation(0)?;
         }
-        self.is_utf = self.flags.dialect == Dialect::Pcre && self.flags.unicode;
-        self.end_pattern(pattern, Loops::Regex)
+        let Flags { dialect, unicode, .. } = *self.flags;
+        self.is_utf = dialect == Dialect::JavaScript || dialect != Dialect::Default && unicode;
+        self.end_pattern(pattern, Semantics::REGEX)
     }
 
     pub(super) fn end_branch(&mut self, from: usize) {
@@ -137,7 +143,7 @@ impl<'p> Assembler<'p> {
 
     /// Adds an item that matches nothing.
     pub(super) fn fail(&mut self) {
-        let nothing = self.leaves.shared(Unit::Char, Vec::new());
+        let nothing = self.leaves.of_ranges(Unit::Char, Vec::new());
         self.items.push(nothing);
     }
 
@@ -158,6 +164,7 @@ impl<'p> Assembler<'p> {
     }
 
     pub(super) fn call(&mut self, target: Target<'p>, at: Range<usize>) {
+        self.has_call = true;
         self.reference(Node::Irregular(Irregular::Call(GroupId(0))), target, at);
     }
 
@@ -171,12 +178,14 @@ impl<'p> Assembler<'p> {
 
     /// A condition whose answer is known.
     pub(super) fn constant(&mut self, holds: bool) -> Condition {
-        let (never, always) =
-            (self.leaves.shared(Unit::Char, Vec::new()), Item::Node(self.tree.node(Node::Empty)));
+        let (never, always) = (
+            self.leaves.of_ranges(Unit::Char, Vec::new()),
+            Item::Node(self.tree.node(Node::Empty)),
+        );
         Condition(if holds { [always, never] } else { [never, always] })
     }
 
-    /// Takes the items from `from` on, which are one look-around, as a condition.
+    /// Takes the items from `from` on, which are one look-around or atomic group, as a condition.
     pub(super) fn take_condition(&mut self, from: usize) -> Condition {
         let holds = self.concat(from);
         let fails = match self.tree.so_far()[holds] {
@@ -202,33 +211,37 @@ impl<'p> Assembler<'p> {
     }
 
     /// Adds a back-reference that was typed `at` these offsets.
-    pub(super) fn back_reference(&mut self, target: Target<'p>, scope: Scope, at: Range<usize>) {
-        let case = match (scope.fold, scope.unicode) {
-            (false, _) => Case::Same,
-            (true, false) => Case::AnyAscii,
-            (true, true) => Case::Any,
-        };
-        self.reference(Node::BackRef { group: GroupId(0), case, max_len: None }, target, at);
+    pub(super) fn back_reference(&mut self, target: Target<'p>, case: Case, at: Range<usize>) {
+        let node = Node::BackRef { group: GroupId(0), case, max_len: None, unset_is_empty: false };
+        self.reference(node, target, at);
     }
 
-    pub(super) fn end_pattern(&mut self, pattern: &str, loops: Loops) -> Result<(), SyntaxError> {
+    /// Notes that an NFA cannot match what was typed `at` these offsets. `features` names its kind.
+    pub(super) fn needs_backtracking(&mut self, at: Range<usize>, features: &str) {
+        self.obstacle.get_or_insert_with(|| (Some(at), format!("{features} are not supported")));
+    }
+
+    pub(super) fn end_pattern(
+        &mut self,
+        pattern: &str,
+        semantics: Semantics,
+    ) -> Result<(), SyntaxError> {
         if self.flags.whole_words {
             self.keep_words_away();
         }
-        let Linked { first_node, root, subroutines, references } = self.link(pattern)?;
+        let Linked { first_node, root, subroutines, references } = self.link(pattern, semantics)?;
         // With more copies than the default allows, the backtracking matcher is the better engine.
         let Flags { is_fallible, size_limit, .. } = *self.flags;
         let room = if is_fallible { size_limit.min(DEFAULT_SIZE_LIMIT) } else { size_limit };
-        let is_linear =
-            match linear::check(self.tree.so_far(), (first_node, root), &references, room) {
-                Err((at, cause)) if !is_fallible => {
-                    let cause = format_args!(
-                        "{cause} in linear time; `lockstep::fallible` takes this pattern"
-                    );
-                    return Err(SyntaxError::between(pattern, at.unwrap_or(0..0), cause));
-                }
-                verdict => verdict.is_ok(),
-            };
+        let verdict = linear::check(self.tree.so_far(), (first_node, root), &references, room);
+        let is_linear = match self.obstacle.take().map_or(verdict, Err) {
+            Err((at, cause)) if !is_fallible => {
+                let cause =
+                    format_args!("{cause} in linear time; `lockstep::fallible` takes this pattern");
+                return Err(SyntaxError::between(pattern, at.unwrap_or(0..0), cause));
+            }
+            verdict => verdict.is_ok(),
+        };
         let mut seen = HashSet::default();
         let has_shared_name = !self.names.iter().flatten().all(|name| seen.insert(name));
         let groups = if self.names.is_empty() {
@@ -236,12 +249,13 @@ impl<'p> Assembler<'p> {
         } else {
             self.names.drain(..).collect()
         };
-        let has_branch_reset = std::mem::take(&mut self.has_branch_reset);
+        let has_copies = std::mem::take(&mut self.has_call) && semantics.calls_set_groups;
+        let has_branch_reset = std::mem::take(&mut self.has_branch_reset) || has_copies;
         let is_utf = std::mem::take(&mut self.is_utf);
         self.tree.pattern(Pattern {
             root,
             groups,
-            loops,
+            semantics,
             has_branch_reset,
             has_shared_name,
             is_utf,
@@ -253,13 +267,13 @@ impl<'p> Assembler<'p> {
     }
 
     /// Takes all the waiting items as the root, and links the pattern if it needs that.
-    fn link(&mut self, pattern: &str) -> Result<Linked, SyntaxError> {
+    fn link(&mut self, pattern: &str, semantics: Semantics) -> Result<Linked, SyntaxError> {
         let (first_node, root) = (self.first_node, self.concat(0));
         if !std::mem::take(&mut self.has_shared_node) && self.references.is_empty() {
             return Ok(Linked { first_node, root, subroutines: [].into(), references: Vec::new() });
         }
         let references = &std::mem::take(&mut self.references);
-        let source = Source { first_node, root, names: &self.names, references };
+        let source = Source { first_node, root, names: &self.names, references, semantics };
         let max_nodes = (self.flags.parse_budget() / NODE_SIZE).saturating_sub(first_node);
         let linked = link::link(&mut self.tree, &source, (max_nodes, self.flags.is_fallible));
         linked.map_err(|error| match error {

@@ -67,6 +67,7 @@ struct Nodes<'t> {
     tree: &'t Tree,
     first: usize,
     places: Vec<Place>,
+    clears: Vec<NodeId>,
     /// Of each node, the lowest node under it that is not a class. Those between are under it too.
     lowest: Vec<NodeId>,
     /// For each group, its nodes and their strings together. Branch reset can give it several.
@@ -110,7 +111,14 @@ impl<'t> Nodes<'t> {
     fn new(tree: &'t Tree, first: usize) -> Self {
         let own = &tree.nodes[first..];
         let places = vec![Place { look_around: None, branch: None, visits: 1 }; own.len()];
-        let mut all = Self { tree, first, places, lowest: Vec::new(), groups: BTreeMap::new() };
+        let mut all = Self {
+            tree,
+            first,
+            places,
+            clears: Vec::new(),
+            lowest: Vec::new(),
+            groups: BTreeMap::new(),
+        };
         let is_inner = |id: &&NodeId| !matches!(tree[**id], Node::Class(_));
         for (index, node) in own.iter().enumerate().rev() {
             let mut place = all.places[index];
@@ -135,6 +143,7 @@ impl<'t> Nodes<'t> {
                 Node::Group { group, .. } => {
                     all.groups.entry(group).or_insert((Vec::new(), Strings::NONE)).0.push(id)
                 }
+                Node::Clear { .. } => all.clears.push(id),
                 Node::BackRef { .. } => rounds = rounds.max(all.place(id).visits),
                 _ => {}
             }
@@ -190,7 +199,10 @@ impl<'t> Nodes<'t> {
             Node::Repeat { sub, min, max, .. } => {
                 max.map_or(Strings::ENDLESS, |max| of(&sub).repeated(min, max))
             }
-            Node::BackRef { group, .. } => self.groups.get(&group).map_or(Strings::NONE, |it| it.1),
+            Node::BackRef { group, unset_is_empty, .. } => {
+                let strings = self.groups.get(&group).map_or(Strings::NONE, |it| it.1);
+                if unset_is_empty { strings.or(Strings::EMPTY) } else { strings }
+            }
             _ => subs.fold(Strings::EMPTY, Strings::then),
         }
     }
@@ -281,6 +293,10 @@ impl<'t> Nodes<'t> {
         let Some((nodes, strings)) = self.groups.get(&group) else { return Ok(()) };
         if strings.count > MAX_STRINGS {
             return Err(format!("to a group that can match more than {MAX_STRINGS} strings"));
+        }
+        let clears = |node: &Node| matches!(*node, Node::Clear { first, count } if (first.0..first.0 + count).contains(&group.0));
+        if self.clears.iter().any(|&id| clears(&self.tree[id])) {
+            return Err("to a group that a repeat unsets".into());
         }
         let is_positive =
             |id: NodeId| matches!(self.tree[id], Node::LookAround { negated: false, .. });

@@ -11,6 +11,7 @@ use regex_syntax::hir::translate::Translator;
 use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
 use super::SyntaxError;
+use super::case::{Case, TURKISH_I};
 
 /// Below this many characters, folding each one is cheap and avoids building `CASE_PAIRS`.
 const FOLDED_WHOLE: usize = 256;
@@ -23,7 +24,7 @@ static CASE_PAIRS: LazyLock<Vec<(char, char)>> = LazyLock::new(|| {
     let cased = regex_syntax::parse(r"\p{Changes_When_Casemapped}").expect("a known property");
     let mut pairs = Vec::new();
     for c in chars(&members(cased)) {
-        pairs.extend(chars(&cases(c)).filter(|&other| other != c).map(|other| (c, other)));
+        pairs.extend(chars(&Case::Any.of(c)).filter(|&other| other != c).map(|other| (c, other)));
     }
     pairs
 });
@@ -61,23 +62,38 @@ pub(super) fn evaluate(
 }
 
 /// Adds the other cases of every member.
-pub(super) fn fold_case(class: &mut ClassUnicode, budget: &mut Budget) -> Result<(), SyntaxError> {
+pub(super) fn fold_case(
+    class: &mut ClassUnicode,
+    case: Case,
+    budget: &mut Budget,
+) -> Result<(), SyntaxError> {
     if class.iter().map(ClassUnicodeRange::len).sum::<usize>() < FOLDED_WHOLE {
-        class.case_fold_simple();
+        match case {
+            Case::Any => class.case_fold_simple(),
+            _ => {
+                *class = ClassUnicode::new(chars(class).flat_map(|c| case.of(c).ranges().to_vec()))
+            }
+        }
         return Ok(());
+    }
+    let has_i = TURKISH_I
+        .iter()
+        .any(|c| class.iter().any(|range| (range.start()..=range.end()).contains(c)));
+    if case == Case::AnyOrTurkish && has_i {
+        class.union(&case.of('i'));
     }
     let (mut ranges, mut looked_at) = (class.ranges().to_vec(), 0);
     for range in class.iter().map(|range| range.start()..=range.end()) {
         let first = CASE_PAIRS.partition_point(|(c, _)| c < range.start());
-        for (_, other) in CASE_PAIRS[first..].iter().take_while(|(c, _)| c <= range.end()) {
+        for (c, other) in CASE_PAIRS[first..].iter().take_while(|(c, _)| c <= range.end()) {
             looked_at += 1;
-            if !range.contains(other) {
+            if !range.contains(other) && case.joins(*c, *other) {
                 ranges.push(ClassUnicodeRange::new(*other, *other));
             }
         }
     }
     budget.spend(ranges.len() + looked_at / PAIRS_PER_RANGE)?;
-    *class = ClassUnicode::new(ranges);
+    *class = union_of(ranges);
     Ok(())
 }
 
@@ -95,7 +111,7 @@ pub(super) fn negated_if(is_negated: bool, class: ClassUnicode) -> ClassUnicode 
 }
 
 /// The class of some ranges that are mostly in order. `ClassUnicode::new` takes five times as long for those.
-fn union_of(mut ranges: Vec<ClassUnicodeRange>) -> ClassUnicode {
+pub(super) fn union_of(mut ranges: Vec<ClassUnicodeRange>) -> ClassUnicode {
     ranges.sort_by_key(ClassUnicodeRange::start);
     ranges.dedup_by(|next, kept| {
         let touches = u32::from(next.start()) <= u32::from(kept.end()) + 1;
@@ -107,14 +123,7 @@ fn union_of(mut ranges: Vec<ClassUnicodeRange>) -> ClassUnicode {
     ClassUnicode::new(ranges)
 }
 
-/// A character in all its cases.
-pub(crate) fn cases(c: char) -> ClassUnicode {
-    let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
-    class.case_fold_simple();
-    class
-}
-
-fn chars(class: &ClassUnicode) -> impl Iterator<Item = char> {
+pub(super) fn chars(class: &ClassUnicode) -> impl Iterator<Item = char> {
     class.iter().flat_map(|range| range.start()..=range.end())
 }
 
@@ -185,7 +194,7 @@ impl Evaluator<'_> {
     fn named(&mut self, positive: &Ast, negated: bool) -> Result<ClassUnicode, SyntaxError> {
         let mut class = self.look_up(positive)?;
         if self.fold {
-            fold_case(&mut class, self.budget)?;
+            fold_case(&mut class, Case::Any, self.budget)?;
         }
         Ok(negated_if(negated, class))
     }
@@ -201,7 +210,7 @@ impl Evaluator<'_> {
         self.budget.spend(typed.len() + folded.len())?;
         let mut class = ClassUnicode::new(typed);
         if self.fold {
-            fold_case(&mut class, self.budget)?;
+            fold_case(&mut class, Case::Any, self.budget)?;
         }
         if !folded.is_empty() {
             folded.extend(class.iter());
@@ -284,7 +293,7 @@ mod tests {
 
     #[test]
     fn the_case_pairs_are_complete() {
-        let others = ('\0'..=char::MAX).map(|c| chars(&cases(c)).count() - 1);
+        let others = ('\0'..=char::MAX).map(|c| chars(&Case::Any.of(c)).count() - 1);
         assert_eq!(CASE_PAIRS.len(), others.sum::<usize>());
     }
 

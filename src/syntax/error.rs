@@ -23,7 +23,7 @@ pub enum SyntaxError {
     /// The pattern is malformed, or uses a feature that is refused. This is the whole message.
     Invalid(String),
     /// The same, but the PCRE dialect would take the pattern.
-    NeedsPcre(String),
+    OtherDialect(String),
     /// Reading the pattern would cost more than this `size_limit` allows.
     TooBig(usize),
 }
@@ -52,7 +52,7 @@ impl SyntaxError {
     pub(super) fn with_line(self, line: impl Display) -> Self {
         match self {
             Self::Invalid(message) => Self::Invalid(format!("{message}\n{line}")),
-            Self::NeedsPcre(message) => Self::NeedsPcre(format!("{message}\n{line}")),
+            Self::OtherDialect(message) => Self::OtherDialect(format!("{message}\n{line}")),
             Self::TooBig(limit) => Self::TooBig(limit),
         }
     }

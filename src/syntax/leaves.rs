@@ -5,7 +5,7 @@ use regex_syntax::hir::translate::TranslatorBuilder;
 use regex_syntax::hir::{self, ClassUnicode, HirKind};
 
 use super::class::{self, Budget};
-use super::tree::{Class, Look, NodeId, TreeBuilder, Unit};
+use super::tree::{Case, Class, Look, NodeId, TreeBuilder, Unit};
 use super::{Flags, SyntaxError};
 use crate::hash::HashMap;
 use crate::sort;
@@ -40,6 +40,15 @@ impl Scope {
             unicode: flags.unicode,
             unicode_classes: flags.unicode,
             spaced: flags.ignore_whitespace,
+        }
+    }
+
+    /// How letters match in the default syntax.
+    pub(super) fn case(self) -> Case {
+        match (self.fold, self.unicode) {
+            (false, _) => Case::Same,
+            (true, false) => Case::AnyAscii,
+            (true, true) => Case::Any,
         }
     }
 
@@ -82,8 +91,6 @@ enum Key<'p> {
     Typed(&'p str, Scope),
     /// A character in any case.
     Folded(char),
-    /// A class that has been worked out elsewhere.
-    Members(Unit, Vec<(u32, u32)>),
 }
 
 /// Lists the characters that a bracket spells out.
@@ -162,7 +169,7 @@ impl<'p> Leaves<'p> {
         let ranges = if c.is_ascii() && !(unicode && matches!(c, 'k' | 'K' | 's' | 'S')) {
             [c.to_ascii_uppercase(), c.to_ascii_lowercase()].map(|c| (c.into(), c.into())).into()
         } else {
-            char_ranges(&class::cases(c))
+            char_ranges(&Case::Any.of(c))
         };
         let set = self.add(Unit::Char, ranges);
         match letter {
@@ -214,7 +221,7 @@ impl<'p> Leaves<'p> {
     pub(super) fn word(&mut self) -> Item {
         let class = if self.flags.unicode { r"\w" } else { "[[:word:]]" };
         let class = class::members(regex_syntax::parse(class).expect("the class is valid"));
-        self.shared(Unit::Char, char_ranges(&class))
+        self.of_ranges(Unit::Char, char_ranges(&class))
     }
 
     pub(super) fn assertion(&self, kind: &ast::AssertionKind, scope: Scope) -> Look {
@@ -275,12 +282,9 @@ impl<'p> Leaves<'p> {
         Ok(Some(Item::Set(self.add(unit.unwrap_or(Unit::Char), ranges))))
     }
 
-    /// The item for a class, which is stored once however often it comes.
-    pub(super) fn shared(&mut self, unit: Unit, ranges: Vec<(u32, u32)>) -> Item {
-        let key = Key::Members(unit, ranges.clone());
-        let set = self.known.get(&key).copied().unwrap_or_else(|| self.add(unit, ranges));
-        self.known.insert(key, set);
-        Item::Set(set)
+    /// The item for a class that has been worked out elsewhere.
+    pub(super) fn of_ranges(&mut self, unit: Unit, ranges: Vec<(u32, u32)>) -> Item {
+        Item::Set(self.add(unit, ranges))
     }
 
     /// Puts an item in the tree.

@@ -6,7 +6,10 @@
 
 use std::ops::Range;
 
-use super::tree::{GroupId, Irregular, Node, NodeId, Rewritten, Side, Test, Tree, TreeBuilder};
+use super::tree::{
+    GroupId, Irregular, Namesakes, Node, NodeId, Rewritten, Semantics, Side, Test, Tree,
+    TreeBuilder,
+};
 use crate::hash::HashMap;
 use crate::sort;
 
@@ -73,6 +76,7 @@ pub(super) struct Source<'s, 'p> {
     pub(super) root: NodeId,
     pub(super) names: &'s [Option<Box<str>>],
     pub(super) references: &'s [Reference<'p>],
+    pub(super) semantics: Semantics,
 }
 
 /// What a node comes to when its calls are replaced by their bodies.
@@ -85,7 +89,7 @@ struct Expansion {
 
 #[derive(Clone, Copy)]
 struct Place {
-    /// A call leaves the groups as they were, so a copy for one needs none that is not referred to.
+    /// If a call leaves the groups as they were, a copy for one needs none that is not referred to.
     is_called: bool,
 }
 
@@ -99,6 +103,7 @@ struct Linker {
     bodies: Vec<Option<NodeId>>,
     expansions: Vec<Option<Expansion>>,
     max_body: u64,
+    semantics: Semantics,
     /// The groups that are still called, in the order of their first call.
     called: Vec<GroupId>,
     is_called: Vec<bool>,
@@ -142,9 +147,11 @@ impl Linker {
         let nodes: Vec<_> = tree.nodes[source.first_node..].iter_mut().map(take).collect();
         let group_count = source.names.len().max(1);
         let mut bodies = vec![None; group_count];
-        for node in nodes.iter().rev() {
+        for (index, node) in nodes.iter().enumerate().rev() {
             if let Node::Group { sub, group } = *node {
-                bodies[group.index()] = Some(sub);
+                let whole = NodeId::new(source.first_node + index);
+                bodies[group.index()] =
+                    Some(if source.semantics.calls_set_groups { whole } else { sub });
             }
         }
         bodies[0] = Some(source.root);
@@ -155,6 +162,7 @@ impl Linker {
             targets: HashMap::default(),
             bodies,
             max_body: u64::MAX,
+            semantics: source.semantics,
             called: Vec::new(),
             is_called: vec![false; group_count],
             is_referred_to: vec![false; group_count],
@@ -191,6 +199,10 @@ impl Linker {
             }
             Target::Name(name) | Target::NameOrCall(name) => by_name.get(name)?.clone(),
         };
+        let is_call = matches!(node, Node::Irregular(Irregular::Call(_)));
+        if is_call && groups.len() > 1 && self.semantics.namesakes == Namesakes::Last {
+            return None;
+        }
         for group in &groups {
             let body = self.bodies.get(group.index())?;
             match node {
@@ -305,7 +317,9 @@ impl Linker {
         let Some((groups, at)) = self.targets.get(&id).cloned() else {
             return match node {
                 Node::Group { sub, group }
-                    if place.is_called && !self.is_referred_to[group.index()] =>
+                    if place.is_called
+                        && !self.semantics.calls_set_groups
+                        && !self.is_referred_to[group.index()] =>
                 {
                     Rewritten::Like(sub, place)
                 }
@@ -328,7 +342,21 @@ impl Linker {
                 any_passes(out, test, negated, &groups)
             }
             Node::BackRef { case, max_len, .. } => {
-                first_that_is_set(out, &groups, |group| Node::BackRef { group, case, max_len })
+                let Semantics { namesakes, unset_is_empty, .. } = self.semantics;
+                let reference = |group| Node::BackRef { group, case, max_len, unset_is_empty };
+                match namesakes {
+                    // At most one of them is set.
+                    _ if unset_is_empty => {
+                        let each: Vec<_> =
+                            groups.iter().map(|&it| out.node(reference(it))).collect();
+                        out.concat(&each)
+                    }
+                    Namesakes::First => first_that_is_set(out, &groups, reference),
+                    Namesakes::Last => {
+                        let each = groups.iter().rev().map(|&it| out.node(reference(it))).collect();
+                        first_that_matches(out, each)
+                    }
+                }
             }
             _ => out.node(node),
         };
@@ -348,10 +376,14 @@ fn any_passes(out: &mut TreeBuilder, test: Test, negated: bool, groups: &[GroupI
         out.node(Node::Irregular(Irregular::Test { test, negated }))
     };
     let tests: Box<[_]> = groups.iter().map(for_group).collect();
-    if negated || tests.len() == 1 {
-        return out.concat(&tests);
+    if negated { out.concat(&tests) } else { first_that_matches(out, tests) }
+}
+
+fn first_that_matches(out: &mut TreeBuilder, branches: Box<[NodeId]>) -> NodeId {
+    if let [only] = *branches {
+        return only;
     }
-    let sub = out.node(Node::Alternate(tests));
+    let sub = out.node(Node::Alternate(branches));
     out.node(Node::Atomic { sub })
 }
 

@@ -9,7 +9,7 @@ use super::assemble::{Assembler, Condition, Repeat};
 use super::error::{KEEP_OUT_IN_LOOK_AROUND, TOO_MANY_BRANCHES};
 use super::extensions::{self, Extension, Parsed, Question, Reading};
 use super::leaves::Scope;
-use super::tree::{GroupId, Loops, Node, Side};
+use super::tree::{GroupId, Node, Semantics, Side};
 use super::{Flags, SyntaxError};
 
 const AMBIGUOUS_FLAG: &str = "`(?R)` is ambiguous here: in Perl it is recursion, which needs \
@@ -99,11 +99,14 @@ pub(super) fn lower<'p>(out: &mut Assembler<'p>, parsed: &Parsed<'p>) -> Result<
     let is_extended =
         parsed.has_extension || out.flags.is_fallible && !out.flags.keeps_regex_meaning;
     add_items(out, parsed, is_extended, Scope::new(out.flags))?;
-    out.end_pattern(parsed.reading.pattern, if is_extended { Loops::Perl } else { Loops::Regex })
+    out.end_pattern(
+        parsed.reading.pattern,
+        if is_extended { Semantics::PERL } else { Semantics::REGEX },
+    )
 }
 
-/// Adds the items of a piece that another parser has written in the default syntax. It has no groups.
-pub(super) fn fragment<'p>(out: &mut Assembler<'p>, text: &'p str) -> Result<(), SyntaxError> {
+/// Adds the items of a piece in the default syntax that has no groups.
+fn fragment<'p>(out: &mut Assembler<'p>, text: &'p str) -> Result<(), SyntaxError> {
     static FLAGS: LazyLock<Flags> = LazyLock::new(Flags::default);
     let parsed = extensions::parse(&mut ast::parse::Parser::new(), text, &FLAGS)?;
     let spelled = out.leaves.spelled.take();
@@ -329,7 +332,7 @@ impl<'a, 'p> Lowering<'a, 'p> {
             Extension::Fail => self.out.fail(),
             Extension::Grapheme => grapheme(self.out, self.scope)?,
             Extension::BackRef(group) => {
-                self.out.back_reference(group.target(self.last_group), self.scope, at);
+                self.out.back_reference(group.target(self.last_group), self.scope.case(), at);
             }
             Extension::Call(group) => self.out.call(group.target(self.last_group), at),
         }

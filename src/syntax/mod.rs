@@ -1,21 +1,23 @@
 //! Text to tree.
 //!
 //! In the default syntax `regex-syntax` reads the grammar, and its syntax tree is lowered straight to
-//! ours. It owns the Unicode tables for both dialects. Nothing here recurses.
+//! ours. It owns the Unicode tables for all dialects. Nothing here recurses.
 //!
 //! | File | Job |
 //! |---|---|
+//! | `case`, `semantics` | What differs in meaning between dialects |
 //! | `tree`, `error` | What comes out |
 //! | `class`, `leaves` | What a class, a literal or an assertion means |
 //! | `link` | Which group a reference or a call means |
 //! | `backrefs`, `linear` | Whether an NFA can match a pattern |
 //! | `assemble` | Putting a tree together, for any dialect |
 //! | `extensions`, `lower` | The default syntax |
-//! | `pcre` | The dialect of PCRE2 |
+//! | `perl` | The other dialects |
 //! | `outline` | Facts about a pattern, for `lockgrep` |
 
 mod assemble;
 mod backrefs;
+mod case;
 mod class;
 mod error;
 mod extensions;
@@ -24,14 +26,14 @@ mod linear;
 mod link;
 mod lower;
 mod outline;
-mod pcre;
+mod perl;
+mod semantics;
 pub(crate) mod tree;
 
 use regex_syntax::ast::parse::ParserBuilder;
 
 use self::assemble::Assembler;
 pub(crate) use self::backrefs::MAX_GROUP;
-pub(crate) use self::class::cases;
 pub use self::error::SyntaxError;
 pub use self::outline::Outline;
 pub(crate) use self::outline::outline;
@@ -54,6 +56,13 @@ pub enum Dialect {
     Default,
     /// That of PCRE2. The option `unicode` stands for its modes UTF and UCP together.
     Pcre,
+    /// The default syntax of Oniguruma, which TextMate and Sublime grammars use. Unnamed groups capture
+    /// beside named ones.
+    Oniguruma,
+    /// That of ECMA-262, which JSON Schema uses. The option `unicode` is its flag `u`.
+    JavaScript,
+    /// That of Python's `re`. Without the option `unicode`, a pattern is read as one for `bytes`.
+    Python,
 }
 
 /// The default of `size_limit`, as in `regex`.
@@ -145,12 +154,12 @@ fn read<'p, S: AsRef<str>>(patterns: &'p [S], out: &mut Assembler<'p>) -> Result
             out.word_list(pattern)
         } else if is_too_long(pattern, flags) {
             Err(SyntaxError::TooBig(flags.size_limit))
-        } else if flags.dialect == Dialect::Pcre {
-            pcre::parse(out, pattern)
+        } else if let Some(grammar) = perl::grammar(flags.dialect) {
+            perl::parse(out, grammar, pattern)
         } else {
             extensions::parse(&mut parser, pattern, flags)
                 .and_then(|parsed| lower::lower(out, &parsed))
-                .map_err(|error| suggest_pcre(error, pattern, flags))
+                .map_err(|error| note_other_dialect(error, pattern, flags))
         };
         outcome.map_err(|error| match patterns.len() {
             1 => error,
@@ -161,12 +170,12 @@ fn read<'p, S: AsRef<str>>(patterns: &'p [S], out: &mut Assembler<'p>) -> Result
 }
 
 #[cold]
-fn suggest_pcre(error: SyntaxError, pattern: &str, flags: &Flags) -> SyntaxError {
+fn note_other_dialect(error: SyntaxError, pattern: &str, flags: &Flags) -> SyntaxError {
     match error {
         SyntaxError::Invalid(message)
-            if pcre::parse(&mut Assembler::new(flags), pattern).is_ok() =>
+            if perl::parse(&mut Assembler::new(flags), &perl::PCRE, pattern).is_ok() =>
         {
-            SyntaxError::NeedsPcre(message)
+            SyntaxError::OtherDialect(message)
         }
         other => other,
     }
@@ -176,6 +185,13 @@ fn suggest_pcre(error: SyntaxError, pattern: &str, flags: &Flags) -> SyntaxError
 fn is_word_list(pattern: &str, flags: &Flags) -> bool {
     // Such a pattern nests two deep: concatenations in an alternation.
     if flags.ignore_whitespace || flags.nest_limit < 2 {
+        return false;
+    }
+    // These dialects have their own rules for escapes, for case and for brackets that close nothing.
+    let is_unsure = |c: char| "\\]}".contains(c) || !c.is_ascii() && !flags.unicode;
+    if !matches!(flags.dialect, Dialect::Default | Dialect::Pcre)
+        && (flags.case_insensitive || pattern.contains(is_unsure))
+    {
         return false;
     }
     let mut bytes = pattern.bytes();

@@ -10,6 +10,8 @@ use std::sync::Arc;
 
 pub(crate) use regex_syntax::hir::Look;
 
+pub(crate) use super::case::Case;
+pub(crate) use super::semantics::{Behind, Loops, Namesakes, Semantics};
 use crate::hash::HashMap;
 
 index_type! {
@@ -73,23 +75,6 @@ pub(crate) enum Side {
     Ahead,
 }
 
-/// In which cases of its letters a back-reference matches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Case {
-    Same,
-    AnyAscii,
-    Any,
-}
-
-/// What a loop does with an iteration that matches the empty string.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Loops {
-    /// It takes none after one that read text.
-    Regex,
-    /// It takes it, and ends.
-    Perl,
-}
-
 #[derive(Clone, Debug)]
 pub(crate) enum Node {
     Empty,
@@ -129,6 +114,12 @@ pub(crate) enum Node {
         group: GroupId,
         case: Case,
         max_len: Option<u32>,
+        unset_is_empty: bool,
+    },
+    /// Unsets so many groups from `first` on. In JavaScript each pass of a repeat begins with that.
+    Clear {
+        first: GroupId,
+        count: u32,
     },
     Irregular(Irregular),
 }
@@ -161,13 +152,18 @@ impl Node {
                 | Node::Atomic { .. }
                 | Node::Origin { .. }
                 | Node::BackRef { .. }
+                | Node::Clear { .. }
                 | Node::Irregular(_)
         )
     }
 
     pub(crate) fn children(&self) -> &[NodeId] {
         match self {
-            Node::Empty | Node::Class(_) | Node::Assert(_) | Node::Irregular(_) => &[],
+            Node::Empty
+            | Node::Class(_)
+            | Node::Assert(_)
+            | Node::Clear { .. }
+            | Node::Irregular(_) => &[],
             Node::KeepOut | Node::Origin { .. } | Node::BackRef { .. } => &[],
             Node::Concat(subs) | Node::Alternate(subs) => subs,
             Node::Repeat { sub, .. }
@@ -179,7 +175,11 @@ impl Node {
 
     pub(crate) fn children_mut(&mut self) -> &mut [NodeId] {
         match self {
-            Node::Empty | Node::Class(_) | Node::Assert(_) | Node::Irregular(_) => &mut [],
+            Node::Empty
+            | Node::Class(_)
+            | Node::Assert(_)
+            | Node::Clear { .. }
+            | Node::Irregular(_) => &mut [],
             Node::KeepOut | Node::Origin { .. } | Node::BackRef { .. } => &mut [],
             Node::Concat(subs) | Node::Alternate(subs) => subs,
             Node::Repeat { sub, .. }
@@ -196,7 +196,7 @@ pub(crate) struct Pattern {
     pub(crate) root: NodeId,
     /// The name of each group, group 0 included.
     pub(crate) groups: Arc<[Option<Box<str>>]>,
-    pub(crate) loops: Loops,
+    pub(crate) semantics: Semantics,
     /// Whether several nodes may be the same group.
     pub(crate) has_branch_reset: bool,
     /// Whether several groups have the same name.
@@ -226,16 +226,35 @@ impl Tree {
         NodeId::new(self.nodes.len() - 1)
     }
 
+    /// If a node holds just where one side has a member of a class and the other has none, or just where that
+    /// is not so: the class, and whether it is the second.
+    pub(crate) fn as_boundary(&self, node: NodeId) -> Option<(ClassId, bool)> {
+        let side = |node: NodeId, wanted| match self[node] {
+            Node::LookAround { sub, side, negated } if side == wanted => match self[sub] {
+                Node::Class(class) => Some((class, negated)),
+                _ => None,
+            },
+            _ => None,
+        };
+        let branch = |node: NodeId| match (&self[node], self[node].children()) {
+            (Node::Concat(_), &[before, after]) => {
+                side(before, Side::Behind).zip(side(after, Side::Ahead))
+            }
+            _ => None,
+        };
+        let (Node::Alternate(_), &[one, other]) = (&self[node], self[node].children()) else {
+            return None;
+        };
+        let ((class, false), (same, lacks_after)) = branch(one)? else { return None };
+        (same == class && branch(other)? == ((class, true), (class, !lacks_after)))
+            .then_some((class, !lacks_after))
+    }
+
     /// A tree of just some of the patterns, in time that follows their size alone.
     pub(crate) fn subset(&self, patterns: impl Iterator<Item = PatternId>) -> Self {
         let mut builder = TreeBuilder::new();
         for pattern in patterns.map(|id| &self.patterns[id.index()]) {
-            let mut copy =
-                |root| builder.rewrite(root, (), |out, id, ()| out.copy_of(self, id, ()));
-            let root = copy(pattern.root);
-            let subroutines =
-                pattern.subroutines.iter().map(|&(group, body)| (group, copy(body))).collect();
-            builder.pattern(Pattern { root, subroutines, ..pattern.clone() });
+            builder.rewrite_pattern(pattern.clone(), |out, id| out.copy_of(self, id, ()));
         }
         builder.finish()
     }
@@ -369,6 +388,21 @@ impl TreeBuilder {
             }
         }
         done[0]
+    }
+
+    /// Adds a rewritten copy of a pattern of another tree.
+    pub(crate) fn rewrite_pattern(
+        &mut self,
+        mut pattern: Pattern,
+        visit: impl Fn(&mut Self, NodeId) -> Rewritten<()>,
+    ) {
+        for root in [&mut pattern.root]
+            .into_iter()
+            .chain(pattern.subroutines.iter_mut().map(|it| &mut it.1))
+        {
+            *root = self.rewrite(*root, (), |out, id, ()| visit(out, id));
+        }
+        self.pattern(pattern);
     }
 
     /// Replaces the last nodes of `done` by a parent of them.

@@ -47,9 +47,10 @@ fn what_regex_accepts_keeps_its_meaning_in_the_default_syntax_alone() {
 }
 
 #[test]
-fn an_error_says_when_the_other_dialect_would_do() {
-    let suggests =
-        |pattern| lockstep::Regex::new(pattern).unwrap_err().to_string().contains("Dialect::Pcre");
+fn an_error_mentions_dialects_and_recommends_none() {
+    let suggests = |pattern| {
+        lockstep::Regex::new(pattern).unwrap_err().to_string().contains("that engine's `Dialect`")
+    };
     assert!(["(?<={)", "[^[]", r"\h", "(?|(a)|(b))"].into_iter().all(suggests));
     assert!(!["(", r"(\w+)\1", "(?R)(?1)"].into_iter().any(suggests));
 }
@@ -86,5 +87,59 @@ fn in_pcre_the_first_branch_of_a_look_behind_that_matches_sets_the_groups() {
     for (pattern, first) in [("(?<=(a)|(ba))c", "a"), ("(?<=(ba)|(a))c", "ba")] {
         let groups = pcre(pattern).unwrap().captures("bac").unwrap();
         assert_eq!((&groups[1], groups.get(2)), (first, None), "{pattern}");
+    }
+}
+
+#[test]
+fn each_dialect_gives_its_own_engines_matches() {
+    use lockstep::Dialect::{JavaScript, Oniguruma, Python};
+    for (dialect, pattern, haystack, expected) in [
+        (Oniguruma, r"\h+", "g0fF \t", &["0fF"][..]),
+        (Oniguruma, r"^[\p{word}&&[^\d]]{2}{2}$", "é1ab\nяabc\n", &["яabc"]),
+        (Oniguruma, r"/\*(?~\*/)\*/", "/* a */ b */", &["/* a */"]),
+        (Oniguruma, r"(?<a-b>x|\(\g<a-b>\))", "((x)", &["(x)"]),
+        (Oniguruma, r"(?i)[ß]|a(?m).|b", "SS a\n b", &["SS", "a\n"]),
+        (JavaScript, r"^\d+$", "9\n", &[]),
+        (JavaScript, r"\d|\b.", "٣é", &[]),
+        (JavaScript, "(?m:^.+$)", "a\u{2028}b\rc", &["a", "b", "c"]),
+        (JavaScript, r"(?:(a)|b)+\1c", "abc", &["abc"]),
+        (JavaScript, r"(?<=\1(a))b", "ab aab", &["b"]),
+        (JavaScript, r"(?:(?<n>a)|(?<n>b))\k<n>(?i:k)", "abk bbK", &["bbK"]),
+        (JavaScript, "a*", "ab", &["a", "", ""]),
+        (Python, r"\w+\Z", "a\u{301}b\n", &[]),
+        (Python, "(?i)i+", "İıI", &["İıI"]),
+        (Python, r"\s|(?a:\w)", "\x1Cé", &["\x1C"]),
+        (Python, "|a", "a", &["", "a", ""]),
+    ] {
+        let regex =
+            lockstep::fallible::RegexBuilder::new(pattern).dialect(dialect).build().unwrap();
+        assert_eq!(
+            Vec::from_iter(regex.find_iter(haystack).map(|it| it.unwrap().as_str())),
+            expected,
+            "{pattern}"
+        );
+    }
+}
+
+#[test]
+fn what_a_dialect_cannot_do_is_refused_by_name() {
+    use lockstep::Dialect::{JavaScript, Oniguruma, Python};
+    for (dialect, pattern, cause) in [
+        (Oniguruma, "(?~|a|b)", "absent expressions"),
+        (Oniguruma, r"(?<n>a)\k<n+0>", "level of recursion"),
+        (Oniguruma, "(?<=a*+)b", "possessive repeats"),
+        (Oniguruma, r"(?:()|())*\1", "empty pass"),
+        (Oniguruma, r"(a\1|b\g<1>)", "their own group"),
+        (Oniguruma, r"(a|\g<1>b)", "never ends"),
+        (JavaScript, r"\a", "flag `u`"),
+        (Python, "(?L)a", "locale"),
+        (Python, "(?<=a+)b", "fixed length"),
+    ] {
+        let message = lockstep::fallible::RegexBuilder::new(pattern)
+            .dialect(dialect)
+            .build()
+            .unwrap_err()
+            .to_string();
+        assert!(message.contains(cause), "{message}");
     }
 }

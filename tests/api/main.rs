@@ -7,6 +7,7 @@ mod extras;
 mod fallible;
 mod limits;
 mod rare;
+mod sets;
 mod shapes;
 mod stream;
 mod syntax;

@@ -158,7 +158,6 @@ fn seldom_used_escapes_and_refusals() {
     for (pattern, cause) in [
         ("(?#".to_owned(), "unclosed comment"),
         ("a{70000}".into(), "a count is above"),
-        (format!("(?<{}>a)", "n".repeat(200)), "a name is longer"),
         (r"\cé".into(), "printable ASCII"),
         (r"\C".into(), "single code units"),
         (r"\x{110000}".into(), "no character has this value"),

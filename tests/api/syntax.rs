@@ -9,7 +9,10 @@ fn error(pattern: &str) -> String {
 
 /// A message without the line that points to the other dialect.
 fn without_note(message: &str) -> String {
-    message.replace("\nnote: the PCRE dialect takes this pattern; see `Dialect::Pcre`", "")
+    message.replace(
+        "\nnote: if the pattern was written for another engine, choose that engine's `Dialect`",
+        "",
+    )
 }
 
 fn found<'h>(pattern: &str, haystack: &'h str) -> Vec<&'h str> {

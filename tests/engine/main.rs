@@ -2,6 +2,7 @@
 
 mod cliffs;
 mod conformance;
+mod dialects;
 mod exhaustive;
 mod linear;
 mod long_lived;

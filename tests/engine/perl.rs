@@ -83,6 +83,15 @@ fn a_reference_that_fails_lets_a_negative_look_around_hold_inside_a_character() 
 }
 
 #[test]
+fn a_keep_out_that_is_never_reached_does_not_move_the_start() {
+    let mut builder = lockstep::fallible::RegexBuilder::new(r"(\w+)(?:\K){0}\1");
+    let regex = builder.dialect(Dialect::Pcre).build().unwrap();
+    for (text, span) in [("- abab", 2..6), ("abab", 0..4)] {
+        assert_eq!(regex.captures(text).unwrap().unwrap().get(0).unwrap().range(), span);
+    }
+}
+
+#[test]
 fn a_search_that_must_start_at_its_origin_reads_no_further() {
     let (regex, text) = (Regex::new(r"\G\d").unwrap(), "12".to_owned() + &"x3".repeat(5000));
     assert_eq!(regex.find_iter(text.as_bytes()).count(), 2);

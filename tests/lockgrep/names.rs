@@ -41,7 +41,7 @@ fn a_pattern_is_read_in_one_syntax() {
     for pattern in [r"\u{E9}", r"(?-u:\w)+"] {
         assert!(folder.refusal(&["-P", pattern, "f"]).contains("unrecognized"), "{pattern}");
     }
-    assert!(folder.refusal(&[r"\h", "f"]).ends_with("takes this pattern; use -P\n"));
+    assert!(folder.refusal(&[r"\h", "f"]).ends_with("written for Perl or PCRE2, use -P\n"));
     assert!(folder.refusal(&["--no-unicode", r"\p{Latin}", "f"]).contains("Unicode not allowed"));
     assert_eq!(grep(&["--engine=auto", "-o", r"a\h"], "a b"), "a \n");
 }

@@ -43,17 +43,24 @@ macro_rules! fallible_types {
         #[doc(no_inline)]
         pub use crate::api::$text::{CaptureLocations, CaptureNames, Captures, Match, NoExpand, Replacer, SetMatches};
 
-        fallible_types!(@extras Regex RegexBuilder);
-        fallible_types!(@extras RegexSet RegexSetBuilder);
-    };
-    (@extras $regex:ident $builder:ident) => {
-        impl $regex {
+        impl Regex {
             /// Whether it runs on the linear engines alone, so that no search of it can fail.
             pub fn is_linear(&self) -> bool {
                 self.compiled.searcher.is_linear()
             }
         }
 
+        impl RegexSet {
+            /// Whether it runs on the linear engines alone, so that no search of it can fail.
+            pub fn is_linear(&self) -> bool {
+                self.compiled.searchers().all(|searcher| searcher.is_linear())
+            }
+        }
+
+        fallible_types!(@limits RegexBuilder);
+        fallible_types!(@limits RegexSetBuilder);
+    };
+    (@limits $builder:ident) => {
         impl $builder {
             /// How many steps the search for one match may take, if the pattern is not linear. A step
             /// takes about a nanosecond.

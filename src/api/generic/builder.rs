@@ -64,7 +64,8 @@ impl RegexSetBuilder {
 
     /// Compiles the patterns, unless one is invalid or together they are past a limit.
     pub fn build(&self) -> Result<RegexSet, Error> {
-        Compiled::new(self.patterns.clone(), &self.config).map(|compiled| RegexSet { compiled })
+        super::CompiledSet::new(self.patterns.clone(), &self.config)
+            .map(|compiled| RegexSet { compiled })
     }
 
     /// Each pattern that is invalid or past a limit on its own, with its index. If there is none and
@@ -102,8 +103,8 @@ macro_rules! options {
 }
 
 options! {
-    /// How the pattern is read. In [`Dialect::Pcre`](crate::Dialect::Pcre), [`octal`](Self::octal)
-    /// changes nothing, and iteration treats empty matches as Perl does.
+    /// How the pattern is read. Except in the default dialect, [`octal`](Self::octal)
+    /// changes nothing, and iteration treats empty matches as that engine does.
     dialect(dialect: crate::Dialect) => flags.dialect;
 
     /// Whether classes, `.`, `\b` and case follow Unicode and not ASCII: the flag `u`. On by default.

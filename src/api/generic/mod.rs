@@ -16,7 +16,7 @@ pub use each::{SetCaptureEach, SetFindEach};
 pub use iter::{CaptureMatches, Matches, SetCaptureMatches, SetFindMatches, Split, SplitN};
 pub use set::RegexSet;
 
-use super::kind::{Compiled, Each, Iter, Outcome, map, success};
+use super::kind::{Compiled, CompiledSet, Each, Iter, Outcome, map, success};
 use super::{
     Buffer, CaptureLocations, CaptureNames, Captures, IS_UTF8, Match, Replacer, SetMatches, Text,
     append, as_bytes, quoted,

@@ -14,7 +14,7 @@ use crate::api::compiled::{Config, input};
 use crate::api::groups::{Groups, Spans};
 use crate::search::{Anchor, Slot};
 use crate::syntax::tree::PatternId;
-use crate::{Error, Explanation, Partial, Work};
+use crate::{Anchors, Error, Explanation, Partial, Work};
 
 /// A compiled pattern.
 ///
@@ -259,6 +259,22 @@ assert!(number.find_anchored_at(b"x+42", 1).is_none());
 
 /// Other kinds of search.
 impl Regex {
+    /// The same regex, in which `\A` and `\G` hold only if `anchors` lets them. Each choice is compiled
+    /// once, so this is cheap enough to call for every search.
+    #[doc = example!(r#"
+let next = Regex::new(r"\G\d|-").unwrap();
+let elsewhere = next.with_anchors(lockstep::Anchors { text_start: true, search_start: false });
+assert_eq!(next.find_at("x1-", 1).unwrap().range(), 1..2);
+assert_eq!(elsewhere.find_at("x1-", 1).unwrap().range(), 2..3);
+"#, r#"
+let header = Regex::new(r"\A---").unwrap();
+let later = header.with_anchors(lockstep::Anchors { text_start: false, search_start: true });
+assert!(header.is_match(b"---") && !later.is_match(b"---"));
+"#)]
+    pub fn with_anchors(&self, anchors: Anchors) -> Self {
+        Self { compiled: Arc::clone(self.compiled.with_anchors(anchors)) }
+    }
+
     /// Whether the pattern can match the whole haystack, even where `find` would prefer less.
     #[doc = example!(r#"
 let unit = Regex::new("m|ms").unwrap();

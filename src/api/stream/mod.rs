@@ -75,7 +75,7 @@ impl RegexSet {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn stream(&self) -> Stream {
-        Stream::new(&self.compiled)
+        Stream::new(self.compiled.whole())
     }
 }
 

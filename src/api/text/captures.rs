@@ -48,7 +48,7 @@ impl<'h> Captures<'h> {
     }
 
     /// The group of this name, if there is one and it took part in the match. If several groups have the
-    /// name, it is the first of them that did.
+    /// name, it is the first of them that did, or in Oniguruma's dialect the last.
     #[inline]
     pub fn name(&self, name: &str) -> Option<Match<'h>> {
         self.get(self.groups.number_in(name, &self.spans)?)

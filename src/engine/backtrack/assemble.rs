@@ -170,7 +170,10 @@ impl Assembler {
         }
         let straight_line = self.bound.map_or(self.instructions.len(), |bound| bound.0);
         let only_looks = |op: &&mut Op| {
-            matches!(op, Op::Look(_) | Op::Peek { .. } | Op::PeekBack { .. } | Op::Nothing)
+            matches!(
+                op,
+                Op::Look(_) | Op::Peek { .. } | Op::PeekBack { .. } | Op::Edge { .. } | Op::Nothing
+            )
         };
         let mut ops = self.instructions[..straight_line].iter_mut().map(|it| &mut it.op);
         if let Some(Op::Run(run)) = ops.find(|op| !only_looks(op)) {

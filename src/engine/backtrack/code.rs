@@ -50,7 +50,9 @@ impl Subroutine {
         let is_end = |it: &Instruction| matches!(it.op, Op::Accept(_) | Op::Rare(RareOp::Return));
         let describe = |(&(group, _), body): (&(GroupId, _), &[Instruction])| {
             let mut locals: Vec<_> = body.iter().flat_map(Instruction::writes).collect();
-            locals.retain(|&register| register > Register::UNUSED);
+            let last_kept =
+                if pattern.semantics.calls_set_groups { 2 * pattern.groups.len() - 1 } else { 1 };
+            locals.retain(|register| register.index() > last_kept);
             sort::by_number(&mut locals, |register| register.0);
             locals.dedup();
             Self { group, locals: locals.into() }

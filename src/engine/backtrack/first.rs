@@ -108,14 +108,14 @@ impl Earlier {
 fn in_one_pass(tree: &Tree, line_terminator: u8, earlier: &Earlier) -> Vec<First> {
     let has_skip = tree.nodes.iter().any(|node| matches!(node, Node::Irregular(Irregular::Skip)));
     let mut table: Vec<First> = Vec::with_capacity(tree.nodes.len());
-    for node in &tree.nodes {
+    for (node, id) in tree.nodes.iter().zip((0..).map(NodeId::new)) {
         let of = |sub: &NodeId| table[sub.index()];
         let where_it_holds = |first: First| First {
             empty: if first.empty == Empty::Never { Empty::Never } else { Empty::Somewhere },
             ..first
         };
         table.push(match node {
-            Node::Empty | Node::KeepOut => First::SUCCEED,
+            Node::Empty | Node::KeepOut | Node::Clear { .. } => First::SUCCEED,
             Node::Class(class) => First::of_bytes(ByteSet::of_first_bytes(&tree[*class])),
             Node::Assert(Look::End) => First::FAIL,
             Node::Assert(Look::EndLF) => First::of_bytes(ByteSet::of(&[line_terminator])),
@@ -136,11 +136,14 @@ fn in_one_pass(tree: &Tree, line_terminator: u8, earlier: &Earlier) -> Vec<First
                 let start = &subs[..reader.map_or(subs.len(), |at| at + 1)];
                 start.iter().map(of).reduce(First::then).unwrap_or(First::SUCCEED)
             }
+            Node::Alternate(_) if matches!(tree.as_boundary(id), Some((class, false)) if ByteSet::of_single_bytes(&tree[class]) == ByteSet::WORD) => {
+                First { needs_word_edge: true, ..First::ASSERTION }
+            }
             Node::Alternate(subs) => subs.iter().map(of).reduce(First::or).unwrap_or(First::FAIL),
             Node::Repeat { sub, min: 0, .. } => of(sub).or(First::SUCCEED),
             Node::Repeat { sub, .. } | Node::Group { sub, .. } => of(sub),
             Node::Atomic { sub } => where_it_holds(of(sub)),
-            Node::BackRef { group, case: Case::Same, .. } => {
+            Node::BackRef { group, case: Case::Same, unset_is_empty: false, .. } => {
                 earlier.groups.get(group.index()).copied().unwrap_or(First::UNKNOWN)
             }
             Node::BackRef { .. } | Node::Irregular(Irregular::Skip) => First::UNKNOWN,

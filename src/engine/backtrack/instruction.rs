@@ -115,6 +115,11 @@ pub(super) enum Op {
         members: Members,
         negated: bool,
     },
+    /// Whether just one of those two is a member.
+    Edge {
+        members: Members,
+        negated: bool,
+    },
     /// Moves back by so many bytes.
     Back(u32),
     /// Begins the body of a look-around or an atomic group, by pushing a barrier. If the body fails, the
@@ -137,18 +142,20 @@ pub(super) enum RareOp {
     Abandon(Option<Address>),
     /// Reads one character backward.
     OneBack(Members),
-    /// Tries each start of a look-behind that lies between these numbers of bytes back, the furthest first.
+    /// Tries each start of a look-behind that lies between these numbers of bytes back, from one end.
     BackBetween {
         min: usize,
         max: usize,
         next: Address,
+        is_nearest_first: bool,
     },
     /// Holds where the innermost body began.
     AtBarrier,
     /// Leaves a loop whose pass has read nothing since it began at the position in `mark`.
     ExitIfEmpty {
         mark: Register,
-        exit: Address,
+        /// `None` if such a pass fails.
+        exit: Option<Address>,
     },
     Origin {
         negated: bool,
@@ -162,6 +169,7 @@ pub(super) enum RareOp {
         start: Register,
         case: Case,
         is_backward: bool,
+        unset_is_empty: bool,
     },
     Test {
         test: Test,
@@ -174,6 +182,11 @@ pub(super) enum RareOp {
         back: Address,
     },
     Return,
+    /// Unsets so many registers.
+    Clear {
+        first: Register,
+        count: u32,
+    },
     Skip,
     /// Fails if the search has [failed here before](super::memo). It has the number of this point.
     Memo(u32),
@@ -195,7 +208,7 @@ impl Op {
             | Self::Rare(
                 RareOp::Abandon(Some(target))
                 | RareOp::BackBetween { next: target, .. }
-                | RareOp::ExitIfEmpty { exit: target, .. },
+                | RareOp::ExitIfEmpty { exit: Some(target), .. },
             ) => visit(target),
             _ => {}
         }

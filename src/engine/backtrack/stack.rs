@@ -27,7 +27,7 @@ pub(super) enum Frame {
         left: usize,
         at: usize,
     },
-    /// A look-behind has last been tried from `at`, and may start as late as `last`.
+    /// A look-behind has last been tried from `at`, and is tried from each start on the way to `last`.
     Advance {
         next: Address,
         last: usize,

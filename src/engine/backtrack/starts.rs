@@ -68,7 +68,9 @@ impl Starts {
             Op::Dispatch { .. } | Op::Save(_) | Op::Look(_) | Op::Nothing => {
                 return paths.push((next, offset));
             }
-            Op::Peek { .. } | Op::PeekBack { .. } => return paths.push((next, offset)),
+            Op::Peek { .. } | Op::PeekBack { .. } | Op::Edge { .. } => {
+                return paths.push((next, offset));
+            }
             _ => return self.depth = offset,
         };
         // The later bytes of a wide member, and all that follows it, may stand at any later offset.

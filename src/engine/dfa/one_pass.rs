@@ -64,7 +64,8 @@ pub(crate) fn groups_in_one_pass(
     (start, known_end): (usize, Option<usize>),
     found: &mut [Slot],
 ) -> Option<Option<(usize, PatternId)>> {
-    (dfa.is_one_pass() && nfa.look_around_groups == LookAroundGroups::None).then_some(())?;
+    (dfa.is_one_pass() && nfa.look_around_groups == LookAroundGroups::None && !nfa.has_clears)
+        .then_some(())?;
     let state = dfa.cached_start(nfa, haystack, Mode::Groups, start)?;
     let (slots, alphabet) = (&mut [MaybeUninit::uninit(); Tags::MAX_SLOTS], &nfa.alphabet);
     slots.get_mut(..found.len())?.fill(MaybeUninit::new(Slot::UNSET));

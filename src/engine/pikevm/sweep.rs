@@ -22,6 +22,9 @@ use crate::hash::HashMap;
 use crate::nfa::{Boundary, Nfa, State, StateId, SubNfaId};
 use crate::syntax::tree::Side;
 
+/// In a row of the backward pass, the position of a slot that is unset further on.
+const CLEARED: usize = usize::MAX - 1;
+
 /// A pass that stands at some position. A copy of it goes on from the same place.
 #[derive(Clone, Debug)]
 pub(crate) struct Sweep {
@@ -108,6 +111,9 @@ impl Sweep {
                 let from_start = ways.by_state[graph.len() - 1];
                 if let Way::Row(index) = from_start {
                     row.copy_from_slice(&ways.rows[index as usize..][..row.len()]);
+                    row.iter_mut()
+                        .filter(|it| it.get() == Some(CLEARED))
+                        .for_each(|it| *it = Slot::UNSET);
                 }
                 Ok(from_start != Way::Undecided)
             }
@@ -166,7 +172,8 @@ impl Ways {
                     Way::Row(index) => {
                         self.rows.resize(new_row + row_len, Slot::UNSET);
                         let (older, row) = self.rows.split_at_mut(new_row);
-                        let outcome = cx.record(slot, at, 0, row);
+                        let (slot, clears) = slot.split();
+                        let outcome = cx.record(slot, if clears { CLEARED } else { at }, 0, row);
                         // What is saved further on replaces what is saved here.
                         let further = &older[index as usize..];
                         row.iter_mut().zip(further).for_each(|(own, last)| *own = last.or(*own));

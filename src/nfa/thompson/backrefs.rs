@@ -10,8 +10,8 @@ use super::{Builder, Mark};
 use crate::hash::HashMap;
 use crate::nfa::{Assertion, AssertionId, Query, SlotId, State, StateId, SubNfa, SubNfaId};
 use crate::sort;
+use crate::syntax::MAX_GROUP;
 use crate::syntax::tree::{Case, Class, GroupId, Unit};
-use crate::syntax::{MAX_GROUP, cases};
 
 /// A set of registers. Group `g` has two, numbered as its slots are but from 0: the string that it is
 /// reading, and the one that it last matched.
@@ -53,13 +53,16 @@ impl Builder<'_> {
     pub(super) fn reference(
         &mut self,
         group: GroupId,
-        case: Case,
+        (case, unset_is_empty): (Case, bool),
         at: StateId,
         next: StateId,
     ) -> Option<()> {
         let [first, second] = [self.add(State::Jump { next })?, self.add(State::Jump { next })?];
         self.set(at, State::Split { first, second });
-        let ways = [(first, Mark::EmptyReference(group)), (second, Mark::Reference(group, case))];
+        let ways = [
+            (first, Mark::EmptyReference { group, unset_is_empty }),
+            (second, Mark::Reference(group, case)),
+        ];
         self.marks.extend(ways.into_iter().chain([(at, Mark::Exclusive)]));
         Some(())
     }
@@ -104,7 +107,7 @@ impl Builder<'_> {
         }
         let mut live = vec![0; self.states.len()];
         let read = self.marks.iter().filter_map(|(state, mark)| match *mark {
-            Mark::Reference(group, _) | Mark::EmptyReference(group) => {
+            Mark::Reference(group, _) | Mark::EmptyReference { group, .. } => {
                 Some((state.index(), 1 << matched_register(group)))
             }
             Mark::Exclusive => None,
@@ -147,8 +150,8 @@ impl Product<'_, '_> {
         let mut state = self.originals[original.index()];
         let mut after = memory.to_vec();
         match (state, self.out.marks.get(&original).copied()) {
-            (_, Some(Mark::EmptyReference(group)))
-                if string(matched_register(group)) != Some(&[]) =>
+            (_, Some(Mark::EmptyReference { group, unset_is_empty }))
+                if !string(matched_register(group)).map_or(unset_is_empty, <[u32]>::is_empty) =>
             {
                 return Some(());
             }
@@ -247,15 +250,8 @@ impl Product<'_, '_> {
     fn spell(&self, string: &[u32], case: Case) -> Vec<Class> {
         let letter = |c: char| {
             let ranges = match case {
-                Case::Any => {
-                    cases(c).iter().map(|it| (it.start().into(), it.end().into())).collect()
-                }
-                Case::AnyAscii if c.is_ascii_alphabetic() => {
-                    [c.to_ascii_uppercase(), c.to_ascii_lowercase()]
-                        .map(|c| (c.into(), c.into()))
-                        .into()
-                }
-                _ => [(c.into(), c.into())].into(),
+                Case::Same => [(c.into(), c.into())].into(),
+                _ => case.of(c).iter().map(|it| (it.start().into(), it.end().into())).collect(),
             };
             Class { unit: Unit::Char, ranges }
         };

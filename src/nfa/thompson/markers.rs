@@ -52,7 +52,7 @@ impl Builder<'_> {
                 state_count += 1;
                 stack.extend(self.states[id.index()].successors());
                 if let State::Save { slot, .. } = &mut self.states[id.index()]
-                    && slot.index() < self.slot_count
+                    && slot.split().0.index() < self.slot_count
                 {
                     slot.0 -= marker.first_slot.0;
                 }

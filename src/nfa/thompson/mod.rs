@@ -38,6 +38,8 @@ const MIN_ALPHABET_WORK: usize = 1 << 16;
 
 /// No node of a tree, and no copy of one, makes more states than this.
 const MAX_STATES_PER_NODE: usize = 5;
+/// So many pairs of a state and one that unsets a slot count as a byte of the size limit.
+const CLEARS_PER_BYTE: usize = 4;
 
 impl Nfa {
     /// Whether it is easy to see that [`new`](Self::new) will succeed.
@@ -71,8 +73,8 @@ impl Nfa {
                 || tree.classes.iter().any(is_wide)
                 || may_match_inside_char());
         // Perl's loops, atomic groups and back-references make further copies.
-        let may_copy =
-            tree.patterns.iter().any(|pattern| pattern.loops == Loops::Perl) && makes_copies(tree);
+        let may_copy = tree.patterns.iter().any(|pattern| pattern.semantics.loops != Loops::Regex)
+            && makes_copies(tree);
         !may_encode
             && !may_copy
             && bytes <= options.size_limit.min(MAX_STATES)
@@ -109,12 +111,18 @@ impl Nfa {
             classes: Classes::default(),
             look_arounds: HashMap::default(),
             places: Vec::new(),
-            has_perl_loops: tree.patterns.iter().any(|it| it.loops == Loops::Perl),
+            has_perl_loops: tree.patterns.iter().any(|it| it.semantics.loops != Loops::Regex),
             marks: HashMap::default(),
             foldable: HashMap::default(),
             has_empty_loop: false,
+            clears: 0,
         };
         builder.build(main).ok_or(too_big)?;
+        // In one step, each thread may have passed every state that unsets a slot.
+        if builder.clears.saturating_mul(builder.states.len()) / CLEARS_PER_BYTE > limit {
+            return Err(too_big);
+        }
+        let has_clears = builder.clears > 0;
 
         let Builder {
             mut states, assertions, fans, sub_nfas, classes, slot_count, lengths, ..
@@ -134,6 +142,7 @@ impl Nfa {
         });
         states.shrink_to_fit();
         Ok(Self {
+            has_clears,
             look_around_groups: markers.max().unwrap_or(LookAroundGroups::None),
             states,
             assertions,
@@ -157,7 +166,7 @@ fn makes_copies(tree: &Tree) -> bool {
     let can_be_empty = can_be_empty(tree);
     tree.nodes.iter().any(|node| match node {
         Node::Repeat { sub, max: None, .. } => can_be_empty[sub.index()],
-        _ => matches!(node, Node::Atomic { .. } | Node::BackRef { .. }),
+        _ => matches!(node, Node::Atomic { .. } | Node::BackRef { .. } | Node::Clear { .. }),
     })
 }
 
@@ -182,7 +191,7 @@ fn choose_unit(tree: &Tree, main: Properties, options: NfaOptions) -> Unit {
     for node in &tree.nodes {
         asserts |= node.is_conditional();
         // The other cases of an ASCII letter may lie outside ASCII.
-        words |= matches!(node, Node::BackRef { case: Case::Any, .. });
+        words |= matches!(node, Node::BackRef { case, .. } if case.is_unicode());
         if let Node::Assert(look) = *node {
             let (before, after) = Context::needs(look);
             words |= (before | after).has(Context::WORD);
@@ -233,7 +242,10 @@ enum Mark {
     Exclusive,
     /// It stands for a back-reference to a string that is not empty, or to one that is.
     Reference(GroupId, Case),
-    EmptyReference(GroupId),
+    EmptyReference {
+        group: GroupId,
+        unset_is_empty: bool,
+    },
 }
 
 /// Where a node stands in its tree.
@@ -275,6 +287,8 @@ struct Builder<'t> {
     foldable: HashMap<StateId, SubNfaId>,
     /// Whether some loop can go round without reading anything.
     has_empty_loop: bool,
+    /// How many states unset a slot.
+    clears: usize,
 }
 
 impl<'t> Builder<'t> {
@@ -384,7 +398,12 @@ impl<'t> Builder<'t> {
                 self.assert(Assertion::Query(Query::Origin { negated }), at, next)
             }
             Node::Irregular(_) => unreachable!("the pattern is linear"),
-            Node::BackRef { group, case, .. } => self.reference(group, case, at, next)?,
+            Node::BackRef { group, case, unset_is_empty, .. } => {
+                self.reference(group, (case, unset_is_empty), at, next)?
+            }
+            Node::Clear { first, count } => {
+                self.clear(2 * first.0..2 * (first.0 + count), at, next)?
+            }
             Node::Group { sub, group } => {
                 let body = self.blank()?;
                 let close = self.add(State::Save { slot: SlotId(2 * group.0 + 1), next })?;

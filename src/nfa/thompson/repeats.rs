@@ -1,8 +1,10 @@
 //! Repeats: their copies and loops, and the forms for short haystacks and for Perl's loops.
 
+use std::ops::Range;
+
 use super::{Builder, MAX_STATES, Place, Task};
 use crate::nfa::lengths::Lengths;
-use crate::nfa::{Assertion, Properties, State, StateId, SubNfaId};
+use crate::nfa::{Assertion, Properties, SlotId, State, StateId, SubNfaId};
 use crate::syntax::tree::{Loops, Node, NodeId};
 
 /// What the second form of a counted repeat takes, besides its required copies.
@@ -25,10 +27,16 @@ impl Builder<'_> {
         next: StateId,
     ) -> Option<()> {
         let (at, next) = self.short_form(node, repeat, at, next).unwrap_or((at, next));
-        if self.has_perl_loops && repeat.max.is_none() && self.properties[repeat.sub].min_len == 0 {
+        if self.has_perl_loops && self.properties[repeat.sub].min_len == 0 {
             let pattern = self.place(node).pattern;
-            if self.tree.patterns[pattern.index()].loops == Loops::Perl {
-                return self.perl_loop(repeat, at, next);
+            match self.tree.patterns[pattern.index()].semantics.loops {
+                Loops::Perl if repeat.max.is_none() => return self.perl_loop(repeat, at, next),
+                Loops::Python => return self.checked_passes(repeat, at, next, next),
+                Loops::JavaScript => {
+                    let fail = self.add(State::Fail)?;
+                    return self.checked_passes(repeat, at, fail, next);
+                }
+                Loops::Regex | Loops::Perl => {}
             }
         }
         self.copies(repeat, at, next, next)
@@ -127,6 +135,47 @@ impl Builder<'_> {
         self.sequence(copies, at, if min == 0 { again } else { entry })?;
         self.tasks.push(Task::CopyClosure { from: (body, again), to: (entry, next) });
         self.link(sub, body, again);
+        Some(())
+    }
+
+    /// The required passes, and then optional ones that lead to `if_empty` if they read nothing.
+    fn checked_passes(
+        &mut self,
+        repeat: Repeat,
+        at: StateId,
+        if_empty: StateId,
+        next: StateId,
+    ) -> Option<()> {
+        let Repeat { sub, min, max, greedy } = repeat;
+        let mut choice = if max == Some(min) { next } else { self.blank()? };
+        self.sequence(std::iter::repeat_n(sub, min as usize), at, choice)?;
+        for left in (0..max.map_or(1, |max| max - min)).rev() {
+            let [entry, body, end] = [self.blank()?, self.blank()?, self.blank()?];
+            self.set(choice, split(greedy, entry, next));
+            choice = match max {
+                None => choice,
+                Some(_) if left == 0 => next,
+                Some(_) => self.blank()?,
+            };
+            self.set(end, State::Jump { next: choice });
+            self.tasks.push(Task::CopyClosure { from: (body, end), to: (entry, if_empty) });
+            self.link(sub, body, end);
+        }
+        Some(())
+    }
+
+    /// Unsets some slots.
+    pub(super) fn clear(
+        &mut self,
+        slots: Range<u32>,
+        at: StateId,
+        mut next: StateId,
+    ) -> Option<()> {
+        self.clears += slots.len();
+        for slot in slots {
+            next = self.add(State::Save { slot: SlotId(slot).clearing(), next })?;
+        }
+        self.set(at, State::Jump { next });
         Some(())
     }
 }

@@ -139,9 +139,11 @@ impl Extractor<'_> {
         }
         match self.tree[node] {
             Node::Empty => {}
-            Node::Assert(_) | Node::LookAround { .. } | Node::KeepOut | Node::Origin { .. } => {
-                partial.exact = false
-            }
+            Node::Assert(_)
+            | Node::LookAround { .. }
+            | Node::KeepOut
+            | Node::Clear { .. }
+            | Node::Origin { .. } => partial.exact = false,
             Node::BackRef { .. } | Node::Irregular(_) => partial.close(),
             Node::Atomic { sub } => {
                 partial.exact = false;

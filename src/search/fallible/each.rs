@@ -48,7 +48,7 @@ impl Iterator for Each<'_, '_> {
         loop {
             let &(index, own) = self.searcher.places.get(self.pattern)?;
             let part = &self.searcher.parts[index];
-            let begin = || match &*part.engine {
+            let begin = || match &part.engine {
                 Engine::Linear(searcher) => Source::Linear(searcher.each(self.haystack), None),
                 Engine::Irregular(_) => {
                     Source::Irregular(Iter::of_part(self.searcher, part, self.haystack))

@@ -60,12 +60,12 @@ impl Progress {
             };
             self.request = Some(match self.rule {
                 EmptyMatches::Perl => Request { is_retry: found.start == found.end, ..after },
-                EmptyMatches::Regex => {
+                EmptyMatches::Regex | EmptyMatches::JavaScript => {
                     Request { start: found.end + usize::from(start == found.end), ..after }
                 }
             });
             let touches_last = self.last_end.replace(found.end) == Some(found.end);
-            if !touches_last || self.rule == EmptyMatches::Perl {
+            if !touches_last || self.rule != EmptyMatches::Regex {
                 return Some(Ok(found));
             }
         }

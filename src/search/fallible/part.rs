@@ -1,7 +1,5 @@
 //! Some patterns of a set that one engine searches together.
 
-use std::sync::Arc;
-
 use super::irregular::{Found, Irregular, Search};
 use super::limits::SearchError;
 use crate::engine::{Match, Slot};
@@ -15,7 +13,7 @@ pub(super) enum Engine {
 }
 
 pub(super) struct Part {
-    pub(super) engine: Arc<Engine>,
+    pub(super) engine: Engine,
     /// For each pattern of the engine, its number in the whole set. They rise.
     pub(super) patterns: Box<[PatternId]>,
     /// Whether its next match depends on where the search begins, as it does with `\G` and `(*SKIP)`.
@@ -24,7 +22,7 @@ pub(super) struct Part {
 
 impl Part {
     pub(super) fn new(engine: Engine, patterns: Box<[PatternId]>) -> Self {
-        let part = Self { engine: Arc::new(engine), patterns, depends_on_start: false };
+        let part = Self { engine, patterns, depends_on_start: false };
         let is_cause = |node: &Node| {
             matches!(node, Node::Origin { .. } | Node::Irregular(tree::Irregular::Skip))
         };
@@ -32,7 +30,7 @@ impl Part {
     }
 
     pub(super) fn tree(&self) -> &Tree {
-        match &*self.engine {
+        match &self.engine {
             Engine::Linear(searcher) => &searcher.tree,
             Engine::Irregular(irregular) => &irregular.tree,
         }
@@ -60,7 +58,7 @@ enum State<'r, 'h> {
 impl<'r, 'h> PartSearch<'r, 'h> {
     #[inline]
     pub(super) fn new(part: &'r Part, haystack: &'h [u8]) -> Self {
-        let state = match &*part.engine {
+        let state = match &part.engine {
             Engine::Linear(searcher) => State::Linear(searcher, haystack, Request::default()),
             Engine::Irregular(irregular) => State::Irregular(irregular.search(haystack)),
         };

@@ -1,6 +1,7 @@
 //! The patterns of a fallible regex or set, and the questions about one match of them.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use super::irregular::{Found, Irregular};
 use super::limits::{Limits, SearchError};
@@ -28,19 +29,32 @@ pub(crate) struct FallibleSearcher {
 
 impl FallibleSearcher {
     pub(crate) fn new(tree: Tree, options: &Options, limits: Limits) -> Result<Self, TooBig> {
+        let tree = Arc::new(tree);
+        if tree.patterns.iter().all(|pattern| pattern.is_linear)
+            && let Ok(searcher) = LazySearcher::new(Arc::clone(&tree), options)
+        {
+            let part = Part::new(
+                Engine::Linear(searcher),
+                (0..tree.patterns.len()).map(PatternId::new).collect(),
+            );
+            return Ok(Self::of_parts([part].into(), options));
+        }
         let all = || (0..tree.patterns.len()).map(PatternId::new);
         let alone = |id| tree.subset([id].into_iter());
         let linear_part = |patterns: Box<[PatternId]>| {
             let searcher = LazySearcher::new(tree.subset(patterns.iter().copied()), options)?;
-            Ok(Part::new(Engine::Linear(searcher), patterns))
+            Ok::<_, TooBig>(Part::new(Engine::Linear(searcher), patterns))
         };
         let is_linear = |id: &PatternId| tree.patterns[id.index()].is_linear;
         // A regular pattern may be too big as an automaton, and not for the backtracking matcher.
         let fits = |&id: &PatternId| {
             tree.patterns.len() > 1 && LazySearcher::new(alone(id), options).is_ok()
         };
-        let regular = linear_part(all().filter(is_linear).collect())
-            .or_else(|_: TooBig| linear_part(all().filter(is_linear).filter(fits).collect()))?;
+        let is_mixed = !all().all(|id| is_linear(&id));
+        let regular = match is_mixed.then(|| linear_part(all().filter(is_linear).collect())) {
+            Some(Ok(regular)) => regular,
+            _ => linear_part(all().filter(is_linear).filter(fits).collect())?,
+        };
         let (mut parts, mut bytes_left) = (Vec::new(), options.size_limit);
         for id in all().filter(|id| regular.patterns.binary_search(id).is_err()) {
             let irregular = Irregular::new(alone(id), options, limits)?;
@@ -76,7 +90,7 @@ impl FallibleSearcher {
     pub(crate) fn as_linear(&self) -> Option<&LazySearcher> {
         match &*self.parts {
             [Part { engine, .. }] => {
-                if let Engine::Linear(searcher) = &**engine {
+                if let Engine::Linear(searcher) = engine {
                     Some(searcher)
                 } else {
                     None
@@ -87,7 +101,11 @@ impl FallibleSearcher {
     }
 
     pub(crate) fn is_linear(&self) -> bool {
-        self.parts.iter().all(|part| matches!(*part.engine, Engine::Linear(_)))
+        self.parts.iter().all(|part| matches!(part.engine, Engine::Linear(_)))
+    }
+
+    pub(crate) fn runs_linearly(&self, pattern: PatternId) -> bool {
+        matches!(self.parts[self.places[pattern.index()].0].engine, Engine::Linear(_))
     }
 
     /// The tree that has a pattern, and its number there.
@@ -105,7 +123,7 @@ impl FallibleSearcher {
     #[inline]
     pub(crate) fn is_match(&self, input: Input<'_>) -> Outcome<bool> {
         for part in &self.parts {
-            let is_match = match &*part.engine {
+            let is_match = match &part.engine {
                 Engine::Linear(searcher) => searcher.is_match(input),
                 Engine::Irregular(irregular) => irregular.first_end(input)?.is_some(),
             };
@@ -119,7 +137,7 @@ impl FallibleSearcher {
     /// For one pattern, the end of some match that ends no later than the leftmost does.
     #[inline]
     pub(crate) fn earliest_end(&self, input: Input<'_>) -> Outcome<Option<usize>> {
-        match &*self.parts[0].engine {
+        match &self.parts[0].engine {
             Engine::Linear(searcher) => Ok(searcher.earliest_end(input)),
             Engine::Irregular(irregular) => irregular.first_end(input),
         }
@@ -166,7 +184,7 @@ impl FallibleSearcher {
     pub(crate) fn which(&self, input: Input<'_>) -> Outcome<Vec<PatternId>> {
         let mut matched = Vec::new();
         for part in &self.parts {
-            let own = match &*part.engine {
+            let own = match &part.engine {
                 Engine::Linear(searcher) => searcher.which(input),
                 Engine::Irregular(irregular) => {
                     Vec::from_iter(irregular.first_end(input)?.map(|_| PatternId(0)))
@@ -182,7 +200,7 @@ impl FallibleSearcher {
     pub(crate) fn first_pattern(&self, input: Input<'_>) -> Outcome<Option<PatternId>> {
         let mut first: Option<PatternId> = None;
         for part in &self.parts {
-            let own = match &*part.engine {
+            let own = match &part.engine {
                 _ if first.zip(part.patterns.first()).is_some_and(|(first, &own)| first < own) => {
                     None
                 }
@@ -203,7 +221,7 @@ impl FallibleSearcher {
     ) -> Outcome<Option<Match>> {
         let (index, own) = self.places[pattern.index()];
         let part = &self.parts[index];
-        if let Engine::Linear(searcher) = &*part.engine {
+        if let Engine::Linear(searcher) = &part.engine {
             return Ok(searcher.captures_of(own, haystack, slots).map(|it| part.renumbered(it)));
         }
         let mut search = PartSearch::new(part, haystack);
@@ -212,7 +230,7 @@ impl FallibleSearcher {
 
     /// For one pattern. If that is not regular, only its superset can tell that no match is possible.
     pub(crate) fn partial(&self, haystack: &[u8]) -> Outcome<Partial> {
-        let irregular = match &*self.parts[0].engine {
+        let irregular = match &self.parts[0].engine {
             Engine::Linear(searcher) => return Ok(searcher.partial(haystack)),
             Engine::Irregular(irregular) => irregular,
         };
@@ -227,7 +245,7 @@ impl FallibleSearcher {
     }
 
     pub(crate) fn explain(&self) -> Explanation {
-        let explain = |part: &Part| match &*part.engine {
+        let explain = |part: &Part| match &part.engine {
             Engine::Linear(searcher) => searcher.explain(),
             Engine::Irregular(irregular) => irregular.explain(),
         };
@@ -235,7 +253,7 @@ impl FallibleSearcher {
     }
 
     pub(crate) fn work(&self) -> Work {
-        let work = |part: &Part| match &*part.engine {
+        let work = |part: &Part| match &part.engine {
             Engine::Linear(searcher) => searcher.work(),
             Engine::Irregular(irregular) => irregular.work(),
         };

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use crate::syntax::tree::{
-    Case, Irregular, Loops, Node, NodeId, Pattern, Rewritten, Tree, TreeBuilder, Unit,
+    Case, Irregular, Node, NodeId, Pattern, Rewritten, Semantics, Tree, TreeBuilder, Unit,
 };
 
 /// A repeat counts no further than this, since counts make a DFA large.
@@ -56,7 +56,7 @@ pub(super) fn relax(tree: &Tree) -> Option<Tree> {
     out.pattern(Pattern {
         root,
         groups: Arc::new([None]),
-        loops: Loops::Regex,
+        semantics: Semantics::REGEX,
         is_linear: true,
         subroutines: [].into(),
         ..pattern.clone()
@@ -72,11 +72,15 @@ impl Relaxer<'_> {
                 let (min, max) = (min.min(MAX_COUNT), max.filter(|&max| max <= MAX_COUNT));
                 Rewritten::Parent(Node::Repeat { sub, min, max, greedy }, place)
             }
-            Node::BackRef { group, case: Case::Same, .. }
+            Node::BackRef { group, case: Case::Same, unset_is_empty, .. }
                 if place == Place::Outside
                     && out.len() < self.tree.nodes.len() + MAX_ADDED_NODES =>
             {
                 match self.bodies[group.index()] {
+                    Some(sub) if unset_is_empty => Rewritten::Parent(
+                        Node::Repeat { sub, min: 0, max: Some(1), greedy: true },
+                        Place::InReference,
+                    ),
                     Some(body) => Rewritten::Like(body, Place::InReference),
                     None => Rewritten::Done(self.any_text(out)),
                 }
@@ -93,6 +97,7 @@ impl Relaxer<'_> {
             Node::Assert(_)
             | Node::LookAround { .. }
             | Node::KeepOut
+            | Node::Clear { .. }
             | Node::Origin { .. }
             | Node::Irregular(_) => Rewritten::Done(out.node(Node::Empty)),
             _ => out.copy_of(self.tree, id, place),

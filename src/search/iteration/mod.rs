@@ -192,7 +192,9 @@ impl Iteration {
             return true;
         }
         self.at = found.end + usize::from(empty);
-        self.last_end.replace(found.end) != Some(found.end) || !empty
+        self.last_end.replace(found.end) != Some(found.end)
+            || !empty
+            || program.plan.empty_matches() == EmptyMatches::JavaScript
     }
 
     /// `None` means that the phase has changed.

@@ -1,6 +1,9 @@
 //! Other projects' test data, read from `../shared/conformance`.
 
+mod javascript;
+mod oniguruma;
 mod pcre2;
+mod python;
 mod re2;
 mod regex;
 

@@ -4,9 +4,11 @@
 pub mod case;
 pub mod compare;
 pub mod cuts;
+pub mod dialects;
 pub mod dice;
 pub mod haystacks;
 pub mod matchers;
+pub mod oracles;
 pub mod patterns;
 pub mod pcre;
 pub mod program;

@@ -372,7 +372,7 @@ pub fn compare(case: &PcreCase) -> Verdict {
 }
 
 /// All matches by an iterator and, if the regex is linear, by a stream that gets one byte at a time.
-fn all_matches(regex: &Regex, haystack: &[u8]) -> Vec<Vec<Hit>> {
+pub fn all_matches(regex: &Regex, haystack: &[u8]) -> Vec<Vec<Hit>> {
     let in_memory = regex.captures_iter(haystack).map(|groups| {
         Hit::new(0, groups.unwrap().iter().map(|it| it.map(|it| (it.start(), it.end()))))
     });

@@ -41,9 +41,9 @@ impl Pattern {
         match options.dialect {
             Dialect::Perl => compile(Grammar::Pcre),
             Dialect::Either => match compile(Grammar::Default) {
-                Err(PatternError::Syntax(SyntaxError::NeedsPcre(_)) | PatternError::NotRegular) => {
-                    compile(Grammar::Pcre)
-                }
+                Err(
+                    PatternError::Syntax(SyntaxError::OtherDialect(_)) | PatternError::NotRegular,
+                ) => compile(Grammar::Pcre),
                 outcome => outcome,
             },
             _ => compile(Grammar::Default),

@@ -45,8 +45,8 @@ impl fmt::Display for PatternError {
                 f.write_str("only the first of several patterns can refer to a group by its number")
             }
             PatternError::Syntax(SyntaxError::Invalid(message)) => f.write_str(message),
-            PatternError::Syntax(SyntaxError::NeedsPcre(message)) => {
-                write!(f, "{message}\nnote: the PCRE dialect takes this pattern; use -P")
+            PatternError::Syntax(SyntaxError::OtherDialect(message)) => {
+                write!(f, "{message}\nnote: if the pattern was written for Perl or PCRE2, use -P")
             }
             PatternError::Regex(error) => error.fmt(f),
         }

@@ -16,7 +16,7 @@ use super::starts::Starts;
 use crate::nfa::{NfaOptions, PropertyTable};
 use crate::prefilter::ByteBits;
 use crate::simd::Isa;
-use crate::syntax::tree::{ClassId, Loops, Node, NodeId, PatternId, Side, Tree, Unit};
+use crate::syntax::tree::{Behind, ClassId, Node, NodeId, PatternId, Semantics, Side, Tree, Unit};
 
 /// With so many branches, a table finds the first viable one faster than their splits do.
 const MIN_DISPATCHED_BRANCHES: usize = 6;
@@ -33,7 +33,7 @@ struct Place {
     is_certain: bool,
     /// Whether it is read from right to left, in a look-behind.
     is_backward: bool,
-    loops: Loops,
+    semantics: Semantics,
 }
 
 #[derive(Clone, Copy)]
@@ -119,6 +119,7 @@ impl Code {
             ),
             continuations: Starts::after_lazy_runs(&mut instructions),
             may_leave_unset: tree.patterns.len() > 1
+                || tree.has_keep_out
                 || compiler.register_count > slot_count
                 || instructions.iter().any(|it| matches!(it.op, Op::Save(_))),
             subroutines: Subroutine::of_each(&tree.patterns[0], &instructions),
@@ -183,7 +184,8 @@ impl Compiler<'_> {
         let (patterns, follow) = (&self.tree.patterns, First::SUCCEED);
         let is_certain = patterns.len() == 1 && self.entries.is_empty();
         let branches = patterns.iter().enumerate().map(|(index, pattern)| {
-            let place = Place { follow, is_certain, is_backward: false, loops: pattern.loops };
+            let place =
+                Place { follow, is_certain, is_backward: false, semantics: pattern.semantics };
             (pattern.root, place, Op::Accept(PatternId::new(index)))
         });
         self.choice(&branches.collect::<Vec<_>>())
@@ -241,7 +243,17 @@ impl Compiler<'_> {
                     place.follow = self.first(sub, place);
                 }
             }
-            Node::Alternate(ref subs) => self.alternation(subs, place),
+            Node::Alternate(ref subs) => match tree.as_boundary(node) {
+                Some((class, negated)) => {
+                    self.out.emit(Op::Edge { members: self.members(class), negated })
+                }
+                None => self.alternation(subs, place),
+            },
+            Node::Clear { count: 0, .. } => {}
+            Node::Clear { first, count } => self.out.emit(Op::Rare(RareOp::Clear {
+                first: Register::start_of(first),
+                count: 2 * count,
+            })),
             Node::Repeat { sub, min, max, greedy } => {
                 self.repeat(Repeat { sub, min, max, greedy }, place)?;
             }
@@ -297,6 +309,7 @@ impl Compiler<'_> {
             let (body, back) = (Job::Node(sub, inner), Job::Emit(Op::Back(len)));
             return self.queue(if side == Side::Ahead { [body, back] } else { [back, body] });
         }
+        let backward = Place { follow: First::UNKNOWN, is_backward: true, ..inner };
         let after = negated.then(|| self.out.label());
         self.jobs.extend(after.map(Job::Bind));
         let close =
@@ -304,19 +317,25 @@ impl Compiler<'_> {
         self.jobs.push(Job::Emit(close));
         match (side, fixed_len) {
             (Side::Ahead, _) => self.jobs.push(Job::Node(sub, inner)),
+            (Side::Behind, _)
+                if place.semantics.behind == Behind::Backward
+                    && (properties.group.is_some() || properties.has_back_ref) =>
+            {
+                self.jobs.push(Job::Node(sub, backward));
+            }
             (Side::Behind, Some(len)) => {
                 self.queue([Job::Emit(Op::Back(len)), Job::Node(sub, inner)])
             }
             // Only groups and atomic groups can tell in which direction a body is read.
             (Side::Behind, None) if properties.group.is_none() && !properties.has_atomic => {
-                let backward = Place { follow: First::UNKNOWN, is_backward: true, ..inner };
                 self.jobs.push(Job::Node(sub, backward));
             }
             (Side::Behind, None) => {
                 let (min, max) = (properties.min_len as usize, count(properties.max_len));
-                let next = self.out.label();
+                let (next, is_nearest_first) =
+                    (self.out.label(), place.semantics.behind == Behind::Shortest);
                 self.queue([
-                    Job::Emit(Op::Rare(RareOp::BackBetween { min, max, next })),
+                    Job::Emit(Op::Rare(RareOp::BackBetween { min, max, next, is_nearest_first })),
                     Job::Bind(next),
                     Job::Node(sub, inner.ending_with(First::ASSERTION)),
                     Job::Emit(Op::Rare(RareOp::AtBarrier)),

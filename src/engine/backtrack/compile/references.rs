@@ -3,7 +3,7 @@
 use super::{Compiler, Job, Place, save};
 use crate::engine::backtrack::first::First;
 use crate::engine::backtrack::instruction::{Op, RareOp, Register};
-use crate::syntax::tree::{Case, GroupId, Irregular, Node, NodeId, PatternId, Test, Tree};
+use crate::syntax::tree::{Behind, Case, GroupId, Irregular, Node, NodeId, PatternId, Test, Tree};
 
 /// When the slots of a group are read during a search.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,12 +20,15 @@ impl GroupUse {
     pub(super) fn of_each(tree: &Tree, group_count: usize) -> Vec<Self> {
         let has_calls = tree.patterns.iter().any(|pattern| !pattern.subroutines.is_empty());
         let mut uses = if has_calls { vec![Self::Anytime; group_count] } else { Vec::new() };
+        // Where a look-behind is read backward, the order of the nodes is not that of a search.
+        let is_backward = tree.patterns.iter().any(|it| it.semantics.behind == Behind::Backward);
+        let least = if is_backward { Self::Anytime } else { Self::Afterwards };
         for node in &tree.nodes {
             match *node {
                 Node::BackRef { group, .. }
                 | Node::Irregular(Irregular::Test { test: Test::IsSet(group), .. }) => {
                     uses.resize(group_count, Self::Never);
-                    uses[group.index()] = uses[group.index()].max(Self::Afterwards);
+                    uses[group.index()] = uses[group.index()].max(least);
                 }
                 Node::Group { group, .. } if uses.get(group.index()) == Some(&Self::Afterwards) => {
                     uses[group.index()] = Self::Anytime;
@@ -56,9 +59,10 @@ impl Compiler<'_> {
 
     pub(super) fn back_reference(&mut self, group: GroupId, case: Case, place: Place) {
         let start = Register::start_of(group);
-        self.out.emit(match (case, place.is_backward) {
-            (Case::Same, false) => Op::BackRef(start),
-            (_, is_backward) => Op::Rare(RareOp::BackRef { start, case, is_backward }),
+        let (is_backward, unset_is_empty) = (place.is_backward, place.semantics.unset_is_empty);
+        self.out.emit(match (case, is_backward, unset_is_empty) {
+            (Case::Same, false, false) => Op::BackRef(start),
+            _ => Op::Rare(RareOp::BackRef { start, case, is_backward, unset_is_empty }),
         });
     }
 
@@ -93,7 +97,7 @@ impl Compiler<'_> {
             follow: First::UNKNOWN,
             is_certain: false,
             is_backward: false,
-            loops: pattern.loops,
+            semantics: pattern.semantics,
         };
         for (index, &(_, body)) in pattern.subroutines.iter().enumerate().rev() {
             let entry = Job::Bind(self.entries[index]);

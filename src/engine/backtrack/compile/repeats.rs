@@ -18,7 +18,9 @@ impl Compiler<'_> {
         let inner = Place { follow, is_certain: false, ..place };
         let run_branch =
             self.run_branch(sub).filter(|_| greedy && max.is_none() && !place.is_backward);
-        if min > 1 || min == 1 && (max.is_some() || run_branch.is_some()) {
+        let is_first_pass_apart =
+            max.is_some() || run_branch.is_some() || self.checks_each_optional_pass(sub, place);
+        if min > 1 || min == 1 && is_first_pass_apart {
             let rest = Repeat { min: min - 1, max: max.map(|max| max - 1), ..repeat };
             self.queue([Job::Node(sub, inner), Job::Repeat(rest, place)]);
             return Some(());
@@ -48,12 +50,29 @@ impl Compiler<'_> {
         let again = self.first(repeat.sub, place).or(place.follow);
         let follow = if later > 0 { again } else { place.follow };
         let body = self.out.label();
-        self.queue([
-            self.pass_or_exit(repeat, body, exit, place),
-            Job::Bind(body),
-            Job::Node(repeat.sub, Place { follow, is_certain: false, ..place }),
-            Job::Optional(repeat, later, exit, place),
-        ]);
+        let inner = Place { follow, is_certain: false, ..place };
+        self.jobs.push(Job::Optional(repeat, later, exit, place));
+        match self.checks_each_optional_pass(repeat.sub, place) {
+            true => self.checked_pass(repeat.sub, exit, inner),
+            false => self.jobs.push(Job::Node(repeat.sub, inner)),
+        }
+        self.queue([self.pass_or_exit(repeat, body, exit, place), Job::Bind(body)]);
+    }
+
+    fn checks_each_optional_pass(&self, sub: NodeId, place: Place) -> bool {
+        matches!(place.semantics.loops, Loops::Python | Loops::JavaScript)
+            && self.properties[sub].min_len == 0
+    }
+
+    /// A pass that leaves its repeat if it has read nothing, or in JavaScript fails.
+    fn checked_pass(&mut self, sub: NodeId, exit: Label, mut inner: Place) {
+        let (mark, exit) =
+            (self.new_register(), (inner.semantics.loops != Loops::JavaScript).then_some(exit));
+        if exit.is_none() {
+            inner.follow = First::ASSERTION.then(inner.follow);
+        }
+        let check = Op::Rare(RareOp::ExitIfEmpty { mark, exit });
+        self.queue([Job::Emit(Op::Save(mark)), Job::Node(sub, inner), Job::Emit(check)]);
     }
 
     /// A repeat with a minimum of 0 or 1 and no maximum.
@@ -67,10 +86,8 @@ impl Compiler<'_> {
         self.jobs.push(self.pass_or_exit(repeat, body, exit, place));
         if self.properties[repeat.sub].min_len > 0 {
             self.jobs.push(pass);
-        } else if place.loops == Loops::Perl {
-            let mark = self.new_register();
-            let check = Op::Rare(RareOp::ExitIfEmpty { mark, exit });
-            self.queue([Job::Emit(Op::Save(mark)), pass, Job::Emit(check)]);
+        } else if place.semantics.loops != Loops::Regex {
+            self.checked_pass(repeat.sub, exit, inner);
         } else {
             return None;
         }

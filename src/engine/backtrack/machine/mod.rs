@@ -297,6 +297,13 @@ impl Machine {
                 Op::PeekBack { members, negated } => {
                     member_before(code, members, text, at).is_some() != *negated
                 }
+                Op::Edge { members, negated } => {
+                    let sides = [
+                        member_before(code, members, text, at),
+                        member_at(code, members, text, at),
+                    ];
+                    (sides[0].is_some() != sides[1].is_some()) != *negated
+                }
                 &Op::Back(len) => thread.move_to(at.checked_sub(len as usize)),
                 &Op::Open(otherwise) => {
                     self.stack.0.push(Frame::Barrier { otherwise, at });
@@ -390,9 +397,9 @@ impl Machine {
                     }
                     self.furthest = self.furthest.max(thread.at);
                 }
-                Frame::Advance { next, last, at } if at < last => {
-                    self.stack.0.push(Frame::Advance { next, last, at: at + 1 });
-                    thread.at = at + 1;
+                Frame::Advance { next, last, at } if at != last => {
+                    thread.at = if at < last { at + 1 } else { at - 1 };
+                    self.stack.0.push(Frame::Advance { next, last, at: thread.at });
                     return thread.jump(code, next);
                 }
                 Frame::Skip { call, at } => self.skip(code, registers, call, at),

@@ -7,7 +7,6 @@ use crate::engine::backtrack::instruction::{RareOp, Register};
 use crate::engine::backtrack::stack::Frame;
 use crate::engine::slot::Slot;
 use crate::nfa::utf8::{self, Last};
-use crate::syntax::cases;
 use crate::syntax::tree::{Case, Test};
 
 /// The steps for a look at the memory of failures, which often misses the processor's cache.
@@ -36,18 +35,24 @@ impl Machine {
             RareOp::OneBack(ref members) => {
                 thread.move_to(member_before(code, members, text, at).map(|width| at - width))
             }
-            RareOp::BackBetween { min, max, next } => at.checked_sub(min).is_some_and(|last| {
-                thread.at = at.saturating_sub(max);
-                self.stack.0.push(Frame::Advance { next, last, at: thread.at });
-                true
-            }),
+            RareOp::BackBetween { min, max, next, is_nearest_first } => {
+                at.checked_sub(min).is_some_and(|nearest| {
+                    let furthest = at.saturating_sub(max);
+                    let last;
+                    (thread.at, last) =
+                        if is_nearest_first { (nearest, furthest) } else { (furthest, nearest) };
+                    self.stack.0.push(Frame::Advance { next, last, at: thread.at });
+                    true
+                })
+            }
             RareOp::AtBarrier => {
                 let (index, begun_at) = self.stack.barrier();
                 thread.steps += self.stack.0.len() - index;
                 at == begun_at
             }
             RareOp::ExitIfEmpty { mark, exit } => {
-                registers[mark.index()] != Slot::new(at) || thread.jump(code, exit)
+                registers[mark.index()] != Slot::new(at)
+                    || exit.is_some_and(|exit| thread.jump(code, exit))
             }
             RareOp::Origin { negated } => (at == self.task.origin) != negated,
             RareOp::Close { start, opened } => {
@@ -56,8 +61,21 @@ impl Machine {
                 self.stack.set(registers, start.next(), Slot::new(opened.max(at)));
                 true
             }
-            RareOp::BackRef { start, case, is_backward } => group_text(text, registers, start)
-                .is_some_and(|wanted| read_again(wanted, text, (case, is_backward), &mut thread)),
+            RareOp::BackRef { start, case, is_backward, unset_is_empty } => {
+                match group_text(text, registers, start) {
+                    Some(wanted) => read_again(wanted, text, (case, is_backward), &mut thread),
+                    None => unset_is_empty,
+                }
+            }
+            RareOp::Clear { first, count } => {
+                thread.steps += count as usize;
+                for register in (first.0..first.0 + count).map(Register) {
+                    if registers[register.index()] != Slot::UNSET {
+                        self.stack.set(registers, register, Slot::UNSET);
+                    }
+                }
+                true
+            }
             RareOp::Test { test, negated } => self.passes(code, test, registers) != negated,
             RareOp::Call { subroutine, entry, back } => {
                 thread.steps +=
@@ -144,9 +162,9 @@ fn read_again(
     // The next character and its width, or else the next byte.
     let next = |bytes: &[u8]| {
         let &byte = if is_backward { bytes.last() } else { bytes.first() }?;
-        let decoded = match (case, is_backward) {
-            (Case::Any, false) => utf8::decode(bytes),
-            (Case::Any, true) => match utf8::decode_last(bytes) {
+        let decoded = match (case.is_unicode(), is_backward) {
+            (true, false) => utf8::decode(bytes),
+            (true, true) => match utf8::decode_last(bytes) {
                 Last::Char(code, width) => Some((code, width)),
                 _ => None,
             },
@@ -167,7 +185,7 @@ fn read_again(
             (Ok(one), Some((Ok(own), width)), _) if one.eq_ignore_ascii_case(&own) => width,
             (Ok(one), Some((Ok(own), width)), _) if !one.is_ascii() || !own.is_ascii() => {
                 thread.steps += FOLDING_STEPS;
-                if !cases(one).iter().any(|range| (range.start()..=range.end()).contains(&own)) {
+                if !case.of(one).iter().any(|range| (range.start()..=range.end()).contains(&own)) {
                     return false;
                 }
                 width

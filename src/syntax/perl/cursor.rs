@@ -2,27 +2,13 @@
 
 use std::fmt::Display;
 
-use super::Parsed;
+use super::sets::{self, Set};
+use super::tokens::{COMMON_GROUPS, Counts, Greed, Kind};
 use crate::syntax::leaves::Scope;
 use crate::syntax::link::Target;
-use crate::syntax::{Flags, SyntaxError};
+use crate::syntax::{Dialect, Flags, SyntaxError};
 
-/// As in PCRE2: the highest count of a repeat, and the most bytes in a name.
-const MAX_COUNT: u32 = 65_535;
-const MAX_NAME: usize = 128;
-
-/// Settings at the start of a pattern that change no answer, or say what holds anyway.
-const IDLE_SETTINGS: [&str; 5] = [
-    "(*NO_JIT)",
-    "(*NO_START_OPT)",
-    "(*NO_AUTO_POSSESS)",
-    "(*NO_DOTSTAR_ANCHOR)",
-    "(*BSR_UNICODE)",
-];
-
-/// Limits on backtracking, each followed by a number. They count in other units than ours do.
-const LIMIT_SETTINGS: [&str; 4] =
-    ["(*LIMIT_MATCH=", "(*LIMIT_DEPTH=", "(*LIMIT_RECURSION=", "(*LIMIT_HEAP="];
+type Parsed<T = ()> = Result<T, SyntaxError>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Options {
@@ -33,6 +19,12 @@ pub(super) struct Options {
     pub(super) spaced_classes: bool,
     /// The flag `J`: several groups may have one name.
     pub(super) shared_names: bool,
+    /// Oniguruma's flags `W`, `D` and `S`, which keep one class to ASCII.
+    pub(super) ascii_words: bool,
+    pub(super) ascii_digits: bool,
+    pub(super) ascii_spaces: bool,
+    /// Whether only the letters of ASCII have other cases.
+    pub(super) ascii_case: bool,
 }
 
 #[derive(Clone)]
@@ -41,9 +33,12 @@ pub(super) struct Cursor<'p> {
     pub(super) flags: &'p Flags,
     pub(super) at: usize,
     pub(super) options: Options,
+    pub(super) has_quotes: bool,
     /// Between `\Q` and `\E`.
     pub(super) is_quoting: bool,
     pub(super) last_group: u32,
+    /// How many groups the whole pattern has and whether one has a name, if the dialect has counted them.
+    pub(super) all_groups: (u32, bool),
 }
 
 impl<'p> Cursor<'p> {
@@ -53,8 +48,27 @@ impl<'p> Cursor<'p> {
             names_only: false,
             spaced_classes: false,
             shared_names: false,
+            ascii_words: false,
+            ascii_digits: false,
+            ascii_spaces: false,
+            ascii_case: false,
         };
-        Self { pattern, flags, at: 0, options, is_quoting: false, last_group: 0 }
+        Self {
+            pattern,
+            flags,
+            at: 0,
+            options,
+            has_quotes: false,
+            is_quoting: false,
+            last_group: 0,
+            all_groups: (0, false),
+        }
+    }
+
+    /// Without the option `unicode`, a `str` is still read by character, but classes and case are ASCII.
+    pub(super) fn keep_characters_whole(&mut self) {
+        self.options.scope.unicode |= self.flags.utf8;
+        self.options.ascii_case = !self.flags.unicode;
     }
 
     pub(super) fn rest(&self) -> &'p str {
@@ -92,66 +106,55 @@ impl<'p> Cursor<'p> {
         Err(self.error(start, format_args!("{feature} not supported")))
     }
 
-    /// Reads the settings such as `(*UTF)` that may stand at the start of a pattern.
-    pub(super) fn leading_settings(&mut self) -> Parsed {
-        let ends_lines_with_lf = !self.flags.crlf && self.flags.line_terminator == b'\n';
-        loop {
-            let start = self.at;
-            if self.eat("(*UTF)") || self.eat("(*UTF8)") {
-                self.options.scope.unicode = true;
-            } else if self.eat("(*UCP)") {
-                self.options.scope.unicode_classes = true;
-            } else if LIMIT_SETTINGS.iter().any(|setting| self.eat(setting)) {
-                if self.number(10, usize::MAX).is_none() || !self.eat(")") {
-                    return Err(self.error(start, "a limit needs a number and then `)`"));
-                }
-            } else if !(IDLE_SETTINGS.iter().any(|setting| self.eat(setting))
-                || ends_lines_with_lf && self.eat("(*LF)"))
-            {
-                break;
-            }
-        }
-        match self.options.scope {
-            Scope { unicode: false, unicode_classes: true, .. } => {
-                self.unsupported(0, "`(*UCP)` without `(*UTF)` or the option `unicode` is")
-            }
-            _ => Ok(()),
-        }
+    /// What `.` matches without the flag `s`.
+    pub(super) fn all_but_newline(&self) -> Set {
+        let terminator = [char::from(self.flags.line_terminator)];
+        sets::all_but(if self.options.scope.crlf { &['\r', '\n'] } else { &terminator })
     }
 
-    /// Passes a `\Q` or an `\E`, if one is next.
+    /// Passes a `\Q` or an `\E`, if one is next and the dialect has them.
     pub(super) fn skip_quote_mark(&mut self) -> bool {
+        if !self.has_quotes {
+            return false;
+        }
         let starts = !self.is_quoting && self.eat(r"\Q");
         let is_mark = starts || self.eat(r"\E");
         self.is_quoting = starts || self.is_quoting && !is_mark;
         is_mark
     }
 
-    /// Passes quote marks, comments, and white space under the flag `x`.
-    pub(super) fn skip_ignored(&mut self) -> Parsed {
-        let Scope { spaced, unicode, crlf, .. } = self.options.scope;
-        let is_space = |c: char| {
-            matches!(c, '\t'..='\r' | ' ')
-                || unicode
-                    && matches!(c, '\u{85}' | '\u{200E}' | '\u{200F}' | '\u{2028}' | '\u{2029}')
-        };
+    /// Passes `(?#...)`, in which a backslash may protect the next character, and under the flag `x` white
+    /// space and comments after `#`.
+    pub(super) fn skip_comments(
+        &mut self,
+        is_space: impl Fn(char) -> bool,
+        has_escapes: bool,
+    ) -> Parsed {
+        let Scope { spaced, crlf, .. } = self.options.scope;
         loop {
             let start = self.at;
-            if self.skip_quote_mark() {
-                continue;
-            } else if self.is_quoting {
-                return Ok(());
-            } else if self.eat("(?#") {
-                self.take_while(|c| c != ')');
-                if !self.eat(")") {
-                    return Err(self.error(start, "unclosed comment"));
+            if self.eat("(?#") {
+                while !self.eat(")") {
+                    _ = has_escapes && self.eat("\\");
+                    self.next().ok_or_else(|| self.error(start, "unclosed comment"))?;
                 }
             } else if spaced && self.eat("#") {
                 self.take_while(|c| c != '\n' && !(crlf && c == '\r'));
-            } else if !spaced || self.take_while(is_space).is_empty() {
+            } else if !spaced || self.take_while(&is_space).is_empty() {
                 return Ok(());
             }
         }
+    }
+
+    /// Reads the opener of a group that all dialects have, after its `(`.
+    pub(super) fn common_group(&mut self) -> Option<Kind> {
+        COMMON_GROUPS.iter().find(|entry| self.eat(entry.0)).map(|entry| entry.1)
+    }
+
+    /// Just so many hexadecimal digits. Otherwise it reads nothing.
+    pub(super) fn hex_digits(&mut self, count: usize) -> Option<u32> {
+        let digits = self.rest().get(..count)?;
+        digits.bytes().all(|it| it.is_ascii_hexdigit()).then(|| self.number(16, count))?
     }
 
     pub(super) fn skip_blanks(&mut self) {
@@ -165,39 +168,56 @@ impl<'p> Cursor<'p> {
         digits.inspect(|_| self.at += 1).reduce(add)
     }
 
-    /// The counts of the repeat that comes next. A brace that opens none is a literal.
-    pub(super) fn counts(&mut self) -> Parsed<Option<(u32, Option<u32>)>> {
+    /// The counts of the greedy repeat that comes next. `in_braces` reads those after a `{`, if there are any.
+    pub(super) fn counts(
+        &mut self,
+        max_count: u32,
+        in_braces: impl FnOnce(&mut Self) -> Option<(u32, Option<u32>)>,
+    ) -> Parsed<Option<Counts>> {
         let start = self.at;
         let counts = match self.next() {
             Some('*') => Some((0, None)),
             Some('+') => Some((1, None)),
             Some('?') => Some((0, Some(1))),
-            Some('{') => self.counts_in_braces(),
+            Some('{') => in_braces(self),
             _ => None,
         };
         match counts {
             None => self.at = start,
-            Some((min, max)) if min.max(max.unwrap_or(0)) > MAX_COUNT => {
-                return Err(self.error(start, format_args!("a count is above {MAX_COUNT}")));
+            Some((min, max)) if min.max(max.unwrap_or(0)) > max_count => {
+                return Err(self.error(start, format_args!("a count is above {max_count}")));
             }
             Some((min, Some(max))) if min > max => {
                 return Err(self.error(start, "the counts are out of order"));
             }
             Some(_) => {}
         }
-        Ok(counts)
+        Ok(counts.map(|(min, max)| Counts { min, max, greed: Greed::Greedy }))
     }
 
-    fn counts_in_braces(&mut self) -> Option<(u32, Option<u32>)> {
+    /// What follows the `{` of `{n,m}`: each number that is there, and whether the comma is.
+    pub(super) fn numbers_in_braces(
+        &mut self,
+        skip: fn(&mut Self),
+    ) -> Option<(Option<u32>, bool, Option<u32>)> {
         let count = |text: &mut Self| {
-            text.skip_blanks();
+            skip(text);
             let count = text.number(10, usize::MAX);
-            text.skip_blanks();
+            skip(text);
             count
         };
-        let min = count(self);
-        let max = if self.eat(",") { count(self) } else { min };
-        (min.or(max).is_some() && self.eat("}")).then_some((min.unwrap_or(0), max))
+        let (min, has_comma) = (count(self), self.eat(","));
+        let max = if has_comma { count(self) } else { min };
+        self.eat("}").then_some((min, has_comma, max))
+    }
+
+    /// Reads the `?` that may follow a repeat, or if the dialect has `possessive` repeats the `+`.
+    pub(super) fn greed(&mut self, possessive: Option<Greed>) -> Greed {
+        match possessive {
+            _ if self.eat("?") => Greed::Lazy,
+            Some(greed) if self.eat("+") => greed,
+            _ => Greed::Greedy,
+        }
     }
 
     /// A group's number, which is relative to this place if it has a sign.
@@ -232,16 +252,25 @@ impl<'p> Cursor<'p> {
         let (start, unicode) = (self.at, self.options.scope.unicode);
         let blanks = |text: &mut Self| (end == '}').then(|| text.skip_blanks());
         blanks(self);
-        let name =
-            self.take_while(|c| c == '_' || c.is_alphanumeric() && (unicode || c.is_ascii()));
+        let has_dollar = self.flags.dialect == Dialect::JavaScript;
+        let takes_anything = self.flags.dialect == Dialect::Oniguruma
+            && self.pattern[..start].ends_with(['<', '\''])
+            && ["(?", r"\g"].iter().any(|it| self.pattern[..start - 1].ends_with(it));
+        let name = self.take_while(|c| {
+            takes_anything && c != end && c != ')'
+                || c.is_ascii_alphanumeric()
+                || c == '_'
+                || c == '$' && has_dollar
+                || unicode && regex_syntax::is_word_character(c)
+        });
         blanks(self);
         match name.chars().next() {
             None => Err(self.error(start, "a group name is missing")),
-            Some(first) if first.is_numeric() => {
-                Err(self.error(start, "a name starts with a digit"))
-            }
-            _ if name.len() > MAX_NAME => {
-                Err(self.error(start, format_args!("a name is longer than {MAX_NAME} bytes")))
+            Some(first)
+                if first.is_numeric()
+                    || first != '$' && !regex_syntax::is_word_character(first) =>
+            {
+                Err(self.error(start, "a name starts with a digit or a sign"))
             }
             _ if self.next() != Some(end) => {
                 Err(self.error(start, format_args!("the name does not end in `{end}`")))

@@ -1,22 +1,15 @@
-//! The members of PCRE2's named classes. Without Unicode, the characters below 256 stand for bytes.
+//! The members of PCRE2's named classes.
 
-use std::sync::LazyLock;
-
-use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
-
-use super::Parsed;
-use super::cursor::Cursor;
-use crate::syntax::class::{self, negated_if};
+use crate::syntax::class::negated_if;
 use crate::syntax::leaves::Scope;
-use crate::syntax::tree::Unit;
-
-pub(super) type Set = ClassUnicode;
-
-pub(super) const INVALID_UTF8: &str = "pattern can match invalid UTF-8";
+use crate::syntax::perl::cursor::Cursor;
+use crate::syntax::perl::grammar::Parsed;
+use crate::syntax::perl::sets::{
+    self, ASCII_DIGIT, ASCII_SPACE, ASCII_WORD, DIGIT, LINE_BREAK, Named, Set, look_up,
+};
 
 // These are written in the default syntax.
 const HORIZONTAL: &str = r"[\t \xA0\u1680\u180E\u2000-\u200A\u202F\u205F\u3000]";
-const VERTICAL: &str = r"[\n-\r\x85\u2028\u2029]";
 const SPACE: &str = r"[\p{Z}\t-\r\x85\u180E]";
 const WORD: &str = r"[\p{L}\p{N}\p{Mn}\p{Pc}]";
 const ALPHANUMERIC: &str = r"[\p{L}\p{N}]";
@@ -51,72 +44,58 @@ const OWN_PROPERTIES: [(&str, &str); 8] = [
     ("xwd", WORD),
 ];
 
-/// For `\d`, `\s`, `\w`, `\h` and `\v`: without Unicode, and with it.
-static BY_LETTER: [[LazyLock<Set>; 2]; 5] = [
-    [LazyLock::new(|| known("[0-9]")), LazyLock::new(|| known(r"\p{Nd}"))],
-    [LazyLock::new(|| known("[[:space:]]")), LazyLock::new(|| known(SPACE))],
-    [LazyLock::new(|| known("[[:word:]]")), LazyLock::new(|| known(WORD))],
-    [LazyLock::new(|| known(HORIZONTAL)), LazyLock::new(|| known(HORIZONTAL))],
-    [LazyLock::new(|| known(VERTICAL)), LazyLock::new(|| known(VERTICAL))],
-];
-
-fn look_up(class: &str) -> Option<Set> {
-    regex_syntax::parse(class).ok().map(class::members)
-}
-
-fn known(class: &str) -> Set {
-    look_up(class).expect("the class is valid")
-}
-
-pub(super) fn range(first: char, last: char) -> ClassUnicodeRange {
-    ClassUnicodeRange::new(first, last)
-}
-
-/// The unit and the ranges of a set for the tree.
-pub(super) fn finish(set: &Set, unicode: bool) -> (Unit, Vec<(u32, u32)>) {
-    let (unit, most) = if unicode { (Unit::Char, char::MAX.into()) } else { (Unit::Byte, 0xFF) };
-    let ranges = set.iter().map(|range| (range.start().into(), u32::from(range.end()).min(most)));
-    (unit, ranges.take_while(|range| range.0 <= most).collect())
-}
-
-pub(super) fn fold_ascii(set: &mut Set) {
-    let mut letters = Set::new([range('A', 'Z'), range('a', 'z')]);
-    letters.intersect(set);
-    let other = |c: char| char::from(c as u8 ^ 0x20);
-    set.union(&Set::new(letters.iter().map(|it| range(other(it.start()), other(it.end())))));
-}
-
-/// `\d`, `\D` and the like.
-pub(super) fn of_letter(letter: char, unicode: bool) -> Set {
-    let index = "dswhv".find(letter.to_ascii_lowercase()).expect("it is one of these");
-    negated_if(letter.is_ascii_uppercase(), BY_LETTER[index][usize::from(unicode)].clone())
-}
-
-pub(super) fn dot(text: &Cursor<'_>, takes_newline: bool) -> Set {
-    let terminator = [char::from(text.flags.line_terminator)];
-    let excluded: &[char] = match (takes_newline, text.options.scope.crlf) {
-        (true, _) => &[],
-        (false, true) => &['\r', '\n'],
-        (false, false) => &terminator,
+/// The members of `\d`, `\s`, `\w`, `\h` or `\v`, whatever the case of the letter.
+pub(super) fn of_letter(letter: char, unicode: bool) -> &'static Set {
+    static SETS: [Named; 3] = [Named::new(SPACE), Named::new(WORD), Named::new(HORIZONTAL)];
+    let named = match (letter.to_ascii_lowercase(), unicode) {
+        ('d', false) => &ASCII_DIGIT,
+        ('s', false) => &ASCII_SPACE,
+        ('w', false) => &ASCII_WORD,
+        ('d', true) => &DIGIT,
+        ('s', true) => &SETS[0],
+        ('w', true) => &SETS[1],
+        ('h', _) => &SETS[2],
+        _ => &LINE_BREAK,
     };
-    negated_if(true, Set::new(excluded.iter().map(|&c| range(c, c))))
+    named.get()
 }
 
-pub(super) fn line_breaks_but_cr() -> Set {
-    let mut set = of_letter('v', true);
-    set.difference(&Set::new([range('\r', '\r')]));
-    set
+/// If the text after a `[` has the form `:name:]`, or the same with `.` or `=`, that name.
+pub(super) fn posix_name(text: &str) -> Option<&str> {
+    let (&mark @ (b':' | b'.' | b'='), mut rest) = text.as_bytes().split_first()? else {
+        return None;
+    };
+    loop {
+        rest = match *rest {
+            [b'\\', b']' | b'\\', ref after @ ..] => after,
+            [b'[', next, ..] if next == mark => return None,
+            [last, b']', ..] if last == mark => return Some(&text[1..text.len() - rest.len()]),
+            [] | [b']', ..] => return None,
+            [_, ref after @ ..] => after,
+        };
+    }
+}
+
+pub(super) fn posix(text: &mut Cursor<'_>) -> Parsed<Option<Set>> {
+    let Some(name) = posix_name(text.rest()) else { return Ok(None) };
+    let (start, is_class) = (text.at - 1, text.peek() == Some(':'));
+    text.at += name.len() + 3;
+    if !is_class {
+        return text.unsupported(start, "POSIX collating elements are");
+    }
+    let set = posix_members(name, text.options.scope);
+    set.map(Some).ok_or_else(|| text.error(start, "unknown POSIX class"))
 }
 
 /// The name is as it stands between the colons.
-pub(super) fn posix(name: &str, scope: Scope) -> Option<Set> {
+fn posix_members(name: &str, scope: Scope) -> Option<Set> {
     let positive = name.strip_prefix('^').unwrap_or(name);
     let (_, with_unicode) = POSIX.iter().find(|entry| entry.0 == positive)?;
     let takes_any_case = scope.fold && matches!(positive, "lower" | "upper");
     let set = match (scope.unicode_classes, takes_any_case) {
-        (true, _) => known(with_unicode),
-        (false, true) => known("[A-Za-z]"),
-        (false, false) => known(&format!("[[:{positive}:]]")),
+        (true, _) => look_up(with_unicode)?,
+        (false, true) => look_up("[A-Za-z]")?,
+        (false, false) => look_up(&format!("[[:{positive}:]]"))?,
     };
     Some(negated_if(positive != name, set))
 }
@@ -130,8 +109,7 @@ pub(super) fn property(text: &mut Cursor<'_>, is_negated: bool, start: usize) ->
     };
     let typed =
         typed.ok_or_else(|| text.error(start, r"`\p` needs a letter, or a name in braces"))?;
-    let is_kept = |c: &char| !matches!(c, '\t'..='\r' | ' ' | '-' | '_');
-    let name: String = typed.chars().filter(is_kept).map(|c| c.to_ascii_lowercase()).collect();
+    let name = sets::loose(typed);
     let positive = name.strip_prefix('^').unwrap_or(&name);
     if matches!(positive.split_once([':', '=']), Some(("bc" | "bidiclass", _))) {
         return text.unsupported(start, "bidirectional classes are");
@@ -143,11 +121,7 @@ pub(super) fn property(text: &mut Cursor<'_>, is_negated: bool, start: usize) ->
 
 /// The name is in lower case, with nothing between its words.
 fn members_of(name: &str, fold: bool) -> Option<Set> {
-    let is_plain =
-        |name: &str| name.bytes().all(|it| it.is_ascii_alphanumeric()) && !name.starts_with("is");
-    let of = |kind: &str, name: &str| {
-        is_plain(name).then(|| look_up(&format!(r"\p{{{kind}{name}}}")))?
-    };
+    let of = sets::property;
     let extended_script = |name: &str| {
         let mut set = of("sc=", name)?;
         set.union(&of("scx=", name).unwrap_or_else(Set::empty));

@@ -2,45 +2,23 @@
 
 use regex_syntax::ast::AssertionKind;
 
-use super::Parsed;
-use super::cursor::Cursor;
-use super::sets::{self, Set};
+use super::{repeat, sets};
 use crate::syntax::link::Target;
+use crate::syntax::perl::cursor::Cursor;
+use crate::syntax::perl::grammar::{Context, Parsed};
+use crate::syntax::perl::sets::by_case_of;
+use crate::syntax::perl::tokens::Escape;
 
-pub(super) enum Escape<'p> {
-    /// Without Unicode, it is below 256 and stands for a byte.
-    Char(char),
-    /// A character that stands for itself, as it would without the backslash.
-    Typed(char),
-    Set(Set),
-    // The others cannot stand in a class.
-    Anchor(AssertionKind),
-    EndBeforeNewline,
-    WordBoundary {
-        negated: bool,
-    },
-    LineBreak,
-    KeepOut,
-    Origin,
-    Grapheme,
-    BackRef(Target<'p>),
-    Call(Target<'p>),
-}
-
-pub(super) fn parse<'p>(text: &mut Cursor<'p>, in_class: bool) -> Parsed<Escape<'p>> {
-    let start = text.at - 1;
+pub(super) fn parse<'p>(text: &mut Cursor<'p>, context: Context) -> Parsed<Escape<'p>> {
+    let (start, in_class) = (text.at - 1, context == Context::Class);
     let c = text.next().ok_or_else(|| text.error(start, "the pattern ends in a backslash"))?;
+    if let Some(control) = Escape::control(c, if in_class { "abefnrt" } else { "aefnrt" }) {
+        return Ok(control);
+    }
     Ok(match c {
-        'a' => Escape::Char('\x07'),
-        'e' => Escape::Char('\x1B'),
-        'f' => Escape::Char('\x0C'),
-        'n' => Escape::Char('\n'),
-        'r' => Escape::Char('\r'),
-        't' => Escape::Char('\t'),
-        'b' if in_class => Escape::Char('\x08'),
-        '8' | '9' | 'g' | 'k' if in_class => Escape::Char(c),
+        '8' | '9' | 'g' | 'k' if in_class => Escape::of(c),
         'c' => match text.next() {
-            Some(c @ ' '..='~') => Escape::Char((c.to_ascii_uppercase() as u8 ^ 0x40).into()),
+            Some(c @ ' '..='~') => Escape::Code((c.to_ascii_uppercase() as u8 ^ 0x40).into()),
             _ => return Err(text.error(start, r"`\c` needs a printable ASCII character")),
         },
         'x' if text.eat("{") => code_in_braces(text, 16, start)?,
@@ -54,15 +32,15 @@ pub(super) fn parse<'p>(text: &mut Cursor<'p>, in_class: bool) -> Parsed<Escape<
         }
         '0'..='9' => digits(text, in_class, start)?,
         'd' | 'D' | 's' | 'S' | 'w' | 'W' | 'h' | 'H' | 'v' | 'V' => {
-            Escape::Set(sets::of_letter(c, text.options.scope.unicode_classes))
+            Escape::Set(by_case_of(c, sets::of_letter(c, text.options.scope.unicode_classes)))
         }
         'p' | 'P' => Escape::Set(sets::property(text, c == 'P', start)?),
         _ if !c.is_ascii_alphabetic() => Escape::Typed(c),
         _ if in_class => return Err(text.error(start, "this escape cannot stand in a class")),
-        'N' if text.peek() == Some('{') && text.clone().counts()?.is_none() => {
+        'N' if text.peek() == Some('{') && repeat::parse(&mut text.clone())?.is_none() => {
             return text.unsupported(start, "names of characters are");
         }
-        'N' => Escape::Set(sets::dot(text, false)),
+        'N' => Escape::Set(text.all_but_newline()),
         'A' => Escape::Anchor(AssertionKind::StartText),
         'z' => Escape::Anchor(AssertionKind::EndText),
         'Z' => Escape::EndBeforeNewline,
@@ -109,7 +87,7 @@ fn code<'p>(text: &Cursor<'p>, value: Option<u32>, start: usize) -> Parsed<Escap
         Some(_) if value > 0xFF && !text.options.scope.unicode => {
             Err(text.error(start, "a value above 255 needs the option `unicode`"))
         }
-        Some(c) => Ok(Escape::Char(c)),
+        Some(c) => Ok(Escape::of(c)),
         None => Err(text.error(start, "no character has this value")),
     }
 }

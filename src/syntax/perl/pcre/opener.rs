@@ -1,43 +1,13 @@
 //! What stands after a `(`.
 
-use super::Parsed;
-use super::cursor::Cursor;
 use crate::syntax::link::Target;
+use crate::syntax::perl::cursor::Cursor;
+use crate::syntax::perl::grammar::Parsed;
+use crate::syntax::perl::tokens::{Kind, Opener, around};
 use crate::syntax::tree::{GroupId, Side, Test};
 
 /// The version of PCRE2 that is followed, for the condition `VERSION`.
 const VERSION: (u32, u32) = (10, 46);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
-    Plain,
-    Capture(GroupId),
-    BranchReset,
-    Atomic,
-    LookAround { side: Side, negated: bool },
-    Conditional,
-    Define,
-}
-
-pub(super) enum Opener<'p> {
-    Group(Kind),
-    /// A group that is still to be numbered, and its name.
-    Capture(Option<&'p str>),
-    /// Conditionals on a group, on the version, and on the look-around that comes next.
-    IfGroup(Test, Target<'p>),
-    IfConstant(bool),
-    IfLookAround,
-    /// These are whole, with their closing parenthesis. The options have been set.
-    Options,
-    Fail,
-    Skip,
-    BackRef(Target<'p>),
-    Call(Target<'p>),
-}
-
-const fn around(side: Side, negated: bool) -> Kind {
-    Kind::LookAround { side, negated }
-}
 
 const GROUPS: [(&[&str], Kind); 8] = [
     (&["?(DEFINE)"], Kind::Define),
@@ -106,7 +76,7 @@ fn condition<'p>(text: &mut Cursor<'p>, start: usize) -> Parsed<Opener<'p>> {
     let arounds = GROUPS.iter().filter(|entry| matches!(entry.1, Kind::LookAround { .. }));
     let opener = if arounds.flat_map(|entry| entry.0).any(|it| text.rest().starts_with(it)) {
         text.at -= 1;
-        return Ok(Opener::IfLookAround);
+        return Ok(Opener::IfMatch);
     } else if text.eat("R&") {
         return Ok(Opener::IfGroup(Test::InCall(None), Target::Name(text.name(')')?)));
     } else if text.eat("<") {

@@ -1,0 +1,9 @@
+//! The JavaScript dialect against Node.js.
+
+#![no_main]
+
+use libfuzzer_sys::Corpus;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| -> Corpus {
+    lockstep_fuzz::check_dialect(lockstep::Dialect::JavaScript, input)
+});

@@ -1,0 +1,9 @@
+//! The Python dialect against Python's `re`.
+
+#![no_main]
+
+use libfuzzer_sys::Corpus;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| -> Corpus {
+    lockstep_fuzz::check_dialect(lockstep::Dialect::Python, input)
+});
