@@ -5,6 +5,11 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 /// Python takes these for one letter.
 pub(super) const TURKISH_I: [char; 4] = ['I', 'i', '\u{130}', '\u{131}'];
 
+/// Capitals that are not the upper case of their own lower case: `ϴ`, `ẞ`, and the signs for ohm, kelvin
+/// and ångström. Also `İ`, which has no simple case folding.
+const LONE_CAPITALS: [char; 6] =
+    ['\u{130}', '\u{3F4}', '\u{1E9E}', '\u{2126}', '\u{212A}', '\u{212B}'];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Case {
     Same,
@@ -17,6 +22,8 @@ pub(crate) enum Case {
     SameLower,
     /// Those with the same upper case, as in JavaScript without the flag `u`.
     SameUpper,
+    /// Those to which the C library's `towupper` gives the same result, as in GNU grep.
+    CLibrary,
 }
 
 impl Case {
@@ -34,6 +41,9 @@ impl Case {
             Self::Any | Self::AnyOrTurkish => true,
             Self::SameLower => lower(one) == lower(other),
             Self::SameUpper => upper(one) == upper(other),
+            Self::CLibrary => {
+                one == other || !LONE_CAPITALS.iter().any(|c| [one, other].contains(c))
+            }
         }
     }
 
@@ -47,7 +57,9 @@ impl Case {
         let single = |c| ClassUnicodeRange::new(c, c);
         let mut all = ClassUnicode::new([single(c)]);
         all.case_fold_simple();
-        if matches!(self, Self::AnyOrTurkish | Self::SameLower) && TURKISH_I.contains(&c) {
+        if matches!(self, Self::AnyOrTurkish | Self::SameLower | Self::CLibrary)
+            && TURKISH_I.contains(&c)
+        {
             all = ClassUnicode::new(TURKISH_I.map(single));
         }
         if self == Self::Any {

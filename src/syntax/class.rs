@@ -47,10 +47,10 @@ impl Budget {
 pub(super) fn evaluate(
     pattern: &str,
     ast: &Ast,
-    fold: bool,
+    case: Case,
     budget: &mut Budget,
 ) -> Result<ClassUnicode, SyntaxError> {
-    let mut sets = Evaluator { pattern, fold, budget, top: Union::default(), outer: Vec::new() };
+    let mut sets = Evaluator { pattern, case, budget, top: Union::default(), outer: Vec::new() };
     match ast {
         Ast::ClassBracketed(class) => {
             ast::visit(ast, &mut sets).and_then(|()| sets.close(class.negated))
@@ -76,11 +76,11 @@ pub(super) fn fold_case(
         }
         return Ok(());
     }
-    let has_i = TURKISH_I
-        .iter()
-        .any(|c| class.iter().any(|range| (range.start()..=range.end()).contains(c)));
-    if case == Case::AnyOrTurkish && has_i {
-        class.union(&case.of('i'));
+    // Simple case folding does not join the forms of `i`.
+    for c in TURKISH_I {
+        if class.iter().any(|range| (range.start()..=range.end()).contains(&c)) {
+            class.union(&case.of(c));
+        }
     }
     let (mut ranges, mut looked_at) = (class.ranges().to_vec(), 0);
     for range in class.iter().map(|range| range.start()..=range.end()) {
@@ -149,7 +149,7 @@ struct Union {
 
 struct Evaluator<'a> {
     pattern: &'a str,
-    fold: bool,
+    case: Case,
     budget: &'a mut Budget,
     top: Union,
     outer: Vec<Union>,
@@ -193,8 +193,8 @@ impl Evaluator<'_> {
     /// Folding comes before negation: `(?i)\P{Lu}` has no `a`.
     fn named(&mut self, positive: &Ast, negated: bool) -> Result<ClassUnicode, SyntaxError> {
         let mut class = self.look_up(positive)?;
-        if self.fold {
-            fold_case(&mut class, Case::Any, self.budget)?;
+        if self.case != Case::Same {
+            fold_case(&mut class, self.case, self.budget)?;
         }
         Ok(negated_if(negated, class))
     }
@@ -209,8 +209,8 @@ impl Evaluator<'_> {
         let Union { typed, mut folded } = std::mem::replace(&mut self.top, outer);
         self.budget.spend(typed.len() + folded.len())?;
         let mut class = ClassUnicode::new(typed);
-        if self.fold {
-            fold_case(&mut class, Case::Any, self.budget)?;
+        if self.case != Case::Same {
+            fold_case(&mut class, self.case, self.budget)?;
         }
         if !folded.is_empty() {
             folded.extend(class.iter());
@@ -325,7 +325,8 @@ mod tests {
                     let ast = ast::parse::Parser::new().parse(&pattern).unwrap();
                     let mut budget = Budget { left: usize::MAX, size_limit: 0 };
                     let flag = if fold { "(?i)" } else { "" };
-                    let ours = evaluate(&pattern, &ast, fold, &mut budget).unwrap();
+                    let case = if fold { Case::Any } else { Case::Same };
+                    let ours = evaluate(&pattern, &ast, case, &mut budget).unwrap();
                     assert_eq!(ours, class(&format!("{flag}{pattern}")), "{flag}{pattern}");
                 }
             }

@@ -165,11 +165,11 @@ impl<'p> Leaves<'p> {
         if let Some(set) = known {
             return set;
         }
-        // The Kelvin sign and the long s are the only other cases of ASCII letters.
-        let ranges = if c.is_ascii() && !(unicode && matches!(c, 'k' | 'K' | 's' | 'S')) {
+        // The dotless i, the Kelvin sign and the long s are the only other cases of ASCII letters.
+        let ranges = if c.is_ascii() && !(unicode && "iks".contains(c.to_ascii_lowercase())) {
             [c.to_ascii_uppercase(), c.to_ascii_lowercase()].map(|c| (c.into(), c.into())).into()
         } else {
-            char_ranges(&Case::Any.of(c))
+            char_ranges(&self.flags.any_case().of(c))
         };
         let set = self.add(Unit::Char, ranges);
         match letter {
@@ -199,7 +199,8 @@ impl<'p> Leaves<'p> {
             let Ok(()) = ast::visit(ast, Speller { spelled, unicode: scope.unicode });
         }
         let (unit, ranges) = if scope.unicode && !matches!(ast, Ast::Dot(_)) {
-            (Unit::Char, char_ranges(&class::evaluate(pattern, ast, scope.fold, &mut self.budget)?))
+            let case = if scope.fold { self.flags.any_case() } else { Case::Same };
+            (Unit::Char, char_ranges(&class::evaluate(pattern, ast, case, &mut self.budget)?))
         } else {
             match self.translate(pattern, ast, scope)? {
                 HirKind::Class(hir::Class::Unicode(class)) => (Unit::Char, char_ranges(&class)),
@@ -219,7 +220,11 @@ impl<'p> Leaves<'p> {
 
     /// `\w`, under the options of the builder.
     pub(super) fn word(&mut self) -> Item {
-        let class = if self.flags.unicode { r"\w" } else { "[[:word:]]" };
+        let class = match (self.flags.unicode, self.flags.follows_c_library) {
+            (true, true) => r"[\p{Alphabetic}\p{Nd}_]",
+            (true, false) => r"\w",
+            (false, _) => "[[:word:]]",
+        };
         let class = class::members(regex_syntax::parse(class).expect("the class is valid"));
         self.of_ranges(Unit::Char, char_ranges(&class))
     }

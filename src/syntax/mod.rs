@@ -37,7 +37,7 @@ pub(crate) use self::backrefs::MAX_GROUP;
 pub use self::error::SyntaxError;
 pub use self::outline::Outline;
 pub(crate) use self::outline::outline;
-use self::tree::Tree;
+use self::tree::{Case, Tree};
 
 /// How the text of a pattern is read.
 ///
@@ -90,6 +90,11 @@ pub(crate) struct Flags {
     pub(crate) per_line: bool,
     /// No word character may stand just before a match or just after it.
     pub(crate) whole_words: bool,
+    /// In the default syntax, the cases of a letter and the word characters of `whole_words` are the C
+    /// library's.
+    pub(crate) follows_c_library: bool,
+    /// `$` does not hold before a last newline, as under PCRE2's option `DOLLAR_ENDONLY`.
+    pub(crate) dollar_end_only: bool,
     pub(crate) line_terminator: u8,
     pub(crate) nest_limit: u32,
     pub(crate) size_limit: usize,
@@ -112,6 +117,8 @@ impl Default for Flags {
             utf8: true,
             per_line: false,
             whole_words: false,
+            follows_c_library: false,
+            dollar_end_only: false,
             line_terminator: b'\n',
             nest_limit: 250,
             size_limit: DEFAULT_SIZE_LIMIT,
@@ -120,6 +127,11 @@ impl Default for Flags {
 }
 
 impl Flags {
+    /// Which characters match each other in the default syntax, if case is ignored.
+    fn any_case(&self) -> Case {
+        if self.follows_c_library { Case::CLibrary } else { Case::Any }
+    }
+
     /// The budget for parsing. It is never below the default, because a small `size_limit` is meant
     /// to limit the automaton and not the parser.
     fn parse_budget(&self) -> usize {

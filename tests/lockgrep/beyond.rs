@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::grep;
+use crate::support::{Folder, grep};
 
 #[test]
 fn conditions_combine_on_a_line() {
@@ -86,4 +86,41 @@ fn stats_follow_the_output() {
     let expected = "a a\n\n2 matches\n1 matched lines\n1 files contained matches\n1 files searched\n4 bytes printed\n6 bytes searched\n";
     let output = grep(&["--stats", "a"], "a a\nb\n");
     assert!(output.starts_with(expected), "{output}");
+}
+
+#[test]
+fn a_replacement_can_delete_and_join_lines() {
+    let replace =
+        |pattern, by, text| grep(&["--multiline", "--passthru", "--replace", by, pattern], text);
+    assert_eq!(replace(r"DEBUG.*\n", "", "keep\nDEBUG x\nDEBUG y\nlast\n"), "keep\nlast\n");
+    assert_eq!(replace(r"DEBUG.*\n", "", "keep\r\nDEBUG x\r\nlast\r\n"), "keep\r\nlast\r\n");
+    assert_eq!(replace(r"x\ny", "z", "ax\r\nyb\r\n"), "azb\r\n");
+    let long = "line\n".repeat(50_000);
+    assert!(replace(r"\n", " ", &long) == "line ".repeat(50_000) + "\n");
+}
+
+#[test]
+fn a_search_can_stop_at_the_first_line_that_is_not_selected() {
+    assert_eq!(grep(&["--stop-on-nonmatch", "-A2", "a"], "0\na\na\n1\n2\na\n"), "a\na\n1\n");
+}
+
+#[test]
+fn a_program_can_prepare_each_file() {
+    let folder = Folder::with(&[("a.rev", "lwo\n"), ("b", "owl\n")]);
+    assert_eq!(
+        folder.grep(&["--pre=rev", "--pre-glob=*.rev", "owl", "a.rev", "b"]),
+        "a.rev:owl\nb:owl\n"
+    );
+    assert!(folder.refusal(&["--pre=false", "owl", "b"]).contains("b: false cannot read it"));
+    assert!(folder.refusal(&["--pre=./absent", "owl", "b"]).contains("cannot be started"));
+}
+
+#[test]
+fn names_can_be_links() {
+    let folder = Folder::with(&[("a b\x1B", "x\n owl\n")]);
+    let flags = ["--color=always", "--hyperlink-format=vscode", "-Hn", "owl", "a b\x1B"];
+    assert!(folder.grep(&flags).contains("/a%20b%1B:2:2\x1B\\"));
+    for (format, cause) in [("a:{file}", "variables"), ("a:", "{path}"), ("{path}", "scheme")] {
+        assert!(folder.refusal(&["--hyperlink-format", format, "owl"]).contains(cause), "{format}");
+    }
 }

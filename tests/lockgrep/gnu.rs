@@ -34,35 +34,25 @@ fn random_command_lines() {
     assert!(version.text().starts_with("grep (GNU grep)"), "{version:?}");
     compare_on_seeds(3_000, tree, |folder, rng| {
         let locale = pick(rng, &["C.UTF-8", "C.UTF-8", "C"]);
-        let (mut arguments, colors) = (command_line(rng), pick(rng, COLORS));
-        let has = |flags: &[&str]| arguments.iter().any(|it| flags.contains(&&**it));
-        // docs/lockgrep.md lists the differences in how UTF-8 patterns treat invalid bytes.
-        if locale == "C"
-            || !has(&["-P", "-w", "--word-regexp", "-z", "--null-data"]) && is_plain(&arguments)
-        {
-            arguments.extend(rng.bool().then(|| "../invalid".into()));
+        let (mut arguments, colors) = (command_line(rng, locale), pick(rng, COLORS));
+        // docs/lockgrep.md lists GNU grep's fault with a word assertion beside a byte outside UTF-8.
+        let has_assertion =
+            |it: &String| [r"\b", r"\B", r"\<", r"\>"].iter().any(|end| it.contains(end));
+        if rng.u8(..3) == 0 && (locale == "C" || !arguments.iter().any(has_assertion)) {
+            arguments.push("../invalid".into());
         }
         // Under grep's name, lockgrep takes grep's defaults.
         let outcomes = [folder.path("bin/grep"), "grep".into()].map(|program| {
-            let mut command = folder.command(program);
+            let mut command = folder.command("timeout");
             command
+                .arg("5")
+                .arg(program)
                 .current_dir(folder.path("top"))
                 .stdin(File::open(folder.path("top/b.c")).unwrap());
             Outcome::of(command.env("GREP_COLORS", colors).env("LC_ALL", locale).args(&arguments))
         });
         (format!("{locale} {colors} {arguments:?}"), outcomes)
     });
-}
-
-/// Whether it has no context and no word assertion.
-fn is_plain(arguments: &[String]) -> bool {
-    arguments.iter().all(|it| {
-        let is_context =
-            it.starts_with('-') && it.contains(|c: char| c.is_ascii_digit() || "ABC".contains(c));
-        !is_context
-            && !it.contains("context")
-            && ![r"\b", r"\B", r"\<", r"\>"].iter().any(|end| it.contains(end))
-    })
 }
 
 const COLORS: &[&str] = &[
@@ -76,7 +66,8 @@ const COLORS: &[&str] = &[
 ];
 const WORDS: &[&str] = &[
     "a", "b", "ab", "abc", "A", "Ab", "foo", "Foo", "bar", "é", "É", "яд", "Яд", "中", "1", "42",
-    "_", " ", " ", " ", "-", ".", "*", "(", "+", "\t", "aa", "{", "$", "^", "|", "\\",
+    "_", " ", " ", " ", "-", ".", "*", "(", "+", "\t", "aa", "{", "$", "^", "|", "\\", "{}", "ı",
+    "I", "٣", "e\u{301}", "‿",
 ];
 /// Each entry is one flag and its value. `N` stands for a small number.
 const FLAGS: &str = "-i,-y,--ignore-case,--no-ignore-case,-v,-v,--invert-match,-w,-w,--word-regexp,-x,--line-regexp,\
@@ -136,7 +127,7 @@ fn tree(rng: &mut Rng) -> Folder {
     folder
 }
 
-fn command_line(rng: &mut Rng) -> Vec<String> {
+fn command_line(rng: &mut Rng, locale: &str) -> Vec<String> {
     let flags: Vec<_> = FLAGS.split(',').collect();
     let mut groups: Vec<Vec<String>> = Vec::new();
     for _ in 0..rng.usize(..7) {
@@ -144,12 +135,14 @@ fn command_line(rng: &mut Rng) -> Vec<String> {
         groups.push(flag.split(' ').map(String::from).collect());
     }
     let dialect = pick(rng, &["", "-G", "-E", "-E", "--extended-regexp", "-F", "-P"]);
-    // docs/lockgrep.md lists three differences in `-w`: with `-P`, with `-x`, and where a match may be empty.
-    let is_word = |group: &Vec<String>| matches!(&*group[0], "-w" | "--word-regexp");
-    if dialect == "-P" || groups.iter().any(|group| matches!(&*group[0], "-x" | "--line-regexp")) {
-        groups.retain(|group| !is_word(group));
+    // docs/lockgrep.md lists two faults of GNU grep's `-w`.
+    let has = |starts: &[&str]| {
+        groups.iter().any(|it| starts.iter().any(|start| it[0].starts_with(start)))
+    };
+    let may_be_empty = !has(&["-w", "--word"]) || locale == "C" && !has(&["-o", "--only", "--col"]);
+    if has(&["-x", "--line-r"]) && has(&["-o", "--only", "--col"]) {
+        groups.retain(|group| !matches!(&*group[0], "-w" | "--word-regexp"));
     }
-    let may_be_empty = !groups.iter().any(is_word);
     let pattern = |rng: &mut Rng, dialect| pattern(rng, dialect, may_be_empty);
     groups.push(dialect.split_terminator(' ').map(String::from).collect());
     let mut operands: Vec<String> =
@@ -178,7 +171,7 @@ fn pattern(rng: &mut Rng, dialect: &str, may_be_empty: bool) -> String {
             let parts = [
                 "a", "b", "foo", "é", "a|ab", ".", "a+?", r"\d+", "[^a]", "(?=b)", "(?<!a)",
                 "(?:a|b)*", "^", "$", r"\h", r"\Q*(\E", "a++", "(?>a|ab)", "{", r"\x61", "[[a]",
-                r"a\Kb", r"\r",
+                r"a\Kb", r"\r", r"\w", r"\b",
             ];
             (0..rng.usize(1..4)).map(|_| pick(rng, &parts)).collect()
         }
@@ -225,6 +218,9 @@ fn posix(rng: &mut Rng, escape: &str, depth: u8, may_be_empty: bool) -> String {
         r"\s",
         r"\S",
         "[+]",
+        "i",
+        "[A-z]",
+        "[a-Z]",
         "}",
     ];
     // The GNU C library can loop for ever on an assertion inside a repeated group, so only the top level has any.

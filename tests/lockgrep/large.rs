@@ -90,3 +90,25 @@ fn multiline_matches_cross_blocks() {
     assert_eq!(folder.grep(&["--multiline", "-c", r"b\na", "f"]), "100000\n");
     assert!(folder.grep(&["--multiline", "-o", r"b\na", "f"]) == "b\na\n".repeat(99_999));
 }
+
+/// One more pattern that is not a plain string makes a regex of the list.
+#[test]
+fn a_long_list_of_strings_matches_as_a_regex_does() {
+    let mut rng = Rng::with_seed(2);
+    let mut word = |lengths: std::ops::Range<usize>| -> String {
+        (0..rng.usize(lengths))
+            .map(|_| crate::support::pick(&mut rng, &['a', 'b', 'é', '7', ' ']))
+            .collect()
+    };
+    for lengths in [2..14, 7..12] {
+        let list: String = (0..20_000).map(|_| word(lengths.clone()) + "\n").collect();
+        let text: String =
+            (0..3_000).map(|number| word(0..25) + ["\n", "\r\n"][number % 2]).collect();
+        let folder = Folder::with(&[("list", list), ("f", text)]);
+        for flags in ["-n", "-ob", "-wob", "-xn"] {
+            let plain = folder.grep(&["-E", flags, "-f", "list", "f"]);
+            let as_regex = folder.grep(&["-E", flags, "-f", "list", "-e", "z+", "f"]);
+            assert!(plain.lines().count() > 10 && plain == as_regex, "{lengths:?} {flags}");
+        }
+    }
+}

@@ -64,7 +64,7 @@ fn the_c_locale_has_bytes() {
         (["-G", "[^[:print:]]"], "2", "1"),
         (["-E", "^.{5}$"], "2", "1"),
         (["-P", r"\x8b\xe9"], "1", "0"),
-        (["-P", r"^\w+$"], "1", "2"),
+        (["-P", r"^.{4}$"], "0", "1"),
         (["-iF", "CAFÉ"], "0", "1"),
     ] {
         for (name, variable, value, expected) in [
@@ -72,7 +72,8 @@ fn the_c_locale_has_bytes() {
             ("lockgrep", "LC_CTYPE", "POSIX", bytes),
             ("lockgrep", "LANG", "C", characters),
             ("grep", "LANG", "", bytes),
-            ("grep", "LANG", "en_GB.utf8", characters),
+            ("grep", "LANG", "C.UTF-8", characters),
+            ("grep", "LANG", "xx_XX.UTF-8", bytes),
         ] {
             assert_eq!(
                 count(name, variable, value, &arguments),
@@ -116,7 +117,7 @@ fn as_rg_it_takes_what_editors_pass() {
         assert_eq!(run(line).text(), expected, "{line}");
     }
     for (line, cause) in [
-        ("--pre cat a", "--pre"),
+        ("--post cat a", "--post"),
         ("-R a", "-R"),
         ("-e a --no-regexp", "--no-regexp"),
         ("--include=a a", "--include"),
@@ -173,5 +174,83 @@ fn the_library_tells_what_a_pattern_says() {
     assert_eq!(grep(&["-SP", r"[F]oo"], "FOO\n"), "");
     let folder = Folder::with(&[("f", "a\nb\n")]);
     assert!(folder.run(&[r"a\n+b|\x0A", "f"]).stderr.contains("--multiline"));
-    assert_eq!(folder.grep(&[r"a\n?|\s", "f"]), "a\n");
+    assert!(folder.run(&[r"a\nb|c", "f"]).stderr.contains("--multiline"));
+    assert_eq!(folder.grep(&[r"a[^\n]*|\s", "f"]), "a\n");
+}
+
+#[test]
+fn as_grep_classes_and_case_are_those_of_the_c_library() {
+    let folder = folder(&[("f", "٣\nILIK\ncafe\u{301}\n\u{212A}\n{}\n".as_bytes())]);
+    for (arguments, expected) in [
+        (&["-P", r"^\d"][..], ""),
+        (&["-wP", r"(*UCP)\d"], "٣\n"),
+        (&["-i", "ılık"], "ILIK\n"),
+        (&["-ix", "k"], ""),
+        (&["-ix", "[a-Z]*"], "ILIK\n"),
+        (&["-w", "cafe"], "cafe\u{301}\n"),
+        (&[r"e\>"], "cafe\u{301}\n"),
+        (&["-E", "^{}$"], "{}\n"),
+        (&["-i", "--no-ignore", "ilik"], ""),
+    ] {
+        let outcome = Outcome::of(under("grep", &folder).args(arguments).arg("f"));
+        assert_eq!((outcome.text(), &*outcome.stderr), (expected, ""), "{arguments:?}");
+    }
+    let in_bytes =
+        Outcome::of(under("grep", &folder).env("LC_ALL", "C").args(["-xP", "(*UTF).", "f"]));
+    assert_eq!(in_bytes.text(), "٣\n\u{212A}\n");
+    let posix =
+        Outcome::of(under("grep", &folder).env("POSIXLY_CORRECT", "").args(["I", "f", "-c"]));
+    assert_eq!((posix.text(), posix.status), ("f:ILIK\n", Some(2)));
+}
+
+#[test]
+fn discarded_output_is_not_worked_out_but_a_pipe_is_emptied() {
+    let folder = folder(&[("binary", b"owl\0\n")]);
+    for name in ["grep", "lockgrep"] {
+        let program = under(name, &folder).get_program().to_owned();
+        let script = r#"$0 owl top/binary >/dev/null; (seq 500000; echo $? >&2) | $0 1 >/dev/null
+            seq 500000 >f; { $0 1 >/dev/null; cat; } <f"#;
+        let outcome = Outcome::of(folder.command("sh").args(["-c", script]).arg(program));
+        assert_eq!((outcome.text(), &*outcome.stderr), ("", "0\n"), "{name}");
+    }
+}
+
+#[test]
+fn the_version_names_both_programs() {
+    let folder = folder(&[("f", b"")]);
+    for (name, start) in [("grep", "grep (GNU grep) 3.8 "), ("rg", "ripgrep 15.2.0 ")] {
+        let outcome = Outcome::of(under(name, &folder).arg("--version"));
+        let first = outcome.text().lines().next().unwrap();
+        assert!(first.starts_with(start) && first.contains("this is lockgrep"), "{first}");
+    }
+}
+
+#[test]
+fn as_rg_a_file_turns_binary_where_it_does_in_ripgrep() {
+    let log = format!("owl 1\n{}\0\nowl 2\n", "filler\n".repeat(12_000));
+    let folder = folder(&[("d/log", log.as_bytes())]);
+    let note = |text| format!("{text} (found \"\\0\" byte around offset 84006)\n");
+    for (line, expected) in [
+        ("owl d/log", "owl 1\nowl 2\n".into()),
+        ("--no-mmap owl d/log", "owl 1\n".to_owned() + &note("binary file matches")),
+        (
+            "-I owl d",
+            "owl 1\n".to_owned() + &note("WARNING: stopped searching binary file after match"),
+        ),
+        ("-l owl d", "d/log\n".into()),
+        ("-c owl d", String::new()),
+    ] {
+        assert_eq!(
+            Outcome::of(under("rg", &folder).args(line.split(' '))).text(),
+            expected,
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn as_rg_the_output_file_is_passed_over() {
+    let folder = folder(&[("f", b"owl\n")]);
+    let output = std::fs::File::create(folder.path("top/out")).unwrap();
+    assert_eq!(Outcome::of(under("rg", &folder).arg("owl").stdout(output)).status, Some(0));
 }

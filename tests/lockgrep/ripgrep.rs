@@ -48,9 +48,11 @@ const WORDS: &[&str] = &[
     "a", "b", "ab", "A", "Ab", "foo", "Foo", "é", "Яд", "1", "42", "_", " ", " ", "  ", "-", ".",
     "\t",
 ];
+/// The last two are not used with some flags.
 const PATTERNS: &[&str] = &[
     "a", "b", "ab", "A", "foo", "Foo", "é", "яд", r"\d+", r"(\w)b", "a|ab", "^a", "b$", r"\bfoo\b",
-    r"[A-F]\w", r"\p{Lu}.", "(?i)ab", "o+", r"\.", "missing", "a.b", "(", r"\w\s+\w", "^$",
+    r"[A-F]\w", r"\p{Lu}.", "(?i)ab", "o+", r"\.", "missing", "a.b", "(", r"\w\s+\w", r"a\n|foo",
+    r"a\x00", "^$", "a*",
 ];
 /// Each entry is one flag and its value. `#` stands for a small number.
 const FLAGS: &str = "-i,-s,-S,--smart-case,--case-sensitive,-v,-w,-x,-F,-c,--count-matches,--include-zero,-l,\
@@ -61,9 +63,25 @@ const FLAGS: &str = "-i,-s,-S,--smart-case,--case-sensitive,-v,-w,-x,-F,-c,--cou
     --hidden,-.,--no-hidden,-L,-g *.c,-g !*.txt,-g !d,-g d/**,--iglob *.C,--glob-case-insensitive,-g *.TXT,-tc,-t txt,-Tc,\
     --type-add=new:*.h,-d#,--max-depth #,--max-filesize 6#,--no-ignore,--ignore,--no-ignore-dot,--no-ignore-vcs,\
     --no-ignore-parent,--no-ignore-exclude,--no-ignore-global,--no-ignore-files,--no-require-git,--ignore-file ../../rules,\
-    --no-config,--no-messages,--line-buffered,-j#,-z,--crlf,--engine auto,--engine=default,-P,--multiline-dotall,-E utf-8";
-const OPERANDS: &[&str] =
-    &["a.txt", "b.c", "./b.c", "saved.txt", "empty", "d", "d/", ".", ".", "link", "missing"];
+    --no-config,--no-messages,--line-buffered,-j#,-z,--crlf,--engine auto,--engine=default,-P,--multiline-dotall,-E utf-8,\
+    --no-column,--null-data,--stop-on-nonmatch,--mmap,--no-mmap,--no-text,--no-binary,--no-pcre2,--no-json,--no-crlf,\
+    --hyperlink-format=default,--hyperlink-format vscode,--colors highlight:bg:yellow,--ignore-file-case-insensitive,\
+    --one-file-system,--type-clear=c,--pre cat,--pre-glob *.c,--no-pre,--no-unicode,--block-buffered,--path-separator=";
+const OPERANDS: &[&str] = &[
+    "a.txt",
+    "b.c",
+    "./b.c",
+    "saved.txt",
+    "empty",
+    "d",
+    "d/",
+    ".",
+    ".",
+    "link",
+    "missing",
+    "d/binary",
+    "d/late",
+];
 const FILES: [&str; 12] = [
     "a.txt",
     "b.c",
@@ -89,7 +107,7 @@ fn tree(rng: &mut Rng) -> Folder {
     let folder = Folder::with(&[
         ("up/top/empty", ""),
         ("up/.ignore", "by-parent\n"),
-        ("up/top/.gitignore", "by-git\n"),
+        ("up/top/.gitignore", "by-git\nB.C\n"),
         ("up/top/d/.rgignore", "by-dot\n"),
         ("home/.config/git/ignore", "by-user\n"),
         ("rules", "*.h\n!by-git\n"),
@@ -101,6 +119,8 @@ fn tree(rng: &mut Rng) -> Folder {
     FILES.iter().for_each(|name| folder.write(format!("up/top/{name}"), text(rng)));
     folder.write("up/top/saved.txt", "\u{FEFF}".to_owned() + &text(rng).replace('\n', "\r\n"));
     folder.write("up/top/d/binary", "\0-\n".to_owned() + &text(rng));
+    let filler = "~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~\n".repeat(rng.usize(..4_000));
+    folder.write("up/top/d/late", [text(rng), filler, text(rng), "\0".into(), text(rng)].concat());
     symlink("d/e", folder.path("up/top/link")).unwrap();
     symlink(LOCKGREP, folder.path("bin/rg")).unwrap();
     for entry in walkdir::WalkDir::new(folder.path("up/top")) {
@@ -116,29 +136,52 @@ fn command_line(rng: &mut Rng) -> Vec<String> {
         .map(|_| pick(rng, &all).replace('#', &rng.u8(..4).to_string()))
         .collect();
     flags.push(pick(rng, &["--sort=path", "--sort=path", "--sortr=path"]).into());
-    // docs/lockgrep.md lists what differs under `-U`.
-    let differing = [
-        "--column",
-        "--vimgrep",
-        "--json",
-        "--crlf",
-        "-m",
-        "-v",
-        "-c",
-        "-M",
-        "-r",
-        "--rep",
-        "-B",
-        "-C",
-    ];
-    let is_plain = |flag: &String| !differing.iter().any(|it| flag.starts_with(it));
-    let spans_lines = flags.iter().all(is_plain) && rng.u8(..6) == 0;
-    flags.extend(spans_lines.then(|| pick(rng, &["-U", "-U", r"-U -e a\n."]).into()));
+    if rng.u8(..3) == 0 {
+        flags.push(
+            pick(rng, &["-U", "-U", r"-U -e a\n.", r"-U -e \w+\n", r"-U -e (?s)b.*?(a)"]).into(),
+        );
+    }
+    avoid_faults(&mut flags);
+    // Under `-U`, `a*` makes one group of a whole file, which ripgrep drops for one NUL. With `--null-data` too,
+    // its `^` misses the start of a record.
+    let has = |start| flags.iter().any(|flag| flag.starts_with(start));
+    let unused = if has("-U") { 1 + usize::from(has("--null-data")) } else { 0 };
     let mut arguments: Vec<_> =
         flags.iter().flat_map(|flag| flag.split(' ')).map(String::from).collect();
     for _ in 0..pick(rng, &[1, 1, 1, 2]) {
-        arguments.extend(["-e", pick(rng, PATTERNS)].map(String::from));
+        arguments.extend(["-e", pick(rng, &PATTERNS[..PATTERNS.len() - unused])].map(String::from));
     }
     arguments.extend((0..pick(rng, &[0, 0, 1, 1, 1, 2])).map(|_| pick(rng, OPERANDS).into()));
     arguments
+}
+
+/// Keeps clear of the faults of ripgrep that docs/lockgrep.md lists.
+fn avoid_faults(flags: &mut Vec<String>) {
+    let has =
+        |starts: &[&str]| flags.iter().any(|it| starts.iter().any(|start| it.starts_with(start)));
+    let prints_too_much = has(&["-U"]) && has(&["-r", "--replace"]);
+    let is_inverted = has(&["-v"]);
+    if prints_too_much {
+        flags.retain(|flag| !flag.starts_with("-m"));
+    }
+    if is_inverted {
+        flags.retain(|flag| flag != "--stop-on-nonmatch");
+        flags.push("-g !late".into());
+    }
+}
+
+#[test]
+#[ignore = "needs ripgrep 15, as `rg` or where RIPGREP says"]
+fn every_flag_of_ripgrep_is_taken() {
+    let folder = Folder::with(&[("f", "")]);
+    symlink(LOCKGREP, folder.path("rg")).unwrap();
+    let oracle = std::env::var_os("RIPGREP").unwrap_or("rg".into());
+    let completions = Outcome::of(folder.command(oracle).arg("--generate=complete-bash"));
+    let list = completions.text().lines().find(|line| line.contains("--after-context ")).unwrap();
+    let flags: Vec<_> = list.split([' ', '"']).filter(|word| word.starts_with('-')).collect();
+    assert!(flags.len() > 180, "{flags:?}");
+    for flag in flags {
+        let outcome = Outcome::of(folder.command(folder.path("rg")).args([flag, "1", "f"]));
+        assert!(!outcome.stderr.contains("is not supported"), "{outcome:?}");
+    }
 }

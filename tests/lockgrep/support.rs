@@ -107,6 +107,7 @@ pub fn compare_on_seeds(
     case: impl Fn(&Folder, &mut Rng) -> (String, [Outcome; 2]),
 ) {
     const CASES_PER_TREE: u64 = 50;
+    const TIMED_OUT: i32 = 124;
     let setting = |name, default| std::env::var(name).map_or(default, |it| it.parse().unwrap());
     let (first, cases) = (setting("LOCKGREP_SEED", 0), setting("LOCKGREP_CASES", cases));
     let (mut differences, mut statuses, mut folder) = (Vec::new(), [0; 3], None);
@@ -115,6 +116,10 @@ pub fn compare_on_seeds(
         let folder =
             folder.get_or_insert_with(|| tree(&mut Rng::with_seed(!(seed / CASES_PER_TREE))));
         let (name, [ours, theirs]) = case(folder, &mut Rng::with_seed(seed));
+        if theirs.status == Some(TIMED_OUT) {
+            eprintln!("seed {seed} is skipped, because the oracle does not end: {name}");
+            continue;
+        }
         statuses[theirs.status.unwrap() as usize] += 1;
         if (&ours.stdout, ours.status) != (&theirs.stdout, theirs.status) {
             let same = ours.stdout.iter().zip(&theirs.stdout).take_while(|(a, b)| a == b).count();

@@ -83,7 +83,28 @@ fn counts_and_lists_agree_on_a_file_that_turns_binary() {
     let folder = Folder::with(&[("d/f", format!("needle\n{}\0", "hay\n".repeat(50_000)))]);
     assert_eq!(folder.run(&["-c", "needle", "d"]).text(), "d/f:1\n");
     assert_eq!(folder.run(&["-l", "needle", "d"]).text(), "d/f\n");
-    assert!(folder.run(&["needle", "d"]).stderr.contains("binary"));
+    assert_eq!(folder.grep(&["needle", "d"]), "d/f:needle\n");
+}
+
+#[test]
+fn a_match_does_not_vanish_with_a_binary_file() {
+    let late = format!("needle 1\n{}\0\nhay\nneedle 2\n", "hay\n".repeat(20_000));
+    let folder = Folder::with(&[("early/f", "needle\n\0"), ("late/f", &late)]);
+    let [early, late] = ["early", "late"].map(|tree| folder.run(&["-B1", "needle", tree]));
+    assert!(early.text().is_empty() && early.stderr.contains("early/f: matches, but is skipped"));
+    assert_eq!(
+        (late.text(), &*late.stderr),
+        ("late/f:needle 1\n", "lockgrep: late/f: binary file matches\n")
+    );
+    assert_eq!(folder.grep(&["hay", "early"]), "");
+}
+
+#[test]
+fn a_tree_can_be_searched_with_reasons_for_what_is_skipped() {
+    let reasons = project().run(&["--debug", "--one-file-system", "needle", "p"]).stderr;
+    for reason in ["p/b.log: skipped: an ignore file", "p/.hidden: skipped: it is hidden"] {
+        assert!(reasons.contains(reason), "{reasons}");
+    }
 }
 
 #[test]

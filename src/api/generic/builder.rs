@@ -162,6 +162,14 @@ options! {
     #[doc(hidden)]
     whole_words(yes: bool) => flags.whole_words;
 
+    /// Whether letter case and the words of `whole_words` are those of GNU grep. Not a stable API.
+    #[doc(hidden)]
+    follows_c_library(yes: bool) => flags.follows_c_library;
+
+    /// Whether `$` holds only at the very end in the PCRE dialect, as under `grep -P`. Not a stable API.
+    #[doc(hidden)]
+    dollar_end_only(yes: bool) => flags.dollar_end_only;
+
     /// Overrides the dialect's rule for empty matches, as the greps do. Not a stable API.
     #[doc(hidden)]
     empty_matches(rule: Option<crate::EmptyMatches>) => overrides.empty_matches;

@@ -1,13 +1,14 @@
 //! Runs a search: each thread takes batches of files from the walk and searches them, and the totals give the exit
 //! status.
 
+use std::borrow::Cow;
 use std::io;
 use std::process::{self, ExitCode};
 use std::time::Instant;
 
-use crate::input::Decompressor;
+use crate::input::Conversion;
 use crate::message::{EXIT_ERROR, exit_on_write_error, print_message};
-use crate::os::{FileId, duplicate, is_separator};
+use crate::os::{FileId, duplicate, is_separator, name_from};
 use crate::output::{self, Output, Stats, Writer};
 use crate::search::{Mode, Searcher, Settings, Source};
 use crate::threads;
@@ -24,47 +25,33 @@ pub fn run(settings: &Settings, walk_options: &WalkOptions, started: Instant) ->
     let threads = if walk.is_single { 1 } else { settings.search.threads() };
     let job = Job { settings, walk_options, walk, output, output_file, threads };
 
-    let (mut stats, mut failed) = (Stats::default(), false);
-    for (more, also_failed) in threads::run(threads, || job.work()) {
-        stats += more;
-        failed |= also_failed;
+    let (mut stats, mut succeeded, mut failed) = (Stats::default(), false, false);
+    for searcher in threads::run(threads, || job.work()) {
+        stats += searcher.stats;
+        succeeded |= searcher.succeeded;
+        failed |= searcher.failed;
     }
 
-    if settings.search.stats {
-        let elapsed = started.elapsed();
-        let summary = if settings.style.json {
-            output::json::summary(&stats, elapsed)
-        } else {
-            stats.summary(elapsed)
-        };
+    let search = &settings.search;
+    if search.stats {
         let mut writer = Writer::new(&job.output);
-        writer.buffer().extend_from_slice(summary.as_bytes());
+        match settings.style.json {
+            true => output::json::summary(stats, started.elapsed(), &mut writer),
+            false => writer.put(stats.summary(started.elapsed()).as_bytes()),
+        }
         writer.end_batch();
     }
-    let is_ripgrep = settings.style.personality.is_ripgrep();
-    let lists_without = is_ripgrep && settings.search.mode == Mode::FilesWithout;
-    let found = if lists_without {
-        stats.searches - stats.searches_with_match
-    } else {
-        stats.searches_with_match
-    };
-    let is_listing = settings.search.mode == Mode::Files;
-    if is_ripgrep
-        && walk_options.operands.is_empty()
-        && stats.searches == 0
-        && !is_listing
-        && !failed
-    {
-        if settings.search.messages {
+    if search.needs_a_file && walk_options.operands.is_empty() && stats.searches == 0 && !failed {
+        if search.messages {
             print_message(
                 None,
-                "no files were searched: a filter or an ignore file rules out all there are",
+                "no files were searched; --debug shows what has ruled each one out",
             );
         }
         failed = true;
     }
-    match found > 0 {
-        true if !failed || settings.search.quiet => ExitCode::SUCCESS,
+    match succeeded {
+        true if !failed || search.quiet => ExitCode::SUCCESS,
         _ if failed => EXIT_ERROR.into(),
         _ => ExitCode::FAILURE,
     }
@@ -82,8 +69,8 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Searches files until none is left. Returns their totals, and whether there was an error.
-    fn work(&self) -> (Stats, bool) {
+    /// Searches files until none is left, and returns the searcher for its totals.
+    fn work(&self) -> Searcher<'_> {
         let options = &self.settings.search;
         let mut searcher = Searcher::new(self.settings, Writer::new(&self.output));
         let (mut batch, mut path) = (Vec::new(), Vec::new());
@@ -94,33 +81,24 @@ impl Job<'_> {
                 &self.output,
             ));
             if batch.is_empty() {
-                return (searcher.stats, searcher.failed);
+                return searcher;
             }
             for entry in batch.drain(..) {
                 entry.path(&mut path);
-                if let Some(separator) = self.settings.style.path_separator {
-                    path.iter_mut()
-                        .filter(|byte| is_separator(**byte))
-                        .for_each(|byte| *byte = separator);
-                }
-                let name =
-                    if matches!(entry.kind, Kind::StandardInput) { &options.label } else { &path };
+                let path = (!matches!(entry.kind, Kind::StandardInput)).then_some(&path[..]);
+                let name = &*self.name(path);
                 match &entry.kind {
                     Kind::Error(error) => searcher.fail(name, error),
                     Kind::Warning(text) if options.messages => {
                         searcher.writer.print_message(name, text)
                     }
                     Kind::Warning(_) => {}
-                    _ if options.mode == Mode::Files => searcher.list(name),
+                    _ if options.mode == Mode::Files => searcher.list(name, path),
                     _ => self
-                        .search(&entry, name, &mut searcher)
+                        .search(&entry, (path, name), &mut searcher)
                         .unwrap_or_else(|error| searcher.fail(name, &error)),
                 }
-                if options.quiet
-                    && options.mode != Mode::FilesWithout
-                    && !options.stats
-                    && searcher.stats.searches_with_match > 0
-                {
+                if options.quiet && !options.stats && searcher.succeeded {
                     // Wait for this batch's turn, so that errors about earlier files are printed before the exit.
                     searcher.writer.flush();
                     process::exit(0);
@@ -130,7 +108,23 @@ impl Job<'_> {
         }
     }
 
-    fn search(&self, entry: &Entry, name: &[u8], searcher: &mut Searcher<'_>) -> io::Result<()> {
+    /// What the output calls the file at a path, or standard input.
+    fn name<'p>(&'p self, path: Option<&'p [u8]>) -> Cow<'p, [u8]> {
+        match (path, self.settings.style.path_separator) {
+            (None, _) => Cow::from(&self.settings.search.label),
+            (Some(path), None) => path.into(),
+            (Some(path), Some(separator)) => {
+                path.iter().map(|&byte| if is_separator(byte) { separator } else { byte }).collect()
+            }
+        }
+    }
+
+    fn search(
+        &self,
+        entry: &Entry,
+        (path, name): (Option<&[u8]>, &[u8]),
+        searcher: &mut Searcher<'_>,
+    ) -> io::Result<()> {
         let (walk, search) = (self.walk_options, &self.settings.search);
         if !matches!(entry.kind, Kind::File { regular: true }) {
             // Reading a pipe or device may block and uses up its data, so wait until all earlier files are done.
@@ -141,25 +135,33 @@ impl Job<'_> {
             _ => duplicate(io::stdin())
                 .and_then(|file| file.metadata().map(|metadata| (file, metadata.is_file())))?,
         };
+        let is_found = entry.parent.is_some();
         if self
             .output_file
             .is_some_and(|output| FileId::of(&file).is_ok_and(|input| input == output))
         {
-            return Err(io::Error::other("input file is also the output"));
+            return match search.skips_output || is_found && walk.is_tree_search() {
+                true => Ok(()),
+                false => Err(io::Error::other("input file is also the output")),
+            };
         }
-        let unzips = search.decompresses && matches!(entry.kind, Kind::File { .. });
-        let decompressor = unzips.then(|| Decompressor::start(name, &file)).transpose()?.flatten();
+        let conversion = match search.converter.as_ref().zip(path) {
+            Some((converter, path)) => converter.start(&name_from(path), &file)?,
+            None => None,
+        };
+        let regular = regular && conversion.is_none();
         searcher.search(&Source {
-            file: decompressor.as_ref().map_or(&file, |it| &it.output),
+            file: conversion.as_ref().map_or(&file, |it| &it.output),
+            path,
             name,
-            show_name: search
-                .name_files
-                .unwrap_or(entry.parent.is_some() || walk.operands.len() > 1),
-            regular: regular && decompressor.is_none(),
-            skip_if_binary: entry.parent.is_some() && walk.is_tree_search(),
-            is_operand: entry.parent.is_none(),
-            shared: matches!(entry.kind, Kind::StandardInput),
+            show_name: search.name_files.unwrap_or(is_found || walk.operands.len() > 1),
+            regular,
+            binary_rule: match (is_found, regular && path.is_some()) {
+                (true, _) => search.binary.found,
+                (false, true) => search.binary.named,
+                (false, false) => search.binary.piped,
+            },
         });
-        decompressor.map_or(Ok(()), Decompressor::finish)
+        conversion.map_or(Ok(()), Conversion::finish)
     }
 }

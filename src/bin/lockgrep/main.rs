@@ -8,14 +8,13 @@
 //! | `threads` | Runs one function on several threads |
 //! | `message` | Writes errors and warnings to standard error |
 //! | `memory` | Ends the program with a message when memory runs out |
-//! | `personality` | Tells from the program's name whether it stands in for grep or ripgrep |
 //! | `pattern` | Translates each dialect, and compiles the patterns into a `Matcher` |
 //! | `input` | Reads and decodes a file, as blocks of whole lines |
 //! | `output` | Formats text and JSON, and keeps the threads' output in order |
 //! | `walk` | Turns operands and directories into batches of files |
 //! | `search` | Selects the lines of one file, and passes them to `output` |
 //! | `job` | Searches the batches on several threads, and gives the exit status |
-//! | `cli` | Declares the flags, and turns them into the options of the modules above |
+//! | `cli` | Declares the flags, and turns them and the program's name into the options of the modules above |
 
 mod cli;
 mod input;
@@ -25,7 +24,6 @@ mod message;
 mod os;
 mod output;
 mod pattern;
-mod personality;
 mod search;
 mod threads;
 mod walk;

@@ -44,7 +44,9 @@ pub(super) fn line_end(out: &mut Assembler<'_>, lines: Lines, scope: Scope) -> P
         (Lines::JavaScript, true) if !out.flags.per_line => {
             return edge_or_line_end(out, Look::End, Side::Ahead);
         }
-        (Lines::Perl | Lines::Python, false) => end_before_newline(out, scope),
+        (Lines::Perl | Lines::Python, false) if !out.flags.dollar_end_only => {
+            end_before_newline(out, scope)
+        }
         _ => push_anchor(out, AssertionKind::EndLine, scope),
     }
     Ok(())
@@ -66,7 +68,8 @@ pub(super) fn end_before_newline(out: &mut Assembler<'_>, scope: Scope) {
     }
     let (from, terminator) = (out.items.len(), [out.flags.line_terminator]);
     for &byte in if scope.crlf { &b"\r\n"[..] } else { &terminator } {
-        push_char(out, byte.into());
+        let end = out.leaves.of_ranges(Unit::Char, vec![(byte.into(), byte.into())]);
+        out.items.push(end);
         out.end_repeat(out.items.len() - 1, Repeat { min: 0, max: Some(1), greedy: true }, true);
     }
     out.push(Node::Assert(Look::End));

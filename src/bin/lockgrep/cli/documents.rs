@@ -2,22 +2,23 @@
 
 use std::io::{self, Write};
 
-use clap::CommandFactory;
+use clap::Command;
 use clap_complete::Shell;
 use ignore::types::TypesBuilder;
 
-use super::flags::{Document, Flags};
+use super::flags::Document;
 
-pub fn generate(document: Document, out: &mut Vec<u8>) -> io::Result<()> {
+pub fn generate(document: Document, mut command: Command, out: &mut Vec<u8>) -> io::Result<()> {
     let shell = match document {
-        Document::Man => return clap_mangen::Man::new(Flags::command()).render(out),
+        Document::Man => return clap_mangen::Man::new(command).render(out),
         Document::Bash => Shell::Bash,
         Document::Elvish => Shell::Elvish,
         Document::Fish => Shell::Fish,
         Document::Powershell => Shell::PowerShell,
         Document::Zsh => Shell::Zsh,
     };
-    clap_complete::generate(shell, &mut Flags::command(), "lockgrep", out);
+    let name = command.get_name().to_owned();
+    clap_complete::generate(shell, &mut command, name, out);
     Ok(())
 }
 

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 use std::{fmt, io};
 
 use crate::message::OsMessage;
-use crate::output::BadColorSpec;
+use crate::output::{BadColorSpec, BadFormat};
 use crate::pattern::PatternError;
 
 #[derive(Debug)]
 pub enum Error {
     NoPattern,
     UnknownFlag(String),
-    NeedsMultiline,
+    InputTwice,
+    Hyperlink(BadFormat),
     Color(BadColorSpec),
     ConflictingDialects,
     UnknownEncoding(String),
@@ -27,7 +28,8 @@ impl fmt::Display for Error {
                 f.write_str("no pattern given\nUsage: lockgrep [OPTION]... PATTERNS [FILE]...\nTry --help for more.")
             }
             Error::UnknownFlag(flag) => write!(f, "the flag {flag} is not supported; --help lists those that are"),
-            Error::NeedsMultiline => f.write_str("the pattern needs a newline, which only --multiline lets it match"),
+            Error::InputTwice => f.write_str("standard input cannot be searched, since -f reads the patterns from it"),
+            Error::Hyperlink(error) => error.fmt(f),
             Error::Color(error) => error.fmt(f),
             Error::ConflictingDialects => f.write_str("conflicting matchers specified: give one of -E, -F, -G and -P"),
             Error::UnknownEncoding(label) => {

@@ -4,9 +4,10 @@ use std::ffi::OsString;
 use std::num::IntErrorKind;
 use std::path::PathBuf;
 
-use clap::{ArgAction, Parser, ValueEnum, ValueHint};
+use bstr::ByteVec;
+use clap::parser::ValueSource;
+use clap::{ArgAction, ArgMatches, Parser, ValueEnum, ValueHint};
 
-use crate::search::BinaryFiles;
 use crate::walk::{Devices, Directories, SortKey};
 
 const PATTERNS: &str = "Patterns";
@@ -224,8 +225,8 @@ pub struct Flags {
     #[arg(long, value_name = "KEY", help_heading = BEYOND_GREP)]
     pub sort: Option<SortKey>,
     /// Search on this many threads; 0, the default, means one for each core
-    #[arg(short = 'j', long, value_name = "NUM", value_parser = clap::value_parser!(u16).range(..=1024), help_heading = BEYOND_GREP)]
-    pub threads: Option<u16>,
+    #[arg(short = 'j', long, value_name = "NUM", help_heading = BEYOND_GREP)]
+    pub threads: Option<usize>,
     /// Print the manual page or a shell's completions, and exit
     #[arg(long, value_name = "KIND", help_heading = BEYOND_GREP)]
     pub generate: Option<Document>,
@@ -233,6 +234,21 @@ pub struct Flags {
     /// List the files that would be searched; every operand is a path
     #[arg(long, help_heading = FROM_RIPGREP)]
     pub files: bool,
+    /// Leave a file at the first line that is not selected, once one has been
+    #[arg(long, overrides_with = "multiline", help_heading = FROM_RIPGREP)]
+    pub stop_on_nonmatch: bool,
+    /// Leave the column out
+    #[arg(long, overrides_with = "column", help_heading = FROM_RIPGREP)]
+    pub no_column: bool,
+    /// Write in large pieces, even to a terminal
+    #[arg(long, overrides_with = "line_buffered", help_heading = FROM_RIPGREP)]
+    pub block_buffered: bool,
+    /// In coloured output, make names links of this form, such as default, vscode or file://{host}{path}
+    #[arg(long, value_name = "FORMAT", help_heading = FROM_RIPGREP)]
+    pub hyperlink_format: Option<String>,
+    /// Run this program to learn the {host} of those links
+    #[arg(long, value_name = "PROGRAM", value_hint = ValueHint::CommandName, help_heading = FROM_RIPGREP)]
+    pub hostname_bin: Option<OsString>,
     /// Print how many matches each file has
     #[arg(long, help_heading = FROM_RIPGREP)]
     pub count_matches: bool,
@@ -270,8 +286,8 @@ pub struct Flags {
     #[arg(long, value_name = "SPEC", help_heading = FROM_RIPGREP)]
     pub colors: Vec<String>,
     /// Print this between the parts of a path
-    #[arg(long, value_name = "BYTE", value_parser = one_byte, help_heading = FROM_RIPGREP)]
-    pub path_separator: Option<u8>,
+    #[arg(long, value_name = "BYTE", value_parser = at_most_one_byte, help_heading = FROM_RIPGREP)]
+    pub path_separator: Option<Box<[u8]>>,
     /// Print this after each field of a selected line, in place of :
     #[arg(long, value_name = "SEP", help_heading = FROM_RIPGREP)]
     pub field_match_separator: Option<OsString>,
@@ -282,7 +298,7 @@ pub struct Flags {
     #[arg(long, value_name = "NAME", overrides_with = "perl_regexp", help_heading = FROM_RIPGREP)]
     pub engine: Option<Engine>,
     /// Take patterns and text as bytes, with ASCII classes
-    #[arg(long, help_heading = FROM_RIPGREP)]
+    #[arg(long, alias = "no-pcre2-unicode", help_heading = FROM_RIPGREP)]
     pub no_unicode: bool,
     /// Under --multiline, let . match a newline
     #[arg(long, help_heading = FROM_RIPGREP)]
@@ -293,6 +309,21 @@ pub struct Flags {
     /// Search compressed files, through gzip, xz, zstd and the like
     #[arg(long, help_heading = FROM_RIPGREP)]
     pub search_zip: bool,
+    /// Search what this program prints for each file, given its path
+    #[arg(long, value_name = "PROGRAM", value_hint = ValueHint::CommandName, overrides_with = "search_zip", help_heading = FROM_RIPGREP)]
+    pub pre: Option<OsString>,
+    /// Run that program only on paths that match this glob; may be repeated
+    #[arg(long, value_name = "GLOB", help_heading = FROM_RIPGREP)]
+    pub pre_glob: Vec<String>,
+    /// As rg, find binary files as ripgrep does where it maps them into memory
+    #[arg(long, overrides_with = "no_mmap", help_heading = FROM_RIPGREP)]
+    pub mmap: bool,
+    /// As rg, find them as it does where it reads them
+    #[arg(long, help_heading = FROM_RIPGREP)]
+    pub no_mmap: bool,
+    /// Skip directories that are on another file system than their operand
+    #[arg(long, help_heading = FROM_RIPGREP)]
+    pub one_file_system: bool,
     /// In a tree, follow symbolic links
     #[arg(long, help_heading = FROM_RIPGREP)]
     pub follow: bool,
@@ -314,6 +345,9 @@ pub struct Flags {
     /// Add a glob to a file type
     #[arg(long, value_name = "TYPE:GLOB", help_heading = FROM_RIPGREP)]
     pub type_add: Vec<String>,
+    /// Remove the globs of a file type
+    #[arg(long, value_name = "TYPE", help_heading = FROM_RIPGREP)]
+    pub type_clear: Vec<String>,
     /// As --sort, in reverse
     #[arg(long, value_name = "KEY", overrides_with = "sort", help_heading = FROM_RIPGREP)]
     pub sortr: Option<SortKey>,
@@ -323,6 +357,9 @@ pub struct Flags {
     /// Heed this ignore file too, after all others
     #[arg(long, value_name = "FILE", help_heading = FROM_RIPGREP)]
     pub ignore_file: Vec<PathBuf>,
+    /// Match the rules of ignore files in either case
+    #[arg(long, help_heading = FROM_RIPGREP)]
+    pub ignore_file_case_insensitive: bool,
     /// Disregard .ignore and .rgignore files
     #[arg(long, help_heading = FROM_RIPGREP)]
     pub no_ignore_dot: bool,
@@ -350,13 +387,22 @@ pub struct Flags {
     /// As rg, do not read the flags in the file that RIPGREP_CONFIG_PATH names
     #[arg(long, help_heading = FROM_RIPGREP)]
     pub no_config: bool,
+    /// Say why each file or directory is skipped
+    #[arg(long, alias = "trace", help_heading = FROM_RIPGREP)]
+    pub debug: bool,
+    /// Do nothing; in ripgrep it sets a limit of the engine
+    #[arg(long, alias = "regex-size-limit", value_name = "SIZE", value_parser = size, help_heading = FROM_RIPGREP)]
+    dfa_size_limit: Option<u64>,
+    /// Print the version of PCRE2 whose syntax -P takes, and exit
+    #[arg(long, help_heading = FROM_RIPGREP)]
+    pub pcre2_version: bool,
 
     /// Print this help
     #[arg(long, action = ArgAction::Help, help_heading = GENERAL)]
     help: (),
     /// Print the version
-    #[arg(short = 'V', long, action = ArgAction::Version, help_heading = GENERAL)]
-    version: (),
+    #[arg(short = 'V', long, help_heading = GENERAL)]
+    pub version: bool,
     /// Obsolete in grep, where it does nothing either
     #[arg(short = 'u', long, hide = true)]
     unix_byte_offsets: bool,
@@ -373,6 +419,13 @@ pub enum When {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum BinaryFiles {
+    Binary,
+    Text,
+    WithoutMatch,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Engine {
     Default,
     Pcre2,
@@ -382,10 +435,14 @@ pub enum Engine {
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Document {
     Man,
+    #[value(alias = "complete-bash")]
     Bash,
     Elvish,
+    #[value(alias = "complete-fish")]
     Fish,
+    #[value(alias = "complete-powershell")]
     Powershell,
+    #[value(alias = "complete-zsh")]
     Zsh,
 }
 
@@ -409,28 +466,11 @@ fn size(text: &str) -> Result<u64, &'static str> {
     size.ok_or("not a size such as 500, 20K, 5M or 1G")
 }
 
-/// Reads `\t`, `\n`, `\r`, `\0`, `\\` and `\x7F`, as ripgrep does in a separator.
-pub fn unescape(mut text: &[u8]) -> Vec<u8> {
-    let hex = |digits| u8::from_str_radix(str::from_utf8(digits).ok()?, 16).ok();
-    let mut bytes = Vec::new();
-    while let Some(&first) = text.first() {
-        let (byte, len) = match text {
-            [b'\\', b't', ..] => (b'\t', 2),
-            [b'\\', b'n', ..] => (b'\n', 2),
-            [b'\\', b'r', ..] => (b'\r', 2),
-            [b'\\', b'0', ..] => (0, 2),
-            [b'\\', b'\\', ..] => (b'\\', 2),
-            [b'\\', b'x', _, _, ..] => hex(&text[2..4]).map_or((first, 1), |byte| (byte, 4)),
-            _ => (first, 1),
-        };
-        bytes.push(byte);
-        text = &text[len..];
-    }
-    bytes
-}
-
-fn one_byte(text: &str) -> Result<u8, &'static str> {
-    if let [byte] = unescape(text.as_bytes())[..] { Ok(byte) } else { Err("not a single byte") }
+fn at_most_one_byte(text: &str) -> Result<Box<[u8]>, &'static str> {
+    Some(Vec::unescape_bytes(text))
+        .filter(|it| it.len() <= 1)
+        .map(Box::from)
+        .ok_or("not a single byte")
 }
 
 fn count(text: &str) -> Result<u64, &'static str> {
@@ -440,6 +480,12 @@ fn count(text: &str) -> Result<u64, &'static str> {
 /// A negative count means no limit.
 fn max_count(text: &str) -> Result<u64, &'static str> {
     Ok(u64::try_from(saturating(text)?).unwrap_or(u64::MAX))
+}
+
+/// Where on the command line each value of a flag stands.
+pub fn positions(matches: &ArgMatches, id: &str) -> impl Iterator<Item = usize> {
+    let given = matches.value_source(id) == Some(ValueSource::CommandLine);
+    matches.indices_of(id).filter(|_| given).into_iter().flatten()
 }
 
 /// The first choice whose flag was given.

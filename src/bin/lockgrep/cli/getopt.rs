@@ -13,8 +13,11 @@ use crate::os::name_from;
 const GREPS_ALIASES: [&str; 2] = ["silent", "colour"];
 
 /// Gives each option an argument of its own, and joins each value to its option as `--name=value`.
+///
+/// If `prefers_grep`, an abbreviation of one of grep's options wins even over the full name of another.
 pub fn normalise(
     command: &Command,
+    prefers_grep: bool,
     mut arguments: impl Iterator<Item = OsString>,
 ) -> Vec<OsString> {
     let mut out = Vec::new();
@@ -28,13 +31,17 @@ pub fn normalise(
             [b'-', b'-', rest @ ..] => {
                 let mut parts = rest.splitn(2, |&byte| byte == b'=');
                 let (name, value) = (parts.next().unwrap_or(rest), parts.next());
-                match by_long_name(command, name) {
+                match by_long_name(command, name, prefers_grep) {
                     Some(option) => out.push(long_form(option, value, &mut arguments)),
                     None => out.push(argument),
                 }
             }
             [b'-', cluster @ ..] if !cluster.is_empty() => {
                 split_cluster(command, cluster, &mut arguments, &mut out)
+            }
+            _ if std::env::var_os("POSIXLY_CORRECT").is_some() => {
+                out.extend(["--".into(), argument].into_iter().chain(arguments));
+                break;
             }
             _ => out.push(argument),
         }
@@ -76,15 +83,12 @@ fn split_cluster(
 }
 
 /// The option with this name, or the only one that starts so. An abbreviation that works in grep keeps its meaning.
-fn by_long_name<'c>(command: &'c Command, name: &[u8]) -> Option<&'c Arg> {
+fn by_long_name<'c>(command: &'c Command, name: &[u8], prefers_grep: bool) -> Option<&'c Arg> {
     let names = |option: &'c Arg| {
         option.get_long().into_iter().chain(option.get_all_aliases().unwrap_or_default())
     };
-    if let Some(exact) =
-        command.get_arguments().find(|option| names(option).any(|long| long.as_bytes() == name))
-    {
-        return Some(exact);
-    }
+    let exact =
+        command.get_arguments().find(|option| names(option).any(|long| long.as_bytes() == name));
     // Each tier of names is tried only if no earlier one has a candidate.
     let tier = |option: &Arg, long: &str| match option.get_help_heading() {
         _ if option.get_visible_aliases().is_some_and(|it| it.contains(&long))
@@ -103,8 +107,9 @@ fn by_long_name<'c>(command: &'c Command, name: &[u8]) -> Option<&'c Arg> {
     let mut candidates: Vec<_> = command.get_arguments().filter_map(best_tier).collect();
     candidates.sort_by_key(|candidate| candidate.0);
     match candidates[..] {
-        [(first, _), (second, _), ..] if first == second => None,
-        _ => Some(candidates.first()?.1),
+        [(first, _), (second, _), ..] if first == second => exact,
+        [(0, abbreviated), ..] if prefers_grep => Some(abbreviated),
+        _ => exact.or(candidates.first().map(|candidate| candidate.1)),
     }
 }
 

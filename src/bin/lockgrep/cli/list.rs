@@ -48,5 +48,5 @@ pub fn decoding(flags: &Flags) -> Result<Decoding, Error> {
         .map(named)
         .transpose()?;
     let heed_bom = !flags.binary && flags.encoding.as_deref() != Some("none");
-    Ok(Decoding { encoding, heed_bom, keep_utf8_bom: false })
+    Ok(Decoding { encoding, heed_bom, keep_utf8_bom: false, repairs_utf8: false })
 }

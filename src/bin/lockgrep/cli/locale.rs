@@ -2,22 +2,20 @@
 
 use std::env;
 
+use super::personality::Personality;
+use crate::os;
 use crate::pattern::Locale;
-use crate::personality::Personality;
 
-/// grep takes bytes unless the locale's name says UTF-8. lockgrep does so only where `LC_ALL` or `LC_CTYPE` asks for it.
+/// grep takes bytes unless the C library has a UTF-8 locale for it. lockgrep does so only where `LC_ALL` or `LC_CTYPE`
+/// asks for the C locale.
 pub fn from_environment(personality: Personality) -> Locale {
-    let first_of = |names: &[&str]| {
-        let mut values = names.iter().filter_map(env::var_os);
-        values.find(|value| !value.is_empty()).unwrap_or_default().to_string_lossy().into_owned()
-    };
     let is_bytes = match personality {
         Personality::Ripgrep => false,
-        Personality::Lockgrep => matches!(&*first_of(&["LC_ALL", "LC_CTYPE"]), "C" | "POSIX"),
-        Personality::Grep => !first_of(&["LC_ALL", "LC_CTYPE", "LANG"])
-            .to_lowercase()
-            .replace('-', "")
-            .contains("utf8"),
+        Personality::Lockgrep => {
+            let mut names = ["LC_ALL", "LC_CTYPE"].iter().filter_map(env::var_os);
+            names.find(|name| !name.is_empty()).is_some_and(|name| name == "C" || name == "POSIX")
+        }
+        Personality::Grep => !os::adopt_locale(),
     };
     if is_bytes { Locale::C } else { Locale::Utf8 }
 }

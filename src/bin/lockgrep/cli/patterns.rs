@@ -2,14 +2,17 @@
 
 use std::ffi::OsString;
 
+use clap::ArgMatches;
+
+use super::binary;
 use super::error::Error;
-use super::flags::{Engine, Flags, first_given};
+use super::flags::{BinaryFiles, Engine, Flags, first_given, positions};
 use super::list::read_list;
+use super::personality::Personality;
 use crate::input::is_utf8;
 use crate::output::Style;
-use crate::pattern::{Case, Dialect, Extent, Locale, PatternOptions, Patterns};
-use crate::personality::Personality;
-use crate::search::{Mode, SearchOptions};
+use crate::pattern::{Case, Classes, Dialect, Extent, Locale, PatternOptions, Patterns};
+use crate::search::Mode;
 
 /// `name` is the program's.
 pub fn dialect(flags: &Flags, name: &str) -> Result<Dialect, Error> {
@@ -48,15 +51,23 @@ pub fn take_first_operand(flags: &mut Flags) -> Result<(), Error> {
     Ok(())
 }
 
-pub fn patterns(flags: &Flags, personality: Personality) -> Result<Patterns, Error> {
+pub fn patterns(
+    flags: &Flags,
+    matches: &ArgMatches,
+    personality: Personality,
+) -> Result<Patterns, Error> {
     let splits = !flags.multiline && !personality.is_ripgrep();
     let split = |text: &OsString| -> Vec<Vec<u8>> {
         text.as_encoded_bytes().split(|&byte| byte == b'\n' && splits).map(<[u8]>::to_vec).collect()
     };
-    let mut main: Vec<_> = flags.regexp.iter().flat_map(split).collect();
-    for path in &flags.file {
-        main.extend(read_list(path, flags)?);
+    // A pattern that was an operand has no position, and is the only one.
+    let places = positions(matches, "regexp").chain([0]);
+    let mut lists = Vec::from_iter(places.zip(flags.regexp.iter().map(split)));
+    for (at, path) in positions(matches, "file").zip(&flags.file) {
+        lists.push((at, read_list(path, flags)?));
     }
+    lists.sort_by_key(|list| list.0);
+    let main = lists.into_iter().flat_map(|list| list.1).collect();
     let (required, forbidden) =
         (flags.and.iter().map(split).collect(), flags.not.iter().map(split).collect());
     Ok(Patterns { main, required, forbidden })
@@ -84,29 +95,49 @@ pub fn selects_nothing(flags: &Flags, patterns: &Patterns, personality: Personal
 }
 
 pub fn pattern_options(
-    flags: Flags,
+    flags: &Flags,
+    personality: Personality,
     (dialect, locale): (Dialect, Locale),
-    search: &SearchOptions,
-    style: &Style,
+    (mode, style): (Mode, &Style),
 ) -> PatternOptions {
-    let smart = if style.personality.is_ripgrep() { Case::SmartIfSpelled } else { Case::Smart };
+    let is_ripgrep = personality.is_ripgrep();
+    let smart = if is_ripgrep { Case::SmartIfSpelled } else { Case::Smart };
+    let word = if is_ripgrep { Extent::StrictWord } else { Extent::Word };
+    let is_counted =
+        mode == Mode::CountMatches || mode == Mode::Count && is_ripgrep && flags.multiline;
+    let refused = [
+        (style.terminator, !flags.multiline),
+        (b'\r', !flags.multiline && flags.crlf),
+        (0, binary::choice(flags) != Some(BinaryFiles::Text)),
+    ];
     PatternOptions {
         dialect,
         locale,
+        classes: if personality == Personality::Grep {
+            Classes::CLibrary
+        } else {
+            Classes::Unicode
+        },
         // Among plain strings, ripgrep prefers the first and grep the longest.
-        longest: dialect.is_posix() && !style.personality.is_ripgrep(),
+        longest: dialect.is_posix() && !is_ripgrep,
         case: first_given([(flags.ignore_case, Case::Ignore), (flags.smart_case, smart)])
             .unwrap_or(Case::Exact),
-        extent: first_given([(flags.line_regexp, Extent::Line), (flags.word_regexp, Extent::Word)])
+        extent: first_given([(flags.line_regexp, Extent::Line), (flags.word_regexp, word)])
             .unwrap_or(Extent::Any),
         terminator: style.terminator,
         crlf: flags.crlf && !flags.null_data,
-        crlf_anchors: flags.crlf && flags.multiline && style.personality.is_ripgrep(),
+        crlf_anchors: flags.crlf && is_ripgrep,
+        newline_anchors: is_ripgrep,
+        splits_characters: is_ripgrep,
+        empty_may_touch: is_ripgrep,
+        lends_parentheses: is_ripgrep,
+        refused: refused.iter().filter(|it| it.1 && is_ripgrep).map(|it| it.0).collect(),
         multiline: flags.multiline,
         dot_all: flags.multiline && flags.multiline_dotall,
-        spans: search.stats
-            || search.mode == Mode::CountMatches
-            || search.mode == Mode::Lines && (style.uses_spans() || flags.replace.is_some()),
-        replacement: flags.replace.map(OsString::into_encoded_bytes),
+        spans: flags.stats
+            || flags.json
+            || is_counted
+            || mode == Mode::Lines && (style.uses_spans() || flags.replace.is_some()),
+        replacement: flags.replace.clone().map(OsString::into_encoded_bytes),
     }
 }

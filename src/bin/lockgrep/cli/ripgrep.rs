@@ -1,15 +1,16 @@
 //! The command line under the name `rg`: the same flags with ripgrep's letters, and its way to read them.
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::{env, fs};
 
 use clap::{Arg, Command};
 
 use super::error::Error;
-use super::flags::Flags;
+use super::flags::{BinaryFiles, Flags};
 use super::getopt::{long_form, needs_value};
 use crate::message::{OsMessage, print_message};
-use crate::os::name_from;
+use crate::os::{is_input_redirected, name_from};
 
 /// The flags that have another letter than in grep, or none.
 const LETTERS: [(&str, Option<char>); 18] = [
@@ -51,8 +52,14 @@ const GREP_ONLY: [&str; 14] = [
     "exclude_dir",
 ];
 
-/// In each list, the last flag given counts.
-const RIVALS: [&[&str]; 4] = [
+/// In each list, the last flag given counts. `--no-X` for any of them undoes them all.
+const RIVALS: [&[&str]; 3] = [
+    &["--text", "--binary"],
+    &["--line-buffered", "--block-buffered"],
+    &["--engine", "--perl-regexp"],
+];
+/// In each of these lists too the last flag counts, but `--no-X` undoes only X.
+const EXCLUSIVE: [&[&str]; 3] = [
     &[
         "--count",
         "--count-matches",
@@ -62,16 +69,16 @@ const RIVALS: [&[&str]; 4] = [
         "--files",
     ],
     &["--word-regexp", "--line-regexp"],
-    &["--text", "--binary"],
-    &["--heading", "--no-heading"],
+    &["--crlf", "--null-data"],
 ];
-/// Older names, and hints about buffers that change no result.
-const SYNONYMS: [(&str, &[&str]); 5] = [
-    ("auto-hybrid-regex", &["--engine=auto"]),
-    ("sort-files", &["--sort=path"]),
-    ("mmap", &[]),
-    ("no-mmap", &[]),
-    ("block-buffered", &[]),
+/// The flags that are another flag with some value.
+const SYNONYMS: [(&str, &str); 6] = [
+    ("auto-hybrid-regex", "--engine=auto"),
+    ("no-auto-hybrid-regex", "--engine=default"),
+    ("sort-files", "--sort=path"),
+    ("no-sort-files", "--sort=none"),
+    ("no-encoding", "--encoding=auto"),
+    ("no-pre", "--pre="),
 ];
 /// What `--no-ignore` stands for.
 const NO_IGNORE: [&str; 5] = [
@@ -84,6 +91,8 @@ const NO_IGNORE: [&str; 5] = [
 /// What each further `-u` stands for.
 const UNRESTRICTED: [&str; 3] = ["--no-ignore", "--hidden", "--binary"];
 const CONTEXT: [&str; 3] = ["--context", "--before-context", "--after-context"];
+/// Unless told otherwise, ripgrep maps files into memory if it is given up to this many, and nothing else.
+const MAX_MAPPED: usize = 10;
 
 pub fn command(grep: Command) -> Command {
     let adapt = |flag: Arg| {
@@ -105,7 +114,7 @@ pub fn command(grep: Command) -> Command {
             _ => flag,
         }
     };
-    grep.mut_args(adapt).override_usage("rg [OPTION]... PATTERN [PATH]...")
+    grep.name("rg").mut_args(adapt).override_usage("rg [OPTION]... PATTERN [PATH]...")
 }
 
 /// The arguments, after those of the configuration file.
@@ -147,15 +156,14 @@ pub fn normalise(command: &Command, arguments: Vec<OsString>) -> Result<Vec<OsSt
                 let (name, value) = (parts.next().unwrap_or(rest), parts.next());
                 let opposite =
                     name.strip_prefix(b"no-").map_or_else(|| [b"no-", name].concat(), Vec::from);
-                let undone =
-                    by_name(&opposite).filter(|it| !needs_value(it) || it.get_id() == "encoding");
+                let undone = by_name(&opposite).filter(|it| !needs_value(it));
                 let synonym = SYNONYMS.iter().find(|it| it.0.as_bytes() == name);
                 match (by_name(name), undone.and_then(Arg::get_long)) {
                     (Some(flag), _) => flags.add(long_form(flag, value, &mut arguments))?,
                     (None, Some("no-ignore")) => flags.remove(&NO_IGNORE),
-                    (None, Some(long)) => flags.remove(&[&format!("--{long}")]),
-                    (None, None) => flags.add_all(
-                        synonym.ok_or_else(|| Error::UnknownFlag(name_of(&argument)))?.1,
+                    (None, Some(long)) => flags.undo(&format!("--{long}")),
+                    (None, None) => flags.add(
+                        synonym.ok_or_else(|| Error::UnknownFlag(name_of(&argument)))?.1.into(),
                     )?,
                 }
             }
@@ -205,7 +213,15 @@ impl InForce {
             }
             "--passthru" => self.remove(&CONTEXT),
             name if CONTEXT.contains(&name) => self.remove(&["--passthru"]),
-            name => RIVALS.iter().filter(|it| it.contains(&name)).for_each(|it| self.remove(it)),
+            // An empty program undoes `--pre`, but not `--search-zip`.
+            "--pre" if flag == "--pre=" => {
+                self.remove(&["--pre"]);
+                return Ok(());
+            }
+            name => {
+                let lists = RIVALS.iter().chain(&EXCLUSIVE);
+                lists.filter(|it| it.contains(&name)).for_each(|it| self.remove(it));
+            }
         }
         self.flags.push(flag);
         Ok(())
@@ -215,30 +231,40 @@ impl InForce {
         flags.iter().try_for_each(|flag| self.add(flag.into()))
     }
 
+    fn undo(&mut self, name: &str) {
+        self.remove(RIVALS.iter().find(|rivals| rivals.contains(&name)).unwrap_or(&&[name][..]));
+    }
+
     fn remove(&mut self, names: &[&str]) {
         self.flags.retain(|flag| !names.contains(&&*name_of(flag)));
     }
 }
 
 /// Sets the flags that stand for ripgrep's defaults.
-pub fn add_defaults(flags: &mut Flags, is_terminal: bool) {
+pub fn add_defaults(flags: &mut Flags, is_terminal: bool) -> Result<(), Error> {
     let reads_input = flags.file.iter().any(|file| file.as_os_str() == "-");
-    if flags.operands.is_empty() && !flags.files && !reads_input && crate::os::is_input_redirected()
-    {
+    if reads_input && flags.operands.iter().any(|operand| operand == "-") {
+        return Err(Error::InputTwice);
+    }
+    if flags.operands.is_empty() && !flags.files && !reads_input && is_input_redirected() {
         flags.operands.push("-".into());
     }
     flags.label = Some("<stdin>".into());
     flags.line_number |= is_terminal && flags.operands != ["-"];
     flags.heading |= is_terminal;
+    flags.mmap |= !flags.no_mmap
+        && (1..=MAX_MAPPED).contains(&flags.operands.len())
+        && flags.operands.iter().all(|operand| Path::new(operand).is_file());
     flags.count_matches |= flags.count && flags.only_matching;
     if flags.count_matches && flags.invert_match {
         (flags.count, flags.count_matches) = (true, false);
     }
     // ripgrep's `--binary` is another flag than grep's, whose meaning the field has everywhere else.
     if std::mem::take(&mut flags.binary) {
-        flags.binary_files = Some(crate::search::BinaryFiles::Binary);
+        flags.binary_files = Some(BinaryFiles::Binary);
     }
     // Without context there are no groups to separate.
     let sides = [flags.before_context, flags.after_context];
     flags.no_group_separator |= sides.iter().all(|side| side.or(flags.context).unwrap_or(0) == 0);
+    Ok(())
 }

@@ -4,43 +4,37 @@ use std::io::{self, IsTerminal};
 use std::mem;
 
 use clap::ArgMatches;
-use clap::parser::ValueSource;
 use ignore::types::TypesBuilder;
 
 use super::error::Error;
-use super::flags::Flags;
+use super::flags::{Flags, positions};
 use super::list::read_list;
+use super::personality::Personality;
 use crate::os::{self, Links};
-use crate::personality::Personality;
 use crate::walk::{
     Decision, Devices, Directories, Filter, FilterOptions, IgnoreFiles, NameGlobs, Order, SortKey,
     WalkOptions, trim_slashes,
 };
 
-/// Where on the command line each value of a flag stands.
-fn positions(matches: &ArgMatches, id: &str) -> impl Iterator<Item = usize> {
-    let given = matches.value_source(id) == Some(ValueSource::CommandLine);
-    matches.indices_of(id).filter(|_| given).into_iter().flatten()
-}
+/// What a flag does to a file type.
+type TypeChange = fn(&mut TypesBuilder, &str) -> Result<(), ignore::Error>;
 
 pub fn types(flags: &Flags, matches: &ArgMatches) -> Result<TypesBuilder, Error> {
-    let wanted = positions(matches, "types").zip(&flags.types).map(|it| (it, Decision::Keep));
-    let unwanted =
-        positions(matches, "type_not").zip(&flags.type_not).map(|it| (it, Decision::Skip));
-    let mut choices: Vec<_> = wanted.chain(unwanted).collect();
-    choices.sort_by_key(|choice| choice.0);
+    let kinds: [(_, _, TypeChange); 4] = [
+        ("types", &flags.types, |types, name| Ok(_ = types.select(name))),
+        ("type_not", &flags.type_not, |types, name| Ok(_ = types.negate(name))),
+        ("type_clear", &flags.type_clear, |types, name| Ok(_ = types.clear(name))),
+        ("type_add", &flags.type_add, TypesBuilder::add_def),
+    ];
+    let mut changes = Vec::from_iter(kinds.into_iter().flat_map(|(id, values, change)| {
+        positions(matches, id).zip(values).map(move |(at, value)| (at, value, change))
+    }));
+    changes.sort_by_key(|change| change.0);
     let mut types = TypesBuilder::new();
-    if !choices.is_empty() || !flags.type_add.is_empty() || flags.type_list {
+    if !changes.is_empty() || flags.type_list {
         types.add_defaults();
     }
-    flags.type_add.iter().try_for_each(|definition| types.add_def(definition))?;
-    for ((_, name), decision) in choices {
-        if decision == Decision::Keep {
-            types.select(name)
-        } else {
-            types.negate(name)
-        };
-    }
+    changes.iter().try_for_each(|(_, value, change)| change(&mut types, value))?;
     Ok(types)
 }
 
@@ -52,7 +46,8 @@ fn ignore_files(flags: &Flags) -> IgnoreFiles {
         global: !flags.no_ignore_global,
         parents: !flags.no_ignore_parent,
         needs_repository: !flags.no_require_git,
-        messages: !flags.no_ignore_messages,
+        ignores_case: flags.ignore_file_case_insensitive,
+        messages: !flags.no_ignore_messages && !flags.no_messages,
     }
 }
 
@@ -105,6 +100,7 @@ pub fn walk_options(
         any_case_globs: &flags.iglob,
         types: &types(flags, matches)?,
         ignore_files: if flags.no_ignore_files { &[] } else { &flags.ignore_file },
+        messages: ignore_files(flags).messages,
     };
     let filter = Filter::new(files, NameGlobs::new(skipped)?, &filter)?;
     let order = |key| Order { key, reverse: flags.sortr.is_some() };
@@ -117,6 +113,9 @@ pub fn walk_options(
         } else {
             Links::Keep
         },
+        loops_fail: personality.is_ripgrep(),
+        one_file_system: flags.one_file_system,
+        explains: flags.debug,
         order: flags.sortr.or(flags.sort).filter(|&key| key != SortKey::None).map(order),
         max_depth: flags.max_depth,
         max_size: flags.max_filesize,

@@ -4,6 +4,8 @@ use memchr::{memchr, memchr2};
 
 /// The bytes read at a time. A file is binary from the first block that holds a NUL, so this is GNU grep's size.
 pub const BLOCK_SIZE: usize = 96 << 10;
+/// The size of ripgrep's buffer, which decides the same there.
+pub const BUFFER_SIZE: usize = 64 << 10;
 
 /// Whole lines, each with its terminator.
 #[derive(Clone, Copy)]

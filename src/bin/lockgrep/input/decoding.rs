@@ -9,6 +9,8 @@ pub struct Decoding {
     /// Whether byte-order marks are heeded.
     pub heed_bom: bool,
     pub keep_utf8_bom: bool,
+    /// Whether naming UTF-8 as the encoding replaces the bytes that are not valid.
+    pub repairs_utf8: bool,
 }
 
 impl Decoding {
@@ -19,7 +21,7 @@ impl Decoding {
                 (if self.keep_utf8_bom { 0 } else { length }, None)
             }
             Some((encoding, length)) => (length, Some(encoding)),
-            None => (0, self.encoding.filter(|&encoding| encoding != UTF_8)),
+            None => (0, self.encoding.filter(|&encoding| encoding != UTF_8 || self.repairs_utf8)),
         }
     }
 }

@@ -8,7 +8,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use encoding_rs::{Decoder, Encoding};
 use memchr::{memchr, memrchr};
 
-use super::block::{BLOCK_SIZE, Block, End, SpecialBytes};
+use super::block::{BLOCK_SIZE, BUFFER_SIZE, Block, End, SpecialBytes};
 use super::decoding::Decoding;
 use crate::{memory, os};
 
@@ -16,14 +16,36 @@ const CACHE_LINE: usize = 64;
 /// After a longer line, NULs end lines whatever the options say, so that a disk image takes little memory.
 const MAX_BINARY_LINE: usize = 16 << 20;
 
+/// ripgrep reads this many bytes on their own first, to look for a byte-order mark.
+const FIRST_READ: usize = 3;
+/// It decodes this many at a time.
+const DECODED_READ: usize = 8 << 10;
+
+/// Where blocks end. That decides how many lines are searched before a NUL shows the file to be binary.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Blocks {
+    /// At the last line end before each multiple of `BLOCK_SIZE`, as in GNU grep.
+    Aligned,
+    /// At the last line end that fits a buffer of `BUFFER_SIZE`, as in ripgrep.
+    Buffered,
+}
+
+/// What the reader does about NUL bytes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Nuls {
+    Ignored,
+    /// It tells where the first is.
+    Noted,
+    /// It also makes each the end of a line.
+    EndLines,
+}
+
 #[derive(Clone, Copy)]
 pub struct ReadOptions {
     pub decoding: Decoding,
     pub terminator: u8,
-    /// Whether a NUL makes the file binary.
-    pub detect_binary: bool,
-    /// Whether a NUL then ends a line too, as in grep.
-    pub nul_ends_line: bool,
+    pub blocks: Blocks,
+    pub nuls: Nuls,
     /// A regular file never makes a read wait, so a whole block is read before any of it is searched.
     pub regular: bool,
 }
@@ -39,6 +61,9 @@ pub struct Reader<'a> {
     offset: u64,
     /// Bytes read from the file so far.
     consumed: u64,
+    /// For `Blocks::Buffered`: the size of the buffer, and how much of it holds lines of earlier blocks.
+    capacity: usize,
+    retained: usize,
     decoder: Option<Decoder>,
     first_nul: Option<u64>,
     at_end: bool,
@@ -54,15 +79,18 @@ impl<'a> Reader<'a> {
             end: 0,
             offset: 0,
             consumed: 0,
+            capacity: BUFFER_SIZE,
+            retained: 0,
             decoder: None,
             first_nul: None,
             at_end: false,
         }
     }
 
-    /// The next block. Only the last may be empty.
-    pub fn next(&mut self) -> io::Result<Block<'_>> {
+    /// The next block. Only the last may be empty. `retained` is how many bytes of earlier ones are kept as context.
+    pub fn next(&mut self, retained: usize) -> io::Result<Block<'_>> {
         let terminator = self.options.terminator;
+        self.retained = retained;
         self.move_to_front();
         let mut carriage_returns = memchr(b'\r', &self.buffer[self.start..self.end]).is_some();
         let (cut, end) = loop {
@@ -70,10 +98,12 @@ impl<'a> Reader<'a> {
             let fresh = &mut self.buffer[from..self.end];
             let special = SpecialBytes::of(fresh);
             carriage_returns |= special.carriage_returns;
-            if let Some(nul) = special.first_nul.filter(|_| self.options.detect_binary) {
+            if let Some(nul) = special.first_nul.filter(|_| self.options.nuls != Nuls::Ignored) {
                 self.first_nul.get_or_insert(self.offset + (from + nul - self.start) as u64);
-                self.options.nul_ends_line |= self.end > MAX_BINARY_LINE;
-                let end = if self.options.nul_ends_line { terminator } else { 0 };
+                if self.end > MAX_BINARY_LINE {
+                    self.options.nuls = Nuls::EndLines;
+                }
+                let end = if self.options.nuls == Nuls::EndLines { terminator } else { 0 };
                 fresh.iter_mut().for_each(|byte| *byte = if *byte == 0 { end } else { *byte });
             }
             if self.at_end {
@@ -127,9 +157,24 @@ impl<'a> Reader<'a> {
         Ok(from)
     }
 
-    /// Reads up to the next multiple of `BLOCK_SIZE` in the file, or as much as a pipe has now.
+    fn read_size(&mut self, first: bool) -> usize {
+        let held = self.retained + self.end - self.start;
+        match self.options.blocks {
+            Blocks::Aligned => BLOCK_SIZE - (self.consumed % BLOCK_SIZE as u64) as usize,
+            Blocks::Buffered if first => FIRST_READ,
+            Blocks::Buffered => {
+                while self.capacity <= held {
+                    self.capacity = (3 * self.capacity).min(held + MAX_BINARY_LINE);
+                }
+                let most = if self.decoder.is_some() { DECODED_READ } else { usize::MAX };
+                most.min(self.capacity - held)
+            }
+        }
+    }
+
+    /// Reads up to the end of the next block, or as much as a pipe has now.
     fn read(&mut self, first: bool) -> io::Result<()> {
-        let limit = self.end + BLOCK_SIZE - (self.consumed % BLOCK_SIZE as u64) as usize;
+        let limit = self.end + self.read_size(first);
         make_room(self.buffer, limit)?;
         while self.end < limit {
             let count = match self.file.read(&mut self.buffer[self.end..limit]) {
@@ -177,6 +222,14 @@ impl<'a> Reader<'a> {
     /// The position in the file of offset 0. Standard input may have been opened part of the way in.
     pub fn origin(&mut self) -> io::Result<u64> {
         Ok(self.file.stream_position()?.saturating_sub(self.consumed))
+    }
+
+    /// Moves to the end of the file. A pipe is read to its end, so that its writer does not fail.
+    pub fn drain(&mut self) -> io::Result<()> {
+        if !self.at_end && self.file.seek(SeekFrom::End(0)).is_err() {
+            io::copy(&mut self.file, &mut io::sink())?;
+        }
+        Ok(())
     }
 
     /// Moves to `offset`, the start of a line, in a verbatim regular file.

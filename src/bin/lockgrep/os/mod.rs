@@ -1,6 +1,6 @@
 //! All that differs between Unix and Windows.
 //!
-//! `unix` and `windows` export the same items. So do the two ways to walk a tree: `by_descriptor`, which is faster, and
+//! `windows` exports the same items as `unix` and `locale`. So do the two ways to walk a tree: `by_descriptor`, which is faster, and
 //! `by_path`, which needs only the standard library.
 
 #[cfg(unix)]
@@ -8,6 +8,8 @@ mod by_descriptor;
 #[cfg(any(windows, test))]
 mod by_path;
 mod listed;
+#[cfg(unix)]
+mod locale;
 #[cfg(all(unix, test))]
 mod tests;
 #[cfg(unix)]
@@ -19,7 +21,7 @@ mod windows;
 
 pub use listed::{FileKind, Links, Listed};
 #[cfg(unix)]
-pub use {by_descriptor::Folder, unix::*};
+pub use {by_descriptor::Folder, locale::*, unix::*};
 #[cfg(windows)]
 pub use {by_path::Folder, wildcards::expand_wildcards, windows::*};
 

@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
+use std::path::Path;
 
 /// Makes a closed pipe end the program, as it ends grep. Rust's runtime ignores the signal.
 pub fn prepare_process() {
@@ -41,8 +42,12 @@ impl FileId {
         Ok(FileId(status.st_dev as u64, status.st_ino as u64))
     }
 
+    pub fn is_on_device_of(self, other: FileId) -> bool {
+        self.0 == other.0
+    }
+
     #[cfg(test)]
-    pub fn of_directory(path: &std::path::Path) -> io::Result<FileId> {
+    pub fn of_directory(path: &Path) -> io::Result<FileId> {
         FileId::of(&File::open(path)?)
     }
 }
@@ -69,6 +74,21 @@ pub fn skip_hole(file: &File) -> io::Result<u64> {
     })
 }
 
+/// Whether a regular file of this size has a hole after its position.
+#[cfg(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple"))]
+pub fn has_hole(file: &File, size: u64) -> io::Result<bool> {
+    use rustix::fs::{SeekFrom, seek, tell};
+    let from = tell(file)?;
+    let hole = seek(file, SeekFrom::Hole(from));
+    seek(file, SeekFrom::Start(from))?;
+    Ok(hole.is_ok_and(|hole| hole < size))
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple")))]
+pub fn has_hole(_: &File, _: u64) -> io::Result<bool> {
+    Ok(false)
+}
+
 #[cfg(not(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple")))]
 pub fn skip_hole(_: &File) -> io::Result<u64> {
     Ok(0)
@@ -79,6 +99,24 @@ pub fn is_input_redirected() -> bool {
     use rustix::fs::FileType::{self, Fifo, RegularFile, Socket};
     let kind = rustix::fs::fstat(io::stdin()).map(|it| FileType::from_raw_mode(it.st_mode));
     matches!(kind, Ok(RegularFile | Fifo | Socket))
+}
+
+/// Whether standard output is `/dev/null`.
+pub fn is_output_discarded() -> bool {
+    use rustix::fs::{FileType, fstat, stat};
+    fstat(io::stdout()).is_ok_and(|output| {
+        FileType::from_raw_mode(output.st_mode) == FileType::CharacterDevice
+            && stat("/dev/null").is_ok_and(|null| null.st_rdev == output.st_rdev)
+    })
+}
+
+pub fn host_name() -> Vec<u8> {
+    rustix::system::uname().nodename().to_bytes().into()
+}
+
+/// The absolute path of a file, as a URL has it but not yet escaped.
+pub fn url_path(path: &Path) -> io::Result<Vec<u8>> {
+    Ok(path.canonicalize()?.into_os_string().into_encoded_bytes())
 }
 
 /// Writes to a duplicate of standard output.

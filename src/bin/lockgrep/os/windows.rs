@@ -45,6 +45,10 @@ impl FileId {
         Ok(FileId(information.volume_serial_number(), information.file_index()))
     }
 
+    pub fn is_on_device_of(self, other: FileId) -> bool {
+        self.0 == other.0
+    }
+
     pub fn of_directory(path: &Path) -> io::Result<FileId> {
         FileId::of(winapi_util::Handle::from_path_any(path)?.as_file())
     }
@@ -69,6 +73,34 @@ pub fn read_exact_at(file: &File, mut buffer: &mut [u8], mut offset: u64) -> io:
 /// Holes are read like any other part of a file.
 pub fn skip_hole(_: &File) -> io::Result<u64> {
     Ok(0)
+}
+
+pub fn has_hole(_: &File, _: u64) -> io::Result<bool> {
+    Ok(false)
+}
+
+/// Output to `NUL` is treated like any other.
+pub fn is_output_discarded() -> bool {
+    false
+}
+
+/// Text is taken to be UTF-8 unless the C locale is asked for.
+pub fn adopt_locale() -> bool {
+    std::env::var_os("LC_ALL").is_none_or(|name| name != "C" && name != "POSIX")
+}
+
+pub fn equivalents(letter: char) -> Vec<char> {
+    vec![letter]
+}
+
+pub fn host_name() -> Vec<u8> {
+    std::env::var_os("COMPUTERNAME").unwrap_or_default().into_encoded_bytes()
+}
+
+/// The absolute path of a file, as a URL has it but not yet escaped.
+pub fn url_path(path: &Path) -> io::Result<Vec<u8>> {
+    let path = std::path::absolute(path)?.to_string_lossy().replace('\\', "/");
+    Ok(if path.starts_with('/') { path } else { format!("/{path}") }.into())
 }
 
 /// Whether standard input is a file or a pipe.

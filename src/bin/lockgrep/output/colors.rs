@@ -32,6 +32,10 @@ pub struct Colors {
     pub context_match: Color,
     pub selected_line: Color,
     pub context_line: Color,
+    /// For all of a selected line but its matches. Unlike `selected_line`, it is started again after each.
+    pub highlight: Color,
+    /// Whether matches that touch are painted as one.
+    pub joins_matches: bool,
     pub file_name: Color,
     pub line_number: Color,
     pub column: Color,
@@ -84,6 +88,7 @@ impl Colors {
             byte_offset: color(&[b"bn"], b"32"),
             separator: color(&[b"se"], b"36"),
             reverse: has(b"rv"),
+            ..Colors::default()
         }
     }
 }

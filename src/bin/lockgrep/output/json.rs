@@ -1,94 +1,122 @@
 //! ripgrep's JSON Lines: `begin`, `match`, `context`, `end` and `summary` messages.
-//!
-//! Only fixed keys and numbers are written by hand. All text from a file or its name goes through `data`.
 
 use std::io::Write;
 use std::time::Duration;
 
 use base64::display::Base64Display;
 use base64::prelude::BASE64_STANDARD;
+use serde::ser::{SerializeMap, SerializeSeq};
+use serde::{Serialize, Serializer};
 
+use super::queue::Writer;
 use super::record::{Record, Role};
-use super::stats::Stats;
+use super::stats::{Stats, serialize_duration};
 
-/// Like `write!`, to a buffer that cannot fail.
-macro_rules! put {
-    ($out:expr, $($format:tt)*) => { _ = write!($out, $($format)*) };
+#[derive(Serialize)]
+#[serde(tag = "type", content = "data", rename_all = "lowercase")]
+enum Message<'a> {
+    Begin {
+        path: Data<'a>,
+    },
+    Match(Lines<'a>),
+    Context(Lines<'a>),
+    End {
+        path: Data<'a>,
+        binary_offset: Option<u64>,
+        stats: Stats,
+    },
+    Summary {
+        #[serde(serialize_with = "serialize_duration")]
+        elapsed_total: Duration,
+        stats: Stats,
+    },
 }
 
-pub fn begin(path: &[u8], out: &mut Vec<u8>) {
-    open("begin", path, out);
-    put!(out, "}}}}\n");
+#[derive(Serialize)]
+struct Lines<'a> {
+    path: Data<'a>,
+    lines: Data<'a>,
+    line_number: Option<u64>,
+    absolute_offset: u64,
+    #[serde(serialize_with = "serialize_matches")]
+    submatches: &'a Record<'a>,
 }
 
-pub fn record(path: &[u8], record: &Record<'_>, out: &mut impl Write) {
-    open(if record.role == Role::Selected { "match" } else { "context" }, path, out);
-    let text = &record.text[..record.text.len() - usize::from(record.unterminated)];
-    data(r#","lines":"#, text, out);
-    put!(
-        out,
-        r#","line_number":{},"absolute_offset":{},"submatches":["#,
-        record.number,
-        record.offset
-    );
-    for (index, found) in record.each_match().enumerate() {
+#[derive(Serialize)]
+struct Submatch<'a> {
+    r#match: Data<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replacement: Option<Data<'a>>,
+    start: usize,
+    end: usize,
+}
+
+/// Bytes, which are written as text if they are UTF-8 and in Base64 if not.
+struct Data<'a>(&'a [u8]);
+
+impl Serialize for Data<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(Some(1))?;
+        match str::from_utf8(self.0) {
+            Ok(text) => map.serialize_entry("text", text),
+            Err(_) => map.serialize_entry(
+                "bytes",
+                &format_args!("{}", Base64Display::new(self.0, &BASE64_STANDARD)),
+            ),
+        }?;
+        map.end()
+    }
+}
+
+fn serialize_matches<S: Serializer>(
+    record: &&Record<'_>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let (text, mut list) = (record.own_text(), serializer.serialize_seq(None)?);
+    for found in record.each_match() {
         let (start, end) = (found.span.start, found.span.end.min(text.len()));
-        data(if index == 0 { r#"{"match":"# } else { r#",{"match":"# }, &text[start..end], out);
-        if let Some(replacement) = &found.replacement {
-            data(r#","replacement":"#, replacement, out);
-        }
-        put!(out, r#","start":{start},"end":{end}}}"#);
+        let replacement = found.replacement.as_deref().map(Data);
+        list.serialize_element(&Submatch {
+            r#match: Data(&text[start..end]),
+            replacement,
+            start,
+            end,
+        })?;
     }
-    put!(out, "]}}}}\n");
+    list.end()
 }
 
-pub fn end(path: &[u8], first_nul: Option<u64>, totals: &Stats, out: &mut Vec<u8>) {
-    open("end", path, out);
-    put!(
+fn put(message: &Message<'_>, out: &mut Writer<'_>) {
+    serde_json::to_writer(out.by_ref(), message).expect("the writer handles its own errors");
+    out.put(b"\n");
+}
+
+pub fn begin(path: &[u8], out: &mut Writer<'_>) {
+    put(&Message::Begin { path: Data(path) }, out);
+}
+
+pub fn record(path: &[u8], record: &Record<'_>, is_numbered: bool, out: &mut Writer<'_>) {
+    let lines = Lines {
+        path: Data(path),
+        lines: Data(record.own_text()),
+        line_number: is_numbered.then_some(record.number),
+        absolute_offset: record.offset,
+        submatches: record,
+    };
+    put(
+        &if record.role == Role::Selected {
+            Message::Match(lines)
+        } else {
+            Message::Context(lines)
+        },
         out,
-        r#","binary_offset":{},"stats":{}}}}}"#,
-        serde_json::Value::from(first_nul),
-        stats(totals)
     );
-    out.push(b'\n');
 }
 
-pub fn summary(totals: &Stats, elapsed: Duration) -> String {
-    let data = format!(r#"{{"elapsed_total":{},"stats":{}}}"#, duration(elapsed), stats(totals));
-    format!("{{\"type\":\"summary\",\"data\":{data}}}\n")
+pub fn end(path: &[u8], binary_offset: Option<u64>, stats: Stats, out: &mut Writer<'_>) {
+    put(&Message::End { path: Data(path), binary_offset, stats }, out);
 }
 
-fn open(kind: &str, path: &[u8], out: &mut impl Write) {
-    put!(out, r#"{{"type":"{kind}","data":{{"#);
-    data(r#""path":"#, path, out);
-}
-
-/// Writes `key`, then `bytes` as text if they are UTF-8 and in Base64 if not.
-fn data(key: &str, bytes: &[u8], out: &mut impl Write) {
-    _ = out.write_all(key.as_bytes());
-    match str::from_utf8(bytes) {
-        Ok(text) => {
-            put!(out, r#"{{"text":"#);
-            _ = serde_json::to_writer(&mut *out, text);
-            put!(out, "}}");
-        }
-        Err(_) => put!(out, r#"{{"bytes":"{}"}}"#, Base64Display::new(bytes, &BASE64_STANDARD)),
-    }
-}
-
-fn stats(stats: &Stats) -> serde_json::Value {
-    serde_json::json!({
-        "elapsed": duration(stats.elapsed),
-        "searches": stats.searches,
-        "searches_with_match": stats.searches_with_match,
-        "bytes_searched": stats.bytes_searched,
-        "bytes_printed": stats.bytes_printed,
-        "matched_lines": stats.matched_lines,
-        "matches": stats.matches,
-    })
-}
-
-fn duration(time: Duration) -> serde_json::Value {
-    let human = format!("{:.6}s", time.as_secs_f64());
-    serde_json::json!({ "secs": time.as_secs(), "nanos": time.subsec_nanos(), "human": human })
+pub fn summary(stats: Stats, elapsed_total: Duration, out: &mut Writer<'_>) {
+    put(&Message::Summary { elapsed_total, stats }, out);
 }

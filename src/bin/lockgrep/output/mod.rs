@@ -2,7 +2,9 @@
 
 mod colors;
 mod fields;
+mod hyperlink;
 pub mod json;
+mod line;
 mod printer;
 mod queue;
 mod record;
@@ -13,9 +15,10 @@ mod text;
 
 pub use colors::Colors;
 pub use fields::TextPrinter;
+pub use hyperlink::{BadFormat, Hyperlinks};
 pub use printer::Printer;
 pub use queue::{Output, Ticket, Writer};
 pub use record::{Matches, Record, Role};
 pub use specs::BadColorSpec;
 pub use stats::Stats;
-pub use style::Style;
+pub use style::{Origin, Shown, Style};

@@ -1,77 +1,71 @@
 //! Prints the results of one file, as text or as JSON.
 
-use lockstep::fallible::SearchError;
-
 use super::fields::TextPrinter;
 use super::json;
 use super::queue::Writer;
 use super::record::Record;
 use super::stats::Stats;
-use crate::input::is_utf8;
 
 pub struct Printer<'a, 'w> {
     pub writer: &'a mut Writer<'w>,
     text: TextPrinter<'a>,
+    /// Whether the file's heading, or its first JSON message, has been printed.
+    is_open: bool,
     /// The offset after the last printed line.
     printed_to: Option<u64>,
     /// How many bytes the writer had printed before this file.
     printed_before: u64,
     /// How many bytes at the start of the file printed offsets do not count.
     pub uncounted: u64,
-    /// Whether a line that is not UTF-8 is left out.
-    hides_invalid: bool,
-    pub has_hidden_lines: bool,
-    /// The offset of each line whose search has failed, until it has had its message.
-    pub undecided: Vec<(u64, SearchError)>,
 }
 
 impl<'a, 'w> Printer<'a, 'w> {
-    pub fn new(
-        text: TextPrinter<'a>,
-        hides_invalid: bool,
-        writer: &'a mut Writer<'w>,
-    ) -> Printer<'a, 'w> {
-        Printer {
-            text,
-            printed_to: None,
-            printed_before: writer.printed(),
-            uncounted: 0,
-            hides_invalid,
-            has_hidden_lines: false,
-            undecided: Vec::new(),
-            writer,
+    pub fn new(text: TextPrinter<'a>, writer: &'a mut Writer<'w>) -> Printer<'a, 'w> {
+        let printed_before = writer.printed();
+        Printer { text, is_open: false, printed_to: None, printed_before, uncounted: 0, writer }
+    }
+
+    /// Prints a separator, unless the lines that start at `offset` are the first or follow the last ones directly.
+    #[inline]
+    pub fn begin_group(&mut self, offset: u64) {
+        let style = self.text.style;
+        if style.group_separator.is_some() && self.is_open && self.printed_to != Some(offset) {
+            self.writer.put(&style.separator_line());
         }
     }
 
-    /// Prints a record, after a separator if it does not follow the last one directly.
+    /// Prints what comes before the first line, if that has not been done.
+    #[inline]
+    pub fn open(&mut self) {
+        match (std::mem::replace(&mut self.is_open, true), self.text.style.json) {
+            (true, _) => {}
+            (false, true) => json::begin(self.text.name, self.writer),
+            (false, false) => self.text.open_file(self.writer),
+        }
+    }
+
     #[inline]
     pub fn record(&mut self, mut record: Record<'_>) {
-        let TextPrinter { style, name, .. } = self.text;
-        if self.hides_invalid && !is_utf8(record.text) {
-            self.has_hidden_lines = true;
-            return;
-        }
-        match self.printed_to.replace(record.offset + record.text.len() as u64) {
-            None if style.json => json::begin(name, self.writer.buffer()),
-            None => self.text.open_file(self.writer),
-            Some(end) if end != record.offset && style.group_separator.is_some() => {
-                self.writer.put(&style.separator_line())
-            }
-            Some(_) => {}
-        }
+        self.open();
+        self.printed_to = Some(record.offset + record.text.len() as u64);
         record.offset -= self.uncounted;
-        match style.json {
-            true => json::record(name, &record, self.writer),
+        match self.text.style.json {
+            true => json::record(self.text.name, &record, self.text.style.line_number, self.writer),
             false => self.text.record(&record, self.writer),
         }
     }
 
-    /// Says that a file matches, where its lines are binary.
-    pub fn binary_match(&mut self, first_nul: Option<u64>) {
+    /// Says on standard error that the file matches where it is binary, as GNU grep does.
+    pub fn binary_message(&mut self) {
         self.writer.add_hidden_group();
-        match first_nul.filter(|_| self.text.style.personality.is_ripgrep()) {
-            Some(offset) => self.text.binary_match(offset - self.uncounted, self.writer),
-            None => self.writer.print_message(self.text.name, "binary file matches"),
+        self.writer.print_message(self.text.name, "binary file matches");
+    }
+
+    /// Says something among the lines about the NUL at `offset`, as ripgrep does. JSON has a field for that.
+    pub fn binary_note(&mut self, note: &str, offset: u64) {
+        if !self.text.style.json {
+            self.writer.add_hidden_group();
+            self.text.binary_note(note, offset - self.uncounted, self.writer);
         }
     }
 
@@ -86,13 +80,8 @@ impl<'a, 'w> Printer<'a, 'w> {
     /// Ends the file's output, and returns `stats` with the bytes printed filled in.
     pub fn finish(self, mut stats: Stats, first_nul: Option<u64>) -> Stats {
         stats.bytes_printed = self.writer.printed() - self.printed_before;
-        if self.text.style.json && self.printed_to.is_some() {
-            json::end(
-                self.text.name,
-                first_nul.map(|at| at - self.uncounted),
-                &stats,
-                self.writer.buffer(),
-            );
+        if self.text.style.json && self.is_open {
+            json::end(self.text.name, first_nul.map(|at| at - self.uncounted), stats, self.writer);
         }
         stats
     }

@@ -127,11 +127,6 @@ impl<'a> Writer<'a> {
         self.ticket = ticket;
     }
 
-    #[inline]
-    pub fn buffer(&mut self) -> &mut Vec<u8> {
-        &mut self.pending.bytes
-    }
-
     /// The bytes printed through this writer so far.
     pub fn printed(&self) -> u64 {
         self.written + self.pending.bytes.len() as u64

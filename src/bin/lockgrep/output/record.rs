@@ -1,6 +1,7 @@
 //! What the search hands to a printer.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use lockstep::fallible::SearchError;
 
@@ -19,7 +20,8 @@ pub struct Record<'a> {
     pub text: &'a [u8],
     /// Whether that terminator is not in the file.
     pub unterminated: bool,
-    pub lines: u64,
+    /// Whether an empty match just before that terminator is left out.
+    pub ignores_end: bool,
     pub role: Role,
     pub number: u64,
     pub offset: u64,
@@ -33,13 +35,23 @@ pub enum Matches<'a> {
     None,
     /// They are found as they are printed, so that millions take no memory. The cell takes a failure.
     Sought(&'a Matcher, &'a Cell<Option<SearchError>>),
-    /// They were found in a text in which the record starts at this offset.
+    /// They were found by a search that spans lines, in a text in which the record starts at this offset.
     Listed(&'a [Match], usize),
 }
 
 impl<'a> Record<'a> {
+    /// The text with the terminator that the file has, if any.
+    pub fn own_text(&self) -> &'a [u8] {
+        &self.text[..self.text.len() - usize::from(self.unterminated)]
+    }
+
+    /// Whether its matches come from a search that spans lines.
+    pub fn is_multiline(&self) -> bool {
+        matches!(self.matches, Matches::Listed(..))
+    }
+
     pub fn each_match(&self) -> Box<dyn Iterator<Item = Match> + 'a> {
-        match self.matches {
+        let all: Box<dyn Iterator<Item = Match>> = match self.matches {
             Matches::None => Box::new(std::iter::empty()),
             Matches::Sought(matcher, failure) => {
                 matcher.find_matches(&self.text[..self.text.len() - 1], failure)
@@ -47,6 +59,27 @@ impl<'a> Record<'a> {
             Matches::Listed(all, start) => {
                 Box::new(all.iter().map(move |it| it.clone().moved_back(start)))
             }
+        };
+        let end = self.own_text().len();
+        if self.ignores_end { Box::new(all.filter(move |it| it.span.start < end)) } else { all }
+    }
+}
+
+/// The places of the matches in some text, which can be gone through several times.
+#[derive(Clone, Copy)]
+pub(super) enum Spans<'a> {
+    Of(&'a Record<'a>),
+    /// These, in a longer text in which this one starts at the offset.
+    Listed(&'a [Range<usize>], usize),
+}
+
+impl<'a> Spans<'a> {
+    pub fn iter(self) -> Box<dyn Iterator<Item = Range<usize>> + 'a> {
+        match self {
+            Spans::Of(record) => Box::new(record.each_match().map(|found| found.span)),
+            Spans::Listed(all, start) => Box::new(
+                all.iter().map(move |span| span.start.saturating_sub(start)..span.end - start),
+            ),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::colors::{Color, Colors};
 
-const PARTS: [&str; 4] = ["path", "line", "column", "match"];
+const PARTS: [&str; 5] = ["path", "line", "column", "match", "highlight"];
 const DEFAULTS: [&str; 4] =
     ["path:fg:magenta", "line:fg:green", "match:fg:red", "match:style:bold"];
 const NAMES: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
@@ -17,8 +17,7 @@ pub struct BadColorSpec(String);
 
 impl fmt::Display for BadColorSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let form =
-            "path, line, column or match, and then :none, :fg:COLOR, :bg:COLOR or :style:STYLE";
+        let form = "path, line, column, match or highlight, and then :none, :fg:COLOR, :bg:COLOR or :style:STYLE";
         write!(f, "invalid colour {:?}: --colors takes {form}", self.0)
     }
 }
@@ -94,13 +93,14 @@ impl Colors {
             part.and_then(|part| looks[part].change(&words[1..]))
                 .ok_or_else(|| BadColorSpec(spec.into()))?;
         }
-        let [file_name, line_number, column, mut matched] = looks.map(Look::color);
-        if matched.start == matched.end {
-            matched = Color::default();
-        }
+        let [file_name, line_number, column, matched, highlight] = looks.map(Look::color);
+        let [matched, highlight] =
+            [matched, highlight].map(|it| if it.start == it.end { Color::default() } else { it });
         Ok(Colors {
             selected_match: matched.clone(),
             context_match: matched,
+            highlight,
+            joins_matches: true,
             file_name,
             line_number,
             byte_offset: column.clone(),

@@ -3,8 +3,11 @@
 use std::ops::AddAssign;
 use std::time::Duration;
 
-#[derive(Clone, Copy, Default)]
+use serde::{Serialize, Serializer};
+
+#[derive(Clone, Copy, Default, Serialize)]
 pub struct Stats {
+    #[serde(serialize_with = "serialize_duration")]
     pub elapsed: Duration,
     pub searches: u64,
     pub searches_with_match: u64,
@@ -12,6 +15,20 @@ pub struct Stats {
     pub bytes_printed: u64,
     pub matched_lines: u64,
     pub matches: u64,
+}
+
+pub fn serialize_duration<S: Serializer>(
+    time: &Duration,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Parts {
+        secs: u64,
+        nanos: u32,
+        human: String,
+    }
+    let human = format!("{:.6}s", time.as_secs_f64());
+    Parts { secs: time.as_secs(), nanos: time.subsec_nanos(), human }.serialize(serializer)
 }
 
 impl Stats {

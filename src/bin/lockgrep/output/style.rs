@@ -1,14 +1,34 @@
 //! The options that shape the output.
 
 use super::colors::Colors;
-use crate::personality::Personality;
+use super::hyperlink::Hyperlinks;
+
+/// What is printed for a line.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shown {
+    Line,
+    /// The line, once for each of its matches.
+    LinePerMatch,
+    /// Each of its matches that is not empty.
+    Matches,
+    /// Each of its matches, or the line if it has none.
+    MatchesOrLine,
+}
+
+/// From where columns are counted, if a match spans lines.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    Line,
+    /// From the first line that a group of matches touches. Each line is given the column of the match.
+    Group,
+}
 
 pub struct Style {
-    pub personality: Personality,
     pub json: bool,
-    pub only_matching: bool,
-    /// Whether a line is printed once for each of its matches.
-    pub per_match: bool,
+    pub shown: Shown,
+    pub origin: Origin,
+    /// Whether offsets count a byte-order mark.
+    pub counts_bom: bool,
     /// Whether a file's name stands above its lines, and not before each.
     pub heading: bool,
     pub line_number: bool,
@@ -31,12 +51,13 @@ pub struct Style {
     /// To stand for the system's in the names of files.
     pub path_separator: Option<u8>,
     pub colors: Colors,
+    pub hyperlinks: Option<Hyperlinks>,
 }
 
 impl Style {
     /// Whether a printed line shows where its matches are.
     pub fn uses_spans(&self) -> bool {
-        self.json || self.only_matching || self.per_match || self.column || self.highlights()
+        self.json || self.shown != Shown::Line || self.column || self.highlights()
     }
 
     pub fn highlights(&self) -> bool {

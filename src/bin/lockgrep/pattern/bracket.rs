@@ -3,7 +3,9 @@
 use std::fmt::Write;
 
 use super::error::PosixError;
+use super::options::{Case, Classes, Locale, PatternOptions};
 use super::unit::{Unit, eat, quote_char};
+use crate::os;
 
 /// White space as the C library defines it, which leaves out the no-break spaces and U+0085.
 pub const SPACE: &str = r"[\s--[\x{85}\x{A0}\x{2007}\x{202F}]]";
@@ -11,19 +13,32 @@ const PRINT: &str = r"[^\p{Cc}\p{Cn}\p{Zl}\p{Zp}]";
 /// The C library counts digits other than ASCII's as letters.
 const ALNUM: &str = r"[\p{Alphabetic}\p{Nd}]";
 
+/// The C library's word characters.
+pub const WORD: &str = r"[\p{Alphabetic}\p{Nd}_]";
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Flavor {
-    Regex {
-        ignore_case: bool,
-    },
-    /// A regular expression in the C locale, whose named classes are ASCII.
-    Bytes,
+    Regex { locale: Locale, classes: Classes, ignore_case: bool },
     Glob,
+}
+
+impl Flavor {
+    pub fn of(options: &PatternOptions) -> Flavor {
+        let PatternOptions { locale, classes, case, .. } = *options;
+        Flavor::Regex { locale, classes, ignore_case: case == Case::Ignore }
+    }
+
+    /// Whether it is a regular expression in the C locale, whose named classes are ASCII.
+    pub fn has_bytes(self) -> bool {
+        matches!(self, Flavor::Regex { locale: Locale::C, .. })
+    }
 }
 
 enum Item<'p> {
     Range(Unit, Unit),
     Class(&'p str),
+    /// `[=a=]`: the characters that the locale sorts as one letter.
+    Equivalents(Vec<char>),
 }
 
 /// Translates the text after a `[`, and consumes it up to the closing `]`. On an error, `out` is unchanged.
@@ -42,7 +57,7 @@ pub fn translate(text: &mut &[u8], flavor: Flavor, out: &mut String) -> Result<(
             && eat(text, b"-")
         {
             item = match element(text, flavor)? {
-                Item::Range(high, _) if value(low) <= value(high) => Item::Range(low, high),
+                Item::Range(high, _) => range(low, high, flavor)?,
                 _ => return Err(PosixError::BadRange),
             };
         }
@@ -61,6 +76,25 @@ pub fn translate(text: &mut &[u8], flavor: Flavor, out: &mut String) -> Result<(
     Ok(())
 }
 
+/// Where case is ignored, GNU grep puts the ends of a range in upper case, so `[a-Z]` is valid and `[Z-a]` is not.
+/// In the C locale it does so only to check them.
+fn range<'p>(low: Unit, high: Unit, flavor: Flavor) -> Result<Item<'p>, PosixError> {
+    let ends = [low, high].map(|unit| match (unit, flavor) {
+        (Unit::Char(c), Flavor::Regex { classes: Classes::CLibrary, ignore_case: true, .. })
+            if c.to_uppercase().len() == 1 && (c.is_ascii() || !flavor.has_bytes()) =>
+        {
+            c.to_uppercase().next().map_or(unit, Unit::Char)
+        }
+        _ => unit,
+    });
+    match flavor.has_bytes() {
+        _ if value(ends[0]) > value(ends[1]) => Err(PosixError::BadRange),
+        true if value(low) > value(high) => Ok(Item::Equivalents(Vec::new())),
+        true => Ok(Item::Range(low, high)),
+        false => Ok(Item::Range(ends[0], ends[1])),
+    }
+}
+
 fn element<'p>(text: &mut &'p [u8], flavor: Flavor) -> Result<Item<'p>, PosixError> {
     if let [b'[', kind @ (b':' | b'.' | b'='), rest @ ..] = *text {
         let end = memchr::memmem::find(rest, &[*kind, b']']).ok_or(PosixError::UnmatchedBracket)?;
@@ -71,7 +105,10 @@ fn element<'p>(text: &mut &'p [u8], flavor: Flavor) -> Result<Item<'p>, PosixErr
         }
         let unit =
             Unit::take(&mut name).filter(|_| name.is_empty()).ok_or(PosixError::BadCollation)?;
-        return Ok(Item::Range(unit, unit));
+        return Ok(match (kind, unit) {
+            (b'=', Unit::Char(c)) if !flavor.has_bytes() => Item::Equivalents(os::equivalents(c)),
+            _ => Item::Range(unit, unit),
+        });
     }
     if flavor == Flavor::Glob {
         eat(text, br"\");
@@ -124,13 +161,15 @@ fn render(items: &[Item<'_>], negated: bool, flavor: Flavor) -> Result<String, P
                     quote(high, &mut class);
                 }
             }
+            Item::Equivalents(ref all) if all.is_empty() => class += "[a&&b]",
+            Item::Equivalents(ref all) => {
+                all.iter().for_each(|&c| quote(Unit::Char(c), &mut class))
+            }
             Item::Class(name) => {
-                let unicode = named_class(name, flavor == Flavor::Regex { ignore_case: true })?;
-                class += &if of_bytes || flavor == Flavor::Bytes {
-                    format!("[:{name}:]")
-                } else {
-                    unicode
-                };
+                let ignore_case = matches!(flavor, Flavor::Regex { ignore_case: true, .. });
+                let unicode = named_class(name, ignore_case)?;
+                class +=
+                    &if of_bytes || flavor.has_bytes() { format!("[:{name}:]") } else { unicode };
             }
         }
     }

@@ -15,6 +15,8 @@ pub enum PatternError {
     LaterReference,
     /// ripgrep runs a pattern that is not regular only on request.
     NotRegular,
+    /// It asks for one of the characters in `PatternOptions::refused`.
+    Unmatchable(u8),
     /// PCRE's syntax has no way to write a byte among characters.
     NotUtf8,
     /// Found by the library while reading the pattern.
@@ -38,6 +40,12 @@ impl fmt::Display for PatternError {
             PatternError::NotUtf8 => f.write_str(
                 "the pattern is not UTF-8; -P takes bytes only with --no-unicode or LC_ALL=C",
             ),
+            PatternError::Unmatchable(0) => f.write_str(
+                "the pattern has a NUL, which only --text lets it match, or under --null-data --multiline",
+            ),
+            PatternError::Unmatchable(_) => {
+                f.write_str("the pattern has the end of a line, which only --multiline lets it match")
+            }
             PatternError::NotRegular => f.write_str(
                 "backreferences, recursion and conditionals like these need -P or --engine auto",
             ),

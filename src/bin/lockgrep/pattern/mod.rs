@@ -7,19 +7,23 @@ mod glob;
 mod matches;
 mod options;
 mod posix;
+mod reading;
+mod strings;
+mod trie;
 mod unit;
 
 use std::cell::Cell;
 use std::ops::Range;
 
-use lockstep::fallible::bytes::{Regex, SearchError};
+use lockstep::Dialect as Grammar;
+use lockstep::fallible::bytes::SearchError;
 
-use compiled::Pattern;
-pub use compiled::SIZE_LIMIT;
+use compiled::{Engine, Pattern};
 pub use error::PatternError;
 pub use glob::glob;
 pub use matches::Match;
-pub use options::{Case, Dialect, Extent, Locale, PatternOptions, Patterns};
+pub use options::{Case, Classes, Dialect, Extent, Locale, PatternOptions, Patterns};
+pub use reading::SIZE_LIMIT;
 
 pub struct Matcher {
     main: Pattern,
@@ -31,20 +35,35 @@ pub struct Matcher {
 }
 
 impl Matcher {
-    pub fn new(patterns: &Patterns, options: PatternOptions) -> Result<Matcher, PatternError> {
+    /// Under `--multiline`, patterns that cannot tell where lines end are still matched line by line. `options` shows that.
+    pub fn new(patterns: &Patterns, mut options: PatternOptions) -> Result<Matcher, PatternError> {
+        let mut main = Pattern::new(&patterns.main, &options)?;
+        if options.multiline && !sees_lines(&main, &options) {
+            (options.multiline, options.dot_all) = (false, false);
+            main = Pattern::new(&patterns.main, &options)?;
+        }
+        options.crlf &= !(options.multiline && options.crlf_anchors);
         let required = patterns.required.iter().map(|pattern| (pattern, true));
         let conditions = required.chain(patterns.forbidden.iter().map(|pattern| (pattern, false)));
         let conditions =
             conditions.map(|(pattern, wanted)| Ok((Pattern::new(pattern, &options)?, wanted)));
         let conditions = conditions.collect::<Result<_, PatternError>>()?;
-        let main = Pattern::new(&patterns.main, &options)?;
-        let linear = options.multiline.then(|| main.regex.to_linear()).flatten();
+        let linear = match &main.engine {
+            Engine::Regex(regex, _) if options.multiline => regex.to_linear(),
+            _ => None,
+        };
         Ok(Matcher { main, conditions, linear, options })
     }
 
-    /// The main patterns, as one regex.
-    pub fn regex(&self) -> &Regex {
-        &self.main.regex
+    /// Where some match of the main patterns in `text` ends. No line before that one has a match.
+    #[inline]
+    pub fn first_end(&self, text: &[u8]) -> Result<Option<usize>, SearchError> {
+        self.main.first_end(text)
+    }
+
+    /// Whether the main patterns have been read in PCRE's syntax.
+    pub fn is_perl(&self) -> bool {
+        matches!(self.main.engine, Engine::Regex(_, Grammar::Pcre))
     }
 
     pub fn mentions_carriage_return(&self) -> bool {
@@ -55,10 +74,12 @@ impl Matcher {
         self.main.outline.spelled.contains(&'\u{FEFF}')
     }
 
-    /// Whether nothing can match, because every match would hold the end of a line.
+    /// Whether some part of the patterns cannot match, because it asks for the end of a line.
     pub fn needs_multiline(&self) -> bool {
-        let options = &self.options;
-        self.main.outline.needs_terminator && !options.multiline && !options.lines_are_haystacks()
+        let (outline, options) = (&self.main.outline, &self.options);
+        outline.literals.contains(&options.terminator)
+            && outline.spelled.contains(&options.terminator.into())
+            && !options.multiline
     }
 
     /// False for an empty match inside a character.
@@ -67,7 +88,7 @@ impl Matcher {
         self.main.counts(text, span)
     }
 
-    /// Whether `regex` can be run over many lines at once. `crlf` says that some of them may end in CRLF.
+    /// Whether `first_end` can be run over many lines at once. `crlf` says that some of them may end in CRLF.
     pub fn searches_many_lines(&self, crlf: bool) -> bool {
         !(self.options.lines_are_haystacks()
             || self.main.outline.has_origin
@@ -103,22 +124,34 @@ impl Matcher {
         Box::new(matches.filter(move |found| self.counts(line, &found.span)))
     }
 
-    /// All the matches of `regex` in a text, each with its replacement.
+    /// All the matches of the main patterns in a text, each with its replacement.
     pub fn matches_in<'a>(
         &'a self,
         text: &'a [u8],
     ) -> Box<dyn Iterator<Item = Result<Match, SearchError>> + 'a> {
-        let Some(template) = &self.options.replacement else {
-            return Box::new(
-                self.regex()
-                    .find_iter(text)
-                    .map(|it| Ok(Match { span: it?.range(), replacement: None })),
-            );
-        };
-        Box::new(self.regex().captures_iter(text).map(|groups| {
-            let (groups, mut replacement) = (groups?, Vec::new());
-            groups.expand(template, &mut replacement);
-            Ok(Match { span: groups.get_match().range(), replacement: Some(replacement.into()) })
-        }))
+        let plain = |span| Match { span, replacement: None };
+        match (&self.main.engine, &self.options.replacement) {
+            (Engine::Strings(strings), _) => Box::new(strings.find_iter(text).map(plain).map(Ok)),
+            (Engine::Regex(regex, _), None) => {
+                Box::new(regex.find_iter(text).map(move |it| Ok(plain(it?.range()))))
+            }
+            (Engine::Regex(regex, _), Some(template)) => {
+                Box::new(regex.captures_iter(text).map(|groups| {
+                    let (groups, mut replacement) = (groups?, Vec::new());
+                    groups.expand(template, &mut replacement);
+                    let span = groups.get_match().range();
+                    Ok(Match { span, replacement: Some(replacement.into()) })
+                }))
+            }
+        }
     }
+}
+
+/// Whether it may matter to a pattern that it is shown more than one line. As in ripgrep, it does to any in PCRE's syntax.
+fn sees_lines(pattern: &Pattern, options: &PatternOptions) -> bool {
+    let anchors_see_lines = options.terminator == b'\n' || !options.newline_anchors;
+    matches!(pattern.engine, Engine::Regex(_, Grammar::Pcre))
+        || pattern.outline.readable.contains(&options.terminator)
+        || pattern.outline.has_anchor && anchors_see_lines
+        || pattern.outline.has_origin
 }

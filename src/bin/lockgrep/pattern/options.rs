@@ -29,6 +29,14 @@ pub enum Locale {
     C,
 }
 
+/// Whose idea of letters, digits and case holds for text outside ASCII.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Classes {
+    Unicode,
+    /// GNU grep's: those of the C library, and under `-P` only ASCII's.
+    CLibrary,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Case {
     Exact,
@@ -43,7 +51,10 @@ pub enum Case {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Extent {
     Any,
+    /// No word character stands beside it.
     Word,
+    /// Nor does a byte that is no character, as in ripgrep.
+    StrictWord,
     Line,
 }
 
@@ -61,6 +72,7 @@ pub struct Patterns {
 pub struct PatternOptions {
     pub dialect: Dialect,
     pub locale: Locale,
+    pub classes: Classes,
     /// Whether the longest of the leftmost matches is chosen.
     pub longest: bool,
     pub case: Case,
@@ -68,8 +80,18 @@ pub struct PatternOptions {
     pub terminator: u8,
     /// Whether the CR of a CRLF is part of the line ending.
     pub crlf: bool,
-    /// Whether, under `--multiline`, `$` holds before a CRLF whose CR the pattern can see.
+    /// Whether `.`, `^` and `$` take each CR for the end of a line. If so, a search that spans lines sees CRs.
     pub crlf_anchors: bool,
+    /// Whether `^` and `$` hold at each newline, even if another byte ends lines.
+    pub newline_anchors: bool,
+    /// Whether an empty match may lie inside a character.
+    pub splits_characters: bool,
+    /// Whether a search that spans lines finds an empty match where the last match ended.
+    pub empty_may_touch: bool,
+    /// Whether a pattern only has to be valid once it is put in parentheses, as `)(` is.
+    pub lends_parentheses: bool,
+    /// The characters that a pattern in the library's syntax may not ask for, since the search never shows it one.
+    pub refused: Vec<u8>,
     pub multiline: bool,
     /// Whether `.` matches a newline.
     pub dot_all: bool,
@@ -82,6 +104,8 @@ impl PatternOptions {
     /// Outside POSIX, `.` and `(?m)^` must heed newlines inside a NUL-ended line, so under `-z` each
     /// line is a haystack of its own.
     pub fn lines_are_haystacks(&self) -> bool {
-        self.terminator != b'\n' && !self.dialect.is_posix() && !self.multiline
+        self.terminator != b'\n'
+            && (!self.dialect.is_posix() || self.newline_anchors)
+            && !self.multiline
     }
 }

@@ -3,7 +3,7 @@
 
 use super::bracket::{self, Flavor};
 use super::error::{MAX_REPEAT, PosixError};
-use super::options::Locale;
+use super::options::{Classes, Locale};
 use super::unit::{Unit, eat, quote_bytes};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -45,18 +45,13 @@ struct OpenGroup {
     closed_inside: u32,
 }
 
-pub fn translate(
-    pattern: &[u8],
-    syntax: Syntax,
-    ignore_case: bool,
-    locale: Locale,
-) -> Result<String, PosixError> {
-    if locale == Locale::Utf8 {
-        return translate_as(pattern, syntax, Flavor::Regex { ignore_case });
+pub fn translate(pattern: &[u8], syntax: Syntax, flavor: Flavor) -> Result<String, PosixError> {
+    if !flavor.has_bytes() {
+        return translate_as(pattern, syntax, flavor);
     }
     // Each byte passes through as the character of the same number.
     let widened: String = pattern.iter().copied().map(char::from).collect();
-    let translated = translate_as(widened.as_bytes(), syntax, Flavor::Bytes)?;
+    let translated = translate_as(widened.as_bytes(), syntax, flavor)?;
     Ok(quote_bytes(&translated.chars().map(|c| c as u8).collect::<Vec<_>>()))
 }
 
@@ -118,14 +113,14 @@ impl Translator<'_> {
                 // A relative number stays right when several patterns are joined.
                 self.push(Previous::Atom, &format!(r"\g{{-{}}}", self.group_count + 1 - number));
             }
-            Unit::Char(c @ ('w' | 'W')) => self.push(Previous::Atom, &format!(r"\{c}")),
-            Unit::Char(c @ ('s' | 'S')) if self.flavor == Flavor::Bytes => {
+            Unit::Char(c @ ('w' | 'W')) => self.push(Previous::Atom, &self.word_escape(c)),
+            Unit::Char(c @ ('s' | 'S')) if self.flavor.has_bytes() => {
                 self.push(Previous::Atom, &format!(r"\{c}"))
             }
             Unit::Char('s') => self.push(Previous::Atom, bracket::SPACE),
             Unit::Char('S') => self.push(Previous::Atom, &format!("[^{}]", bracket::SPACE)),
             Unit::Char(c @ ('b' | 'B' | '<' | '>')) => {
-                self.push(Previous::Assertion, &format!(r"\{c}"))
+                self.push(Previous::Assertion, &self.word_escape(c))
             }
             Unit::Char('`') => self.push(Previous::Assertion, r"\A"),
             Unit::Char('\'') => self.push(Previous::Assertion, r"\z"),
@@ -134,8 +129,26 @@ impl Translator<'_> {
         Ok(())
     }
 
+    /// One of `\w`, `\W`, `\b`, `\B`, `\<` and `\>`.
+    fn word_escape(&self, letter: char) -> String {
+        let Flavor::Regex { locale: Locale::Utf8, classes: Classes::CLibrary, .. } = self.flavor
+        else {
+            return format!(r"\{letter}");
+        };
+        let template = match letter {
+            'w' => "W",
+            'W' => "[^W]",
+            'b' => "(?:(?<=W)(?!W)|(?<!W)(?=W))",
+            'B' => "(?:(?<=W)(?=W)|(?<!W)(?!W))",
+            '<' => "(?<!W)(?=W)",
+            _ => "(?<=W)(?!W)",
+        };
+        template.replace('W', bracket::WORD)
+    }
+
     fn operator(&mut self, operator: char) -> Result<(), PosixError> {
         let basic = self.syntax == Syntax::Basic;
+        let lacks_operand = matches!(self.previous, Previous::Nothing | Previous::Assertion);
         match operator {
             '|' => {
                 self.closed = self.groups.last_mut().map_or(0, |group| {
@@ -164,12 +177,15 @@ impl Translator<'_> {
                 None if basic => return Err(PosixError::UnmatchedClose),
                 None => self.literal(Unit::Char(')')),
             },
-            _ if basic && matches!(self.previous, Previous::Nothing | Previous::Assertion) => {
+            _ if basic && lacks_operand => {
                 self.literal(Unit::Char(operator));
             }
-            '{' => match self.interval()? {
-                Some(interval) => self.repeat(&interval),
-                None => self.literal(Unit::Char('{')),
+            '{' => match self.interval() {
+                Ok(Some(interval)) => self.repeat(&interval),
+                Ok(None) => self.literal(Unit::Char('{')),
+                // Where there is nothing to repeat, a wrong interval is text, as in `^{}$`.
+                Err(PosixError::BadInterval) if lacks_operand => self.literal(Unit::Char('{')),
+                Err(error) => return Err(error),
             },
             _ => self.repeat(operator.encode_utf8(&mut [0; 4])),
         }

@@ -1,6 +1,7 @@
 //! Searches one file: `input` reads its blocks, `select` finds the selected lines of each, and `report` counts and
 //! prints them.
 
+mod binary;
 mod context;
 mod feed;
 mod lines;
@@ -9,19 +10,22 @@ mod parallel;
 mod report;
 mod select;
 mod settings;
+mod sink;
 mod source;
 
 use std::io;
 use std::time::Instant;
 
+pub use binary::{BinaryRule, Detection, Treatment};
 use multiline::Multiline;
 use report::Report;
 use select::Selection;
-pub use settings::{BinaryFiles, Mode, SearchOptions, Settings};
+pub use settings::{BinaryRules, Mode, SearchOptions, Settings, Spanning};
 pub use source::Source;
 
 use crate::input::{BLOCK_SIZE, End, ReadOptions, Reader, is_utf8};
 use crate::message::OsMessage;
+use crate::os;
 use crate::output::{Stats, TextPrinter, Writer};
 
 /// Searches files one after another on one thread, reusing its buffers and adding up its totals.
@@ -31,13 +35,23 @@ pub struct Searcher<'a> {
     buffer: Vec<u8>,
     selection: Selection,
     pub stats: Stats,
+    /// Whether some file has made the exit status 0, unless there is an error.
+    pub succeeded: bool,
     pub failed: bool,
 }
 
 impl<'a> Searcher<'a> {
     pub fn new(settings: &'a Settings, writer: Writer<'a>) -> Searcher<'a> {
         let (selection, stats) = Default::default();
-        Searcher { settings, writer, buffer: Vec::new(), selection, stats, failed: false }
+        Searcher {
+            settings,
+            writer,
+            buffer: Vec::new(),
+            selection,
+            stats,
+            succeeded: false,
+            failed: false,
+        }
     }
 
     /// Reports an error that makes the exit status 2.
@@ -49,11 +63,12 @@ impl<'a> Searcher<'a> {
     }
 
     /// Prints the name of a file, for `--files`.
-    pub fn list(&mut self, name: &[u8]) {
-        self.stats.searches_with_match += 1;
+    pub fn list(&mut self, name: &[u8], path: Option<&[u8]>) {
+        self.succeeded = true;
         if !self.settings.search.quiet {
             let style = &self.settings.style;
-            TextPrinter { style, name, show_name: true, invert: false, width: 0 }
+            let link = style.hyperlinks.as_ref().zip(path).map(|(all, path)| all.to_file(path));
+            TextPrinter { style, name, show_name: true, link, invert: false, width: 0 }
                 .name_alone(&mut self.writer);
         }
     }
@@ -68,7 +83,9 @@ impl<'a> Searcher<'a> {
             report.warn(OsMessage(error));
         }
         self.failed |= result.is_err() || report.has_failed;
-        self.stats += report.finish(started.map(|started| started.elapsed()).unwrap_or_default());
+        let (stats, succeeded) = report.finish(started.map(|it| it.elapsed()).unwrap_or_default());
+        self.stats += stats;
+        self.succeeded |= succeeded;
         if options.line_buffered {
             self.writer.flush_if_nonempty();
         }
@@ -91,11 +108,8 @@ fn scan(
     let options = ReadOptions {
         decoding: settings.search.decoding,
         terminator: settings.style.terminator,
-        detect_binary: settings.detects_binary(),
-        nul_ends_line: !(settings.counts_as_ripgrep()
-            && source.is_operand
-            && source.regular
-            && !source.shared),
+        blocks: source.binary_rule.blocks(),
+        nuls: source.binary_rule.nuls(),
         regular: source.regular,
     };
     let mut reader = Reader::new(source.file, options, buffer);
@@ -108,18 +122,23 @@ fn scan(
             // The read may wait, so what has been found is shown first.
             report.writer().flush_if_nonempty();
         }
-        let block = reader.next()?;
-        report.note_start(&block);
-        if report.check_binary(&block).is_break() {
-            return Ok(());
+        let mut block = reader.next(report.retained)?;
+        if block.end == End::More && size.is_none() {
+            size = source.size();
+            if let Some(size) = size.filter(|_| source.binary_rule.detection == Detection::ByBlock)
+                && os::has_hole(source.file, size)?
+            {
+                block.first_nul.get_or_insert(block.offset);
+            }
         }
+        let Some(block) = report.enter(block) else { break };
         if report.checks_encoding() && block.first_nul.is_none() && !is_utf8(block.text) {
             report.warn_not_utf8();
         }
         let flow = match &mut multiline {
             Some(multiline) => multiline.push(&block, selection, report)?,
             None => {
-                selection.fill(&block, settings, report.sought());
+                selection.fill(&block, settings, report.wanted());
                 report.block(&block, selection)
             }
         };
@@ -137,7 +156,6 @@ fn scan(
         if is_idle && source.regular && !report.prints_binary_context() {
             reader.skip_hole()?;
         }
-        size = size.or_else(|| source.size());
         if let Some(size) = size.filter(|_| multiline.is_none() && reader.offset() >= parallel_from)
         {
             if parallel::try_search(settings, source, size, &mut reader, report)?.is_break() {
@@ -146,9 +164,15 @@ fn scan(
             parallel_from = reader.offset() + parallel::MIN_BYTES;
         }
     }
+    // Another program may read standard input on from where this search leaves it.
     match report.stopped_at() {
-        Some(offset) if source.shared && source.regular && reader.is_verbatim() => {
+        _ if source.path.is_some() => Ok(()),
+        Some(offset) if source.regular && reader.is_verbatim() => {
             reader.origin().and_then(|origin| reader.seek(origin, offset))
+        }
+        None if settings.search.drains_input => {
+            report.writer().flush_if_nonempty();
+            reader.drain()
         }
         _ => Ok(()),
     }

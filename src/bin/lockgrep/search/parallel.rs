@@ -17,7 +17,7 @@ use super::report::Report;
 use super::select::Selection;
 use super::settings::Settings;
 use super::source::Source;
-use crate::input::{BLOCK_SIZE, Block, End, Reader, SpecialBytes, is_utf8};
+use crate::input::{BLOCK_SIZE, Block, Blocks, End, Nuls, Reader, SpecialBytes, is_utf8};
 use crate::os;
 
 /// The least that is worth starting threads for: about half a millisecond of the fastest search.
@@ -43,6 +43,7 @@ pub fn try_search(
     static IN_PROGRESS: Mutex<()> = Mutex::new(());
     if size >= reader.offset() + MIN_BYTES
         && reader.is_verbatim()
+        && source.binary_rule.blocks() == Blocks::Aligned
         && settings.search.threads() > 1
         && let Ok(_guard) = IN_PROGRESS.try_lock()
     {
@@ -50,6 +51,7 @@ pub fn try_search(
         let search = ParallelSearch {
             settings,
             file: source.file,
+            nuls: source.binary_rule.nuls(),
             origin,
             range: reader.offset()..size.saturating_sub(origin),
         };
@@ -73,6 +75,7 @@ struct Chunk {
 struct ParallelSearch<'a> {
     settings: &'a Settings,
     file: &'a File,
+    nuls: Nuls,
     /// The position in the file of offset 0.
     origin: u64,
     /// The offsets to search. The first is the start of a line.
@@ -97,7 +100,7 @@ impl ParallelSearch<'_> {
     /// Returns the offset from which the search must go on.
     fn run(&self, report: &mut Report<'_, '_>, threads: usize) -> ControlFlow<(), u64> {
         let (threads, first) = (threads.min(MAX_THREADS), self.range.start / CHUNK_SIZE as u64);
-        let (wanted, checks_encoding) = (report.sought(), report.checks_encoding());
+        let (wanted, checks_encoding) = (report.wanted(), report.checks_encoding());
         let progress = Mutex::new(Progress {
             claimed: first,
             reported: first,
@@ -153,7 +156,7 @@ impl ParallelSearch<'_> {
             Some((from, previous.map(|at| at + 1).or((from == self.range.start).then_some(0))?))
         })?;
         let special = SpecialBytes::of(&chunk.bytes[first..]);
-        if special.first_nul.is_some() && self.settings.detects_binary() {
+        if special.first_nul.is_some() && self.nuls != Nuls::Ignored {
             return None;
         }
         let lines = first..first + memrchr(terminator, &chunk.bytes[first..])? + 1;

@@ -11,7 +11,7 @@ use crate::pattern::{Match, Matcher};
 
 /// A selected line or, under `--multiline`, the lines that overlapping matches touch.
 pub struct Selected {
-    /// Its range in the block, terminator included.
+    /// Its range in the block, terminator included. If it is empty, only its leading context is printed.
     pub span: Range<usize>,
     pub lines: u64,
     /// The lines before it in the block, if lines are numbered.
@@ -27,6 +27,8 @@ pub struct Selection {
     pub matches: Vec<Match>,
     /// The start of each line whose search has failed. Such a line is not selected, even under `-v`.
     pub undecided: Vec<(usize, SearchError)>,
+    /// Whether no later block has a selected line, because `-m` allows no more matches.
+    pub is_final: bool,
     /// Scratch for a copy of the block without CRs.
     masked: Vec<u8>,
 }
@@ -108,7 +110,7 @@ fn find_line(
 ) -> Result<Option<Range<usize>>, SearchError> {
     while at < text.len() {
         // Leave out the last terminator, or the regex would see an empty line after it.
-        let Some(len) = matcher.regex().shortest_match(&haystack[at..text.len() - 1])? else {
+        let Some(len) = matcher.first_end(&haystack[at..text.len() - 1])? else {
             break;
         };
         let end = at + len;

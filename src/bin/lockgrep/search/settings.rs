@@ -3,12 +3,10 @@
 use std::num::NonZero;
 use std::sync::OnceLock;
 
-use clap::ValueEnum;
-
-use crate::input::Decoding;
+use super::binary::BinaryRule;
+use crate::input::{Converter, Decoding};
 use crate::output::Style;
-use crate::pattern::{Locale, Matcher};
-use crate::personality::Personality;
+use crate::pattern::Matcher;
 
 pub struct Settings {
     pub matcher: Matcher,
@@ -16,31 +14,24 @@ pub struct Settings {
     pub style: Style,
 }
 
-impl Settings {
-    pub fn detects_binary(&self) -> bool {
-        self.search.binary != Some(BinaryFiles::Text) && self.style.terminator != 0
-    }
-
-    /// Whether ripgrep's way holds: a NUL ends no line of a named file, and offsets do not count a byte-order mark.
-    pub fn counts_as_ripgrep(&self) -> bool {
-        self.style.json || self.style.personality.is_ripgrep()
-    }
-
-    /// Whether, as in GNU grep, text that is not UTF-8 is binary and so not printed.
-    pub fn hides_invalid_text(&self) -> bool {
-        self.style.personality == Personality::Grep
-            && self.matcher.options.locale == Locale::Utf8
-            && self.search.binary != Some(BinaryFiles::Text)
-            && !self.style.json
-            && !self.style.only_matching
-    }
+/// How `--multiline` turns matches into lines.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Spanning {
+    /// Matches that share a line are one group, and the last line always has a terminator.
+    ByLine,
+    /// Matches on adjacent lines are one group too, the text ends where the file does, and `-c` and `-m` count matches.
+    ByMatch,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum BinaryFiles {
-    Binary,
-    Text,
-    WithoutMatch,
+/// The rules for binary files, by how a file was reached.
+#[derive(Clone, Copy)]
+pub struct BinaryRules {
+    /// For an operand that is a regular file.
+    pub named: BinaryRule,
+    /// For standard input, and any other operand.
+    pub piped: BinaryRule,
+    /// For a file inside a directory.
+    pub found: BinaryRule,
 }
 
 /// What is printed for a file.
@@ -61,15 +52,34 @@ pub struct SearchOptions {
     /// Whether only the exit status is wanted.
     pub quiet: bool,
     pub invert: bool,
+    /// The limits on selected lines, and on matches that span lines.
     pub max_count: u64,
+    pub max_matches: u64,
+    /// Whether a line of context after the last that `-m` allows is shown as selected, if it would have been.
+    pub selects_in_context: bool,
+    /// Whether a file is left at the first line that is not selected, once one has been.
+    pub stops_on_nonmatch: bool,
+    /// Whether an empty match at the end of a last line that has no terminator is shown.
+    pub matches_at_eof: bool,
+    pub spanning: Spanning,
     pub before: u64,
     pub after: u64,
     /// Whether every line that is not selected is context.
     pub passthru: bool,
     /// Whether a count of 0 is printed.
     pub counts_zero: bool,
-    pub decompresses: bool,
-    pub binary: Option<BinaryFiles>,
+    /// Whether the exit status of `Mode::FilesWithout` tells if a file was listed, and not if a line was selected.
+    pub succeeds_by_listing: bool,
+    /// Whether it is an error to find no file to search in the working directory.
+    pub needs_a_file: bool,
+    /// Whether an operand to which the output goes is passed over, and not an error.
+    pub skips_output: bool,
+    /// Whether standard input is read to its end even if the search stops early.
+    pub drains_input: bool,
+    pub converter: Option<Converter>,
+    pub binary: BinaryRules,
+    /// Whether a line that is not UTF-8 is binary too, and so not printed.
+    pub hides_invalid_text: bool,
     pub decoding: Decoding,
     /// The name of standard input.
     pub label: Vec<u8>,

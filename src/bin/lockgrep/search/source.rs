@@ -2,16 +2,18 @@
 
 use std::fs::File;
 
+use super::binary::BinaryRule;
+
 pub struct Source<'a> {
     pub file: &'a File,
+    /// None for standard input.
+    pub path: Option<&'a [u8]>,
+    /// What the output calls it.
     pub name: &'a [u8],
     /// Whether output lines start with the name.
     pub show_name: bool,
     pub regular: bool,
-    pub is_operand: bool,
-    pub skip_if_binary: bool,
-    /// Whether another program may read on from where the search stops.
-    pub shared: bool,
+    pub binary_rule: BinaryRule,
 }
 
 impl Source<'_> {

@@ -16,7 +16,7 @@ pub struct Directory {
     pub prefix: Vec<u8>,
     /// 1 for an operand.
     pub(super) depth: usize,
-    /// This directory and those above it, to detect loops. Empty unless links are followed.
+    /// This directory and those above it, outermost first. Empty unless an option needs them.
     pub(super) ancestors: Vec<FileId>,
     /// Present in a tree search that heeds ignore files.
     pub(super) ignores: Option<Ignores>,

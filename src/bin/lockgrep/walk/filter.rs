@@ -65,6 +65,8 @@ pub struct FilterOptions<'a> {
     pub types: &'a TypesBuilder,
     /// Files of rules as in `.gitignore`. A later one is stronger.
     pub ignore_files: &'a [PathBuf],
+    /// Whether a fault in one of those gets a warning.
+    pub messages: bool,
 }
 
 pub struct Filter {
@@ -76,7 +78,6 @@ pub struct Filter {
 }
 
 impl Filter {
-    /// An ignore file that cannot be read gets a warning.
     pub fn new(
         files: NameGlobs,
         directories: NameGlobs,
@@ -97,7 +98,7 @@ impl Filter {
         if !options.ignore_files.is_empty() {
             let mut builder = GitignoreBuilder::new(here());
             let errors = options.ignore_files.iter().filter_map(|file| builder.add(file));
-            errors.for_each(|error| print_message(None, error));
+            errors.filter(|_| options.messages).for_each(|error| print_message(None, error));
             named_files = builder.build()?;
         }
         Ok(Filter { files, directories, globs, types: options.types.build()?, named_files })

@@ -34,6 +34,7 @@ pub struct IgnoreFiles {
     pub parents: bool,
     /// Whether git's rules count only inside a repository.
     pub needs_repository: bool,
+    pub ignores_case: bool,
     /// Whether a fault in one is reported.
     pub messages: bool,
 }
@@ -128,6 +129,7 @@ impl Ignores {
             return;
         }
         let mut builder = GitignoreBuilder::new(".");
+        errors.extend(builder.case_insensitive(self.wanted.ignores_case).err());
         errors.extend(builder.add(file));
         match builder.build() {
             Ok(globs) => {
@@ -159,7 +161,9 @@ fn git_directory(top: &Path) -> PathBuf {
     let follow = |directory: &Path, file: &str, prefix: &str| {
         let link = directory.join(file);
         let text = link.is_file().then(|| fs::read_to_string(link).ok())??;
-        Some(directory.join(text.strip_prefix(prefix)?.trim()))
+        let target = Path::new(text.strip_prefix(prefix)?.trim());
+        // ripgrep takes a relative path from the working directory, and git from that of the file.
+        Some(directory.join(target)).filter(|path| path.exists()).or(Some(target.into()))
     };
     let own = follow(top, ".git", "gitdir:").unwrap_or_else(|| top.join(".git"));
     follow(&own, "commondir", "").unwrap_or(own)

@@ -1,8 +1,8 @@
 //! Lists one directory, and decides which of its entries are searched.
 
-use std::io;
 use std::path::{MAIN_SEPARATOR, Path};
 use std::sync::Arc;
+use std::{fmt, io};
 
 use super::entry::{Directory, Entry, Kind};
 use super::filter::{Decision, trim_slashes};
@@ -33,10 +33,20 @@ impl Entry {
         };
         let mut ancestors =
             self.parent.as_ref().map(|parent| parent.ancestors.clone()).unwrap_or_default();
-        if options.links == Links::Follow {
+        if options.links == Links::Follow || options.one_file_system {
             let identity = folder.id()?;
+            if options.one_file_system
+                && ancestors.first().is_some_and(|it| !identity.is_on_device_of(*it))
+            {
+                return Ok(Vec::new());
+            }
             if ancestors.contains(&identity) {
-                return Ok(vec![warning("recursive directory loop".into())]);
+                let text = "recursive directory loop";
+                return if options.loops_fail {
+                    Err(io::Error::other(text))
+                } else {
+                    Ok(vec![warning(text.into())])
+                };
             }
             ancestors.push(identity);
         }
@@ -70,7 +80,12 @@ impl Entry {
         }
         let directory = Arc::new(Directory { folder, prefix, depth, ancestors, ignores });
         let children = listed.into_iter().filter_map(|entry| {
-            let kind = directory.classify(&entry, options)?;
+            let kind =
+                directory.classify(&entry, options).or_else(|reason| match options.explains {
+                    true => Ok(Kind::Warning(format!("skipped: {reason}").into())),
+                    false => Err(()),
+                });
+            let kind = kind.ok()?;
             Some(Entry { parent: Some(directory.clone()), name: entry.name, kind })
         });
         errors.retain(|_| options.ignore_files.messages);
@@ -78,41 +93,67 @@ impl Entry {
     }
 }
 
+/// Why an entry is not searched.
+#[derive(Clone, Copy)]
+enum Skipped {
+    ByName,
+    ByIgnoreFile,
+    ByType,
+    Hidden,
+    TooLarge,
+    NotAFile,
+}
+
+impl fmt::Display for Skipped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Skipped::ByName => "a glob on the command line rules it out",
+            Skipped::ByIgnoreFile => "an ignore file rules it out",
+            Skipped::ByType => "its type is not wanted",
+            Skipped::Hidden => "it is hidden",
+            Skipped::TooLarge => "it is larger than --max-filesize",
+            Skipped::NotAFile => "it is a symbolic link, a device, a FIFO or a socket",
+        })
+    }
+}
+
 impl Directory {
-    /// What to do with an entry, or None to skip it.
-    fn classify(&self, entry: &Listed, options: &WalkOptions) -> Option<Kind> {
+    /// What to do with an entry.
+    fn classify(&self, entry: &Listed, options: &WalkOptions) -> Result<Kind, Skipped> {
         let kind = match entry.kind {
             Some(kind) if kind != FileKind::Link || options.links == Links::Keep => Ok(kind),
             _ => self.folder.kind_of(&entry.name, options.links),
         };
-        if self.skips(entry, matches!(kind, Ok(FileKind::Directory)), options) {
-            return None;
-        }
+        self.check_name(entry, matches!(kind, Ok(FileKind::Directory)), options)?;
+        let size = || self.folder.open(&entry.name, options.links)?.metadata().map(|it| it.len());
+        let is_too_large = |max| size().is_ok_and(|size| size > max);
         match kind {
-            Ok(FileKind::Directory) => Some(Kind::Directory),
-            Ok(FileKind::Regular) => {
-                let size =
-                    || self.folder.open(&entry.name, options.links)?.metadata().map(|it| it.len());
-                let is_too_large = |max| size().is_ok_and(|size| size > max);
-                (!options.max_size.is_some_and(is_too_large))
-                    .then_some(Kind::File { regular: true })
+            Ok(FileKind::Directory) => Ok(Kind::Directory),
+            Ok(FileKind::Regular) if options.max_size.is_some_and(is_too_large) => {
+                Err(Skipped::TooLarge)
             }
-            Ok(FileKind::Link) => None,
-            Ok(FileKind::Special) => {
-                (options.devices == Some(Devices::Read)).then_some(Kind::File { regular: false })
+            Ok(FileKind::Regular) => Ok(Kind::File { regular: true }),
+            Ok(FileKind::Special) if options.devices == Some(Devices::Read) => {
+                Ok(Kind::File { regular: false })
             }
-            Err(error) => Some(Kind::Error(Box::new(error))),
+            Ok(FileKind::Link | FileKind::Special) => Err(Skipped::NotAFile),
+            Err(error) => Ok(Kind::Error(Box::new(error))),
         }
     }
 
     /// A `--glob` that matches overrides ignore files and types. A hidden file is searched if any rule asks for it.
-    fn skips(&self, entry: &Listed, is_directory: bool, options: &WalkOptions) -> bool {
+    fn check_name(
+        &self,
+        entry: &Listed,
+        is_directory: bool,
+        options: &WalkOptions,
+    ) -> Result<(), Skipped> {
         let (name, filter) = (entry.name.as_encoded_bytes(), &options.filter);
         if filter.excludes(name, is_directory) {
-            return true;
+            return Err(Skipped::ByName);
         }
         if let Some(decision) = filter.by_glob(&self.prefix, name, is_directory) {
-            return decision == Decision::Skip;
+            return if decision == Decision::Skip { Err(Skipped::ByName) } else { Ok(()) };
         }
         let by_file = self
             .ignores
@@ -120,8 +161,12 @@ impl Directory {
             .and_then(|ignores| ignores.decision(&entry.name, is_directory))
             .or_else(|| filter.by_named_files(&self.prefix, name, is_directory));
         match [by_file, filter.by_type(name, is_directory)] {
-            [None, None] => entry.is_hidden && options.is_tree_search() && !options.hidden,
-            decisions => decisions.contains(&Some(Decision::Skip)),
+            [Some(Decision::Skip), _] => Err(Skipped::ByIgnoreFile),
+            [_, Some(Decision::Skip)] => Err(Skipped::ByType),
+            [None, None] if entry.is_hidden && options.is_tree_search() && !options.hidden => {
+                Err(Skipped::Hidden)
+            }
+            _ => Ok(()),
         }
     }
 }

@@ -53,6 +53,12 @@ pub struct WalkOptions {
     pub devices: Option<Devices>,
     /// For links inside a directory. An operand is always followed.
     pub links: Links,
+    /// Whether a link that leads back to a directory above it is an error, and not a warning.
+    pub loops_fail: bool,
+    /// Whether a directory on another file system than its operand is skipped.
+    pub one_file_system: bool,
+    /// Whether each skipped entry gets a message with the reason.
+    pub explains: bool,
     pub order: Option<Order>,
     pub max_depth: Option<usize>,
     /// For files inside a directory.

@@ -16,6 +16,10 @@ pub fn all_files(mut stack: Vec<Entry>, order: Order, options: &WalkOptions) -> 
             false => files.push(entry),
         }
     }
+    // Files that tie stay in the order in which they were found, either way.
+    if order.reverse {
+        files.reverse();
+    }
     match order.key {
         SortKey::Path => files.sort_by_cached_key(path),
         // A file without a time comes last.
