@@ -35,6 +35,7 @@ pub mod automata;
 mod budget;
 mod engine;
 mod hash;
+mod interrupt;
 mod lookaround;
 mod nfa;
 mod prefilter;
@@ -48,9 +49,10 @@ pub use api::anchors::Anchors;
 pub use api::error::Error;
 pub use api::string::*;
 pub use api::{bytes, fallible};
+pub use interrupt::{Interrupted, interruptible};
+pub use search::{Anchor, Explanation, NeedsInput, Partial, Work};
 #[doc(hidden)]
 pub use search::{EmptyMatches, Engine, Tuning};
-pub use search::{Explanation, Partial, Work};
 pub use syntax::Dialect;
 #[doc(hidden)]
 pub use syntax::{Outline, SyntaxError};

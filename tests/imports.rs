@@ -13,12 +13,13 @@ use syn::buffer::{Cursor, TokenBuffer};
 use syn::visit::{self, Visit};
 use syn::{Expr, ExprLit, Item, Lit, UseTree, Visibility};
 
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "index",
     "hash",
     "sort",
     "varint",
     "budget",
+    "interrupt",
     "syntax",
     "nfa",
     "simd",

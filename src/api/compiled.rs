@@ -58,6 +58,9 @@ pub(super) trait Backend: Sized {
     /// The tree that has a pattern, and its number there.
     fn tree_of(&self, pattern: PatternId) -> (&Tree, PatternId);
 
+    /// The linear engines, if they have all the patterns.
+    fn linear(&self) -> Option<&LazySearcher>;
+
     /// Whether a pattern runs on the linear engines. One that is regular may be too big for them.
     fn runs_linearly(&self, pattern: PatternId) -> bool;
 }
@@ -71,6 +74,10 @@ impl Backend for LazySearcher {
 
     fn tree_of(&self, pattern: PatternId) -> (&Tree, PatternId) {
         (&self.tree, pattern)
+    }
+
+    fn linear(&self) -> Option<&LazySearcher> {
+        Some(self)
     }
 
     fn runs_linearly(&self, _: PatternId) -> bool {
@@ -89,6 +96,10 @@ impl Backend for FallibleSearcher {
         self.tree_of(pattern)
     }
 
+    fn linear(&self) -> Option<&LazySearcher> {
+        self.as_linear()
+    }
+
     fn runs_linearly(&self, pattern: PatternId) -> bool {
         self.runs_linearly(pattern)
     }
@@ -102,8 +113,10 @@ pub(super) struct Compiled<B> {
     /// The most groups that a pattern has.
     pub(super) most_groups: usize,
     pub(super) options: Options,
-    limits: Limits,
+    pub(super) limits: Limits,
     siblings: Siblings<Self>,
+    /// A copy of the first pattern that [records](super::last_group) which group closes last.
+    pub(super) with_markers: OnceLock<Option<Box<B>>>,
 }
 
 impl<B: Backend> Compiled<B> {
@@ -137,6 +150,7 @@ impl<B: Backend> Compiled<B> {
             options,
             limits,
             siblings: Siblings::new(),
+            with_markers: OnceLock::new(),
         })
     }
 
@@ -191,6 +205,10 @@ impl<B: Backend> Compiled<B> {
             let (tree, own) = self.searcher.tree_of(pattern);
             Groups::new(tree, &tree.patterns[own.index()])
         })
+    }
+
+    pub(super) fn linear(&self) -> Option<&LazySearcher> {
+        self.searcher.linear()
     }
 
     /// The name of each group of the first pattern.

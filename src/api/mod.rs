@@ -18,6 +18,7 @@ pub(crate) mod error;
 pub mod fallible;
 mod groups;
 mod kind;
+mod last_group;
 #[cfg(feature = "pattern")]
 mod pattern;
 mod quote;

@@ -1,5 +1,7 @@
 //! What a search is asked, and what it answers.
 
+use std::fmt;
+
 use crate::syntax::tree::PatternId;
 
 /// Whether more text may follow a haystack, as it may in a stream.
@@ -36,9 +38,11 @@ impl<'h> Haystack<'h> {
     }
 }
 
+/// Where a match must lie.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(usize)]
-pub(crate) enum Anchor {
+pub enum Anchor {
+    /// Anywhere from where the search starts.
     #[default]
     None,
     /// The match starts where the search does.
@@ -139,9 +143,17 @@ impl Match {
     }
 }
 
-/// The answer depends on text that has not arrived. Only an open haystack gives this.
+/// The answer depends on text that has not arrived.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct NeedsInput;
+pub struct NeedsInput;
+
+impl fmt::Display for NeedsInput {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the answer depends on the rest of the text")
+    }
+}
+
+impl std::error::Error for NeedsInput {}
 
 /// What a search does at an assertion that [needs more input](NeedsInput).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

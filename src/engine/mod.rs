@@ -29,9 +29,7 @@ mod slot;
 
 pub(crate) use self::account::{Account, Counter};
 pub(crate) use self::context::{Oracle, SearchContext, StepBuffers};
-pub use self::input::EmptyMatches;
-pub(crate) use self::input::{
-    Anchor, End, Goal, Haystack, IfUndecided, Input, Match, MatchKind, NeedsInput,
-};
+pub use self::input::{Anchor, EmptyMatches, NeedsInput};
+pub(crate) use self::input::{End, Goal, Haystack, IfUndecided, Input, Match, MatchKind};
 pub(crate) use self::open_end::Certainty;
 pub(crate) use self::slot::{Path, Slot};

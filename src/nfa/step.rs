@@ -9,6 +9,7 @@
 
 use std::ops::{ControlFlow, Range};
 
+use crate::interrupt;
 use crate::nfa::{Alphabet, AssertionId, Fan, Nfa, SlotId, State, StateId, Symbol};
 use crate::sort;
 use crate::syntax::tree::PatternId;
@@ -239,6 +240,8 @@ pub(crate) struct Step {
 impl Step {
     #[inline]
     pub(crate) fn begin(&mut self, states: &[State]) {
+        // A state that is visited costs about as much as four steps of the backtracking matcher.
+        interrupt::note_steps(4 * (self.visits() + 4));
         self.reopen(states);
         self.targets.clear(states.len());
         self.saves.clear();

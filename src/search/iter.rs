@@ -26,6 +26,8 @@ pub(crate) struct Iter<'r, 'h> {
     /// costs more than searching a line.
     workspace: Option<Guard<'r, Workspace>>,
     haystack: &'h [u8],
+    /// Where the first search starts.
+    start: usize,
     source: Source<'r>,
 }
 
@@ -45,18 +47,13 @@ enum Source<'r> {
 
 impl<'r, 'h> Iter<'r, 'h> {
     #[inline]
-    pub(crate) fn new(lazy: &'r LazySearcher, haystack: &'h [u8]) -> Self {
+    pub(crate) fn new(lazy: &'r LazySearcher, haystack: &'h [u8], start: usize) -> Self {
         let source = match lazy.if_awake() {
             Some(searcher) if searcher.is_too_short(haystack) => Source::Finished,
-            Some(searcher) => Source::Needles(searcher, 0),
-            None => Source::Lazy(0),
+            Some(searcher) => Source::Needles(searcher, start),
+            None => Source::Lazy(start),
         };
-        Self { lazy, wants_groups: false, workspace: None, haystack, source }
-    }
-
-    /// The matches from `start` on, for a pattern that has no empty match and no `\G`.
-    pub(super) fn starting_at(lazy: &'r LazySearcher, haystack: &'h [u8], start: usize) -> Self {
-        Self { source: Source::Needles(lazy.get(), start), ..Self::new(lazy, haystack) }
+        Self { lazy, wants_groups: false, workspace: None, haystack, start, source }
     }
 
     /// Tells it that [`groups`](Self::groups) will be called for each match.
@@ -103,7 +100,7 @@ impl<'r, 'h> Iter<'r, 'h> {
         let workspace = &mut **self.workspace.get_or_insert_with(|| searcher.workspace(0));
         let Engines { dfa, skipper, .. } = &mut workspace.scratch.engines;
         if program.plan.split.to_find.holds(dfa, input.haystack.len()) {
-            workspace.iteration = Iteration::after(last_end);
+            workspace.iteration = Iteration::after(self.start, last_end);
             let (merge, scratch) = workspace.for_rules(searcher.rules());
             merge.begin(searcher.rules(), scratch, input.start, Goal::Leftmost);
             return self.next_by_rules(searcher);
@@ -116,7 +113,7 @@ impl<'r, 'h> Iter<'r, 'h> {
             None => {}
         }
         (self.source, workspace.iteration) =
-            (Source::Iteration(searcher), Iteration::after(last_end));
+            (Source::Iteration(searcher), Iteration::after(self.start, last_end));
         workspace.scratch.engines.backtracking.wants_groups =
             self.wants_groups && program.nfa.has_groups() && program.plan.fixed_groups.is_none()
                 || program.properties.has_keep_out;

@@ -72,9 +72,8 @@ pub(crate) use self::sets::Each;
 pub(crate) use self::stream::Stream;
 pub use self::work::Work;
 use self::workspace::Workspace;
-pub use crate::engine::EmptyMatches;
-use crate::engine::NeedsInput;
-pub(crate) use crate::engine::{Anchor, End, Input, Match, Slot};
+pub use crate::engine::{Anchor, EmptyMatches, NeedsInput};
+pub(crate) use crate::engine::{End, Input, Match, Slot};
 use crate::nfa::TooBig;
 use crate::syntax::tree::Tree;
 

@@ -1,13 +1,16 @@
-//! Whether a haystack that is still being typed can become a match.
+//! Questions about a haystack to which more text may be added: whether it can become a match, and whether its
+//! first match is certain.
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
-use super::Searcher;
+use super::forward::{self, Resume};
+use super::plan::Method;
 use super::program::Program;
 use super::scratch::{Engines, Scratch};
+use super::{Searcher, groups};
 use crate::engine::dfa::{Flags, Mode, Stop};
-use crate::engine::{Anchor, End, Haystack, IfUndecided};
+use crate::engine::{Anchor, End, Haystack, IfUndecided, Input, Match, NeedsInput, Slot};
 use crate::nfa::step::Closure;
 use crate::nfa::{AssertionId, Boundary, Context, Nfa, Query, State, StateId, Symbol, utf8};
 use crate::sort;
@@ -44,6 +47,35 @@ impl Searcher {
         } else {
             Partial::Impossible
         }
+    }
+
+    /// The match that every haystack has which starts with that of `input`.
+    pub(crate) fn captures_in_prefix(
+        &self,
+        Input { haystack, start, anchor, goal }: Input<'_>,
+        slots: &mut [Slot],
+    ) -> Result<Option<Match>, NeedsInput> {
+        let program = &self.program;
+        let haystack = Haystack {
+            bytes: &haystack.bytes[..program.complete_len(haystack.bytes)],
+            end: End::Open,
+        };
+        let start = program.align(haystack.bytes, start);
+        if start >= haystack.len()
+            || anchor == Anchor::Both
+            || program.plan.method == Method::PikeVm
+        {
+            return Err(NeedsInput);
+        }
+        let anchor = if program.properties.anchored_origin { Anchor::Start } else { anchor };
+        let scratch = &mut self.workspace(start).scratch;
+        scratch.begin(true);
+        scratch.look_arounds.origin = start;
+        let input = Input { haystack, start, anchor, goal };
+        let found = forward::find(program, scratch, input, Resume::At(start))?;
+        found
+            .map(|found| groups::fill(program, scratch, haystack, anchor, found, slots))
+            .transpose()
     }
 }
 

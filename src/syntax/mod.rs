@@ -88,6 +88,8 @@ pub(crate) struct Flags {
     pub(crate) utf8: bool,
     /// Nothing matches the line terminator, and every anchor is an edge of a line.
     pub(crate) per_line: bool,
+    /// Classes need to be right only within ASCII.
+    pub(crate) ascii_haystacks: bool,
     /// No word character may stand just before a match or just after it.
     pub(crate) whole_words: bool,
     /// In the default syntax, the cases of a letter and the word characters of `whole_words` are the C
@@ -116,6 +118,7 @@ impl Default for Flags {
             octal: false,
             utf8: true,
             per_line: false,
+            ascii_haystacks: false,
             whole_words: false,
             follows_c_library: false,
             dollar_end_only: false,

@@ -48,6 +48,35 @@ macro_rules! fallible_types {
             pub fn is_linear(&self) -> bool {
                 self.compiled.searcher.is_linear()
             }
+
+            /// The group that was closed last in the match with this span, as Python's `lastindex` has it.
+            ///
+            /// It finds the match again. That backtracks, within the usual limits, if the pattern has a
+            /// back-reference, or a group in a look-around or an atomic group.
+            ///
+            /// ```
+            /// let regex = lockstep::fallible::Regex::new("(?=(ab))(a)")?;
+            /// assert_eq!(regex.last_closed_group("ab", 0..1)?, Some(2));
+            /// # Ok::<(), Box<dyn std::error::Error>>(())
+            /// ```
+            ///
+            /// # Panics
+            ///
+            /// If the span lies outside the haystack.
+            pub fn last_closed_group(
+                &self,
+                haystack: &Text,
+                span: std::ops::Range<usize>,
+            ) -> Result<Option<usize>, SearchError> {
+                assert!(span.start <= span.end && span.end <= haystack.len());
+                self.compiled.last_closed_group(as_bytes(haystack), span)
+            }
+
+            /// The groups in the order of their `)`, if the spans of a match always tell which was closed last.
+            /// That is then the one that ends last, and of several such the last in this order.
+            pub fn closing_order(&self) -> Option<Vec<usize>> {
+                self.compiled.closing_order()
+            }
         }
 
         impl RegexSet {

@@ -158,6 +158,10 @@ options! {
     /// CRLF mode then applies to those only if the terminator is `\n`.
     per_line(yes: bool) => flags.per_line;
 
+    /// Whether every haystack is known to be ASCII. In the Python dialect `\w`, `\d` and `\b` then need no
+    /// Unicode tables, so the regex is smaller and faster. On other text its answers may be wrong.
+    ascii_haystacks(yes: bool) => flags.ascii_haystacks;
+
     /// Whether a match may have no word character beside it, as under `grep -w`. Not a stable API.
     #[doc(hidden)]
     whole_words(yes: bool) => flags.whole_words;

@@ -4,8 +4,9 @@ use std::fmt;
 use std::iter::FusedIterator;
 
 use super::{Captures, Compiled, Iter, Match, Outcome, Text, as_bytes, map, quoted, success};
+use crate::api::compiled::input;
 use crate::api::groups::Spans;
-use crate::search;
+use crate::search::{self, Anchor};
 
 /// A position in the sequence of matches. Each public iterator wraps one.
 pub(super) struct Cursor<'r, 'h> {
@@ -16,14 +17,21 @@ pub(super) struct Cursor<'r, 'h> {
 
 impl<'r, 'h> Cursor<'r, 'h> {
     #[inline]
-    pub(super) fn new(compiled: &'r Compiled, haystack: &'h Text) -> Self {
-        Self { compiled, haystack, matches: Iter::new(&compiled.searcher, as_bytes(haystack)) }
+    #[track_caller]
+    pub(super) fn new(compiled: &'r Compiled, haystack: &'h Text, start: usize) -> Self {
+        let start = input(as_bytes(haystack), start, Anchor::None).start;
+        Self {
+            compiled,
+            haystack,
+            matches: Iter::new(&compiled.searcher, as_bytes(haystack), start),
+        }
     }
 
     #[inline]
-    pub(super) fn with_groups(compiled: &'r Compiled, haystack: &'h Text) -> Self {
-        let matches = Iter::new(&compiled.searcher, as_bytes(haystack)).wanting_groups();
-        Self { compiled, haystack, matches }
+    #[track_caller]
+    pub(super) fn with_groups(compiled: &'r Compiled, haystack: &'h Text, start: usize) -> Self {
+        let cursor = Self::new(compiled, haystack, start);
+        Self { matches: cursor.matches.wanting_groups(), ..cursor }
     }
 
     #[inline(always)]

@@ -14,7 +14,7 @@ use crate::api::compiled::{Config, input};
 use crate::api::groups::{Groups, Spans};
 use crate::search::{Anchor, Slot};
 use crate::syntax::tree::PatternId;
-use crate::{Anchors, Error, Explanation, Partial, Work};
+use crate::{Anchors, Error, Explanation, NeedsInput, Partial, Work};
 
 /// A compiled pattern.
 ///
@@ -75,7 +75,7 @@ assert_eq!(strings, [b"ELF", b"GNU"]);
 "#)]
     #[inline]
     pub fn find_iter<'r, 'h>(&'r self, haystack: &'h Text) -> Matches<'r, 'h> {
-        Matches(Cursor::new(&self.compiled, haystack))
+        self.find_iter_at(haystack, 0)
     }
 
     /// The first match, with its groups.
@@ -103,7 +103,7 @@ assert_eq!(pairs, [[b"x", b"1"], [b"y", b"2"]]);
 "#)]
     #[inline]
     pub fn captures_iter<'r, 'h>(&'r self, haystack: &'h Text) -> CaptureMatches<'r, 'h> {
-        CaptureMatches(Cursor::with_groups(&self.compiled, haystack))
+        self.captures_iter_at(haystack, 0)
     }
 
     /// The text before, between and after the matches, empty pieces included.
@@ -115,7 +115,7 @@ assert_eq!(Regex::new(r"\x00+").unwrap().split(b"ab\0\0\xFF\xFE").collect::<Vec<
 "#)]
     #[inline]
     pub fn split<'r, 'h>(&'r self, haystack: &'h Text) -> Split<'r, 'h> {
-        Split { cursor: Cursor::new(&self.compiled, haystack), start: Some(0) }
+        Split { cursor: Cursor::new(&self.compiled, haystack, 0), start: Some(0) }
     }
 
     /// As [`split`](Self::split), into at most `limit` pieces. The last holds all that is left.
@@ -215,9 +215,28 @@ assert!(number.find_anchored_at(b"x+42", 1).is_none());
         haystack: &'h Text,
         start: usize,
     ) -> Outcome<Option<Match<'h>>> {
+        self.captures_read_with(locs, haystack, start, Anchor::None)
+    }
+
+    /// The same, for a match that lies as `anchor` says.
+    #[doc = example!(r#"
+let word = Regex::new(r"(\w+?)s?").unwrap();
+let mut spans = word.capture_locations();
+word.captures_read_with(&mut spans, "two cats", 4, lockstep::Anchor::Both).unwrap();
+assert_eq!(spans.get(1), Some((4, 7)));
+"#)]
+    #[inline]
+    #[track_caller]
+    pub fn captures_read_with<'h>(
+        &self,
+        locs: &mut CaptureLocations,
+        haystack: &'h Text,
+        start: usize,
+        anchor: Anchor,
+    ) -> Outcome<Option<Match<'h>>> {
         let slots = locs.0.slots_mut();
         let outcome =
-            self.compiled.searcher.captures(input(as_bytes(haystack), start, Anchor::None), slots);
+            self.compiled.searcher.captures(input(as_bytes(haystack), start, anchor), slots);
         // Without a match, clear what an earlier one left. If group 0 is unset, all are.
         if map(outcome, |found| found.is_some()) != success(true)
             && slots.first() != Some(&Slot::UNSET)
@@ -225,6 +244,57 @@ assert!(number.find_anchored_at(b"x+42", 1).is_none());
             slots.fill(Slot::UNSET);
         }
         map(outcome, |found| Some(Match::found(haystack, found?)))
+    }
+
+    /// The same, if only the first part of the text is at hand. It fails if the rest could change the answer.
+    ///
+    /// It always fails for [`Anchor::Both`], and for a pattern that is not regular.
+    #[doc = example!(r#"
+use lockstep::{Anchor, NeedsInput};
+
+let number = Regex::new(r"\d+").unwrap();
+let mut spans = number.capture_locations();
+assert_eq!(number.captures_read_in_prefix(&mut spans, "port 80", 0, Anchor::None), Err(NeedsInput));
+let found = number.captures_read_in_prefix(&mut spans, "port 8080,", 0, Anchor::None).unwrap();
+assert_eq!(found.unwrap().as_str(), "8080");
+"#)]
+    #[track_caller]
+    pub fn captures_read_in_prefix<'h>(
+        &self,
+        locs: &mut CaptureLocations,
+        prefix: &'h Text,
+        start: usize,
+        anchor: Anchor,
+    ) -> Result<Option<Match<'h>>, NeedsInput> {
+        let (slots, searcher) = (locs.0.slots_mut(), self.compiled.linear().ok_or(NeedsInput));
+        let input = input(as_bytes(prefix), start, anchor);
+        let outcome = searcher.and_then(|it| it.get().captures_in_prefix(input, slots));
+        if !matches!(outcome, Ok(Some(_))) {
+            slots.fill(Slot::UNSET);
+        }
+        Ok(outcome?.map(|found| Match::found(prefix, found)))
+    }
+
+    /// [`find_iter`](Self::find_iter) from an offset. Assertions see the text before it.
+    #[doc = example!(r#"
+let word = Regex::new(r"\b\w+").unwrap();
+assert_eq!(word.find_iter_at("one two", 1).map(|it| it.as_str()).collect::<Vec<_>>(), ["two"]);
+"#)]
+    #[inline]
+    #[track_caller]
+    pub fn find_iter_at<'r, 'h>(&'r self, haystack: &'h Text, start: usize) -> Matches<'r, 'h> {
+        Matches(Cursor::new(&self.compiled, haystack, start))
+    }
+
+    /// The same for [`captures_iter`](Self::captures_iter).
+    #[inline]
+    #[track_caller]
+    pub fn captures_iter_at<'r, 'h>(
+        &'r self,
+        haystack: &'h Text,
+        start: usize,
+    ) -> CaptureMatches<'r, 'h> {
+        CaptureMatches(Cursor::with_groups(&self.compiled, haystack, start))
     }
 
     #[inline]

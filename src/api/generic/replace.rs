@@ -50,7 +50,7 @@ assert_eq!(*Regex::new(r"\d").unwrap().replacen(b"4716", 3, b"*"), *b"***6");
         limit: usize,
         mut rep: R,
     ) -> Outcome<Cow<'h, Text>> {
-        let matches = Iter::new(&self.compiled.searcher, as_bytes(haystack));
+        let matches = Iter::new(&self.compiled.searcher, as_bytes(haystack), 0);
         if let Some(fixed) = rep.no_expansion() {
             return rewrite(matches, haystack, limit, |_, _, dst| append(dst, &fixed));
         } else if let Some(template) = rep.template() {

@@ -121,7 +121,7 @@ assert_eq!(found, [(0, 0..1), (1, 2..6)]);
 "#)]
     #[inline]
     pub fn find_iter<'r, 'h>(&'r self, haystack: &'h Text) -> SetFindMatches<'r, 'h> {
-        SetFindMatches(Cursor::new(self.compiled.whole(), haystack))
+        SetFindMatches(Cursor::new(self.compiled.whole(), haystack, 0))
     }
 
     /// The matches of [`find_iter`](Self::find_iter), with the groups of the pattern that matched,
@@ -137,7 +137,7 @@ assert_eq!((kind, &groups["id"]), (1, &b"ops"[..]));
 "##)]
     #[inline]
     pub fn captures_iter<'r, 'h>(&'r self, haystack: &'h Text) -> SetCaptureMatches<'r, 'h> {
-        SetCaptureMatches(Cursor::with_groups(self.compiled.whole(), haystack))
+        SetCaptureMatches(Cursor::with_groups(self.compiled.whole(), haystack, 0))
     }
 
     /// The first pattern of the set that matches anywhere, with the groups of its leftmost match.

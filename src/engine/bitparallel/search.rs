@@ -19,7 +19,9 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use super::automaton::{Automaton, MAX_POSITIONS};
 use super::bitset::BitSet;
 use crate::engine::input::{Anchor, End, Input, Match, MatchKind};
+use crate::interrupt;
 use crate::nfa::Alphabet;
+use crate::nfa::utf8;
 use crate::syntax::tree::PatternId;
 
 /// The least bytes in a block, so that most matches are one block.
@@ -140,6 +142,7 @@ impl<const W: usize, const PLAIN: bool> Automaton<W, PLAIN> {
 
         // Up to the first accept, a thread starts at every position.
         loop {
+            note_progress(at);
             at += self.skim(&mut set, u64::from(!anchored), &haystack[at..], |_, accepts| accepts);
             if set.is_empty() {
                 if at > input.start && (anchored || at >= until) {
@@ -171,6 +174,7 @@ impl<const W: usize, const PLAIN: bool> Automaton<W, PLAIN> {
             });
         }
         while !input.is_earliest() && !set.is_empty() {
+            note_progress(at);
             let (next, width) = self.info::<true>(alphabet, haystack, at);
             if width == 0 && input.haystack.end == End::Open {
                 return stop(Outcome::NeedsInput(restart), at);
@@ -203,6 +207,7 @@ impl<const W: usize, const PLAIN: bool> Automaton<W, PLAIN> {
     ) -> (usize, BitSet<W>) {
         let mut next = self.info::<true>(alphabet, haystack, at).0;
         loop {
+            note_progress(at);
             let (last, width) = self.info::<false>(alphabet, haystack, at);
             let leading = self.between(last, next).before(live);
             visit(at, live, leading.0[0] & 1 != 0);
@@ -277,5 +282,14 @@ impl<const W: usize, const PLAIN: bool> Automaton<W, PLAIN> {
             }
         }
         None
+    }
+}
+
+/// Counts the steps of a pass now and then, so that it can be interrupted.
+#[inline]
+fn note_progress(at: usize) {
+    const INTERVAL: usize = 4096;
+    if at % INTERVAL < utf8::MAX_WIDTH {
+        interrupt::note_steps(INTERVAL);
     }
 }

@@ -51,7 +51,7 @@ impl Iterator for Each<'_, '_> {
             let begin = || match &part.engine {
                 Engine::Linear(searcher) => Source::Linear(searcher.each(self.haystack), None),
                 Engine::Irregular(_) => {
-                    Source::Irregular(Iter::of_part(self.searcher, part, self.haystack))
+                    Source::Irregular(Iter::of_part(self.searcher, part, self.haystack, 0))
                 }
             };
             let found = match self.parts[index].get_or_insert_with(begin) {

@@ -245,9 +245,8 @@ impl<'r> Search<'r, '_> {
             return Some(start.max(self.candidate.start)..self.candidate.end)
                 .filter(|it| !it.is_empty());
         } else {
-            let candidates = self
-                .candidates
-                .get_or_insert_with(|| Iter::starting_at(superset, haystack, start).into());
+            let candidates =
+                self.candidates.get_or_insert_with(|| Iter::new(superset, haystack, start).into());
             self.candidate = candidates
                 .find(|it| it.end > start)
                 .map_or(usize::MAX..usize::MAX, |it| it.start..it.end);

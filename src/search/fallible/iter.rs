@@ -36,8 +36,12 @@ struct Member<'r, 'h> {
 }
 
 impl Progress {
-    fn new(rule: EmptyMatches) -> Self {
-        Self { rule, request: Some(Request::default()), last_end: None }
+    fn new(rule: EmptyMatches, start: usize) -> Self {
+        Self {
+            rule,
+            request: Some(Request { start, origin: start, ..Request::default() }),
+            last_end: None,
+        }
     }
 
     /// Searches with `find` until it has a match that the rule for empty matches reports.
@@ -74,27 +78,35 @@ impl Progress {
 
 impl<'r, 'h> Iter<'r, 'h> {
     #[inline]
-    pub(crate) fn new(searcher: &'r FallibleSearcher, haystack: &'h [u8]) -> Self {
+    pub(crate) fn new(searcher: &'r FallibleSearcher, haystack: &'h [u8], start: usize) -> Self {
         match (searcher.as_linear(), &*searcher.parts) {
-            (Some(linear), _) => Self(Source::Linear(linear::Iter::new(linear, haystack))),
-            (None, [only]) => Self::of_part(searcher, only, haystack),
-            (None, _) => Self::merged(searcher, haystack),
+            (Some(linear), _) => Self(Source::Linear(linear::Iter::new(linear, haystack, start))),
+            (None, [only]) => Self::of_part(searcher, only, haystack, start),
+            (None, _) => Self::merged(searcher, haystack, start),
         }
     }
 
     /// The matches of a part that has one pattern.
-    pub(super) fn of_part(searcher: &FallibleSearcher, part: &'r Part, haystack: &'h [u8]) -> Self {
-        Self(Source::Alone(Progress::new(searcher.empty_matches), PartSearch::new(part, haystack)))
+    pub(super) fn of_part(
+        searcher: &FallibleSearcher,
+        part: &'r Part,
+        haystack: &'h [u8],
+        start: usize,
+    ) -> Self {
+        Self(Source::Alone(
+            Progress::new(searcher.empty_matches, start),
+            PartSearch::new(part, haystack),
+        ))
     }
 
-    fn merged(searcher: &'r FallibleSearcher, haystack: &'h [u8]) -> Self {
+    fn merged(searcher: &'r FallibleSearcher, haystack: &'h [u8], start: usize) -> Self {
         let member = |part: &'r Part| Member {
             search: PartSearch::new(part, haystack),
             next: None,
             depends_on_start: part.depends_on_start,
         };
         let members = searcher.parts.iter().map(member).collect();
-        Self(Source::Merged(Progress::new(searcher.empty_matches), searcher, members, 0))
+        Self(Source::Merged(Progress::new(searcher.empty_matches, start), searcher, members, 0))
     }
 
     /// Tells it that [`groups`](Self::groups) will be called for each match.

@@ -83,10 +83,10 @@ impl Iteration {
         }
     }
 
-    /// An iteration whose last match ended at `end` and was not empty, or a new one if that is 0.
+    /// An iteration from `start` whose last match ended at `end` and was not empty, or a new one if the two are equal.
     #[inline(always)]
-    pub(super) fn after(end: usize) -> Self {
-        Self { at: end, last_end: (end > 0).then_some(end), ..Self::new(0) }
+    pub(super) fn after(start: usize, end: usize) -> Self {
+        Self { at: end, last_end: (end > start).then_some(end), ..Self::new(start) }
     }
 
     /// An iteration whose next search starts at `at`. For a retry, a match may not end there.

@@ -47,8 +47,10 @@ fn of_letter(text: &Cursor<'_>, letter: char) -> &'static Set {
         ('d', false) => &ASCII_DIGIT,
         ('s', false) => &ASCII_SPACE,
         (_, false) => &ASCII_WORD,
-        ('d', true) => &DIGIT,
         ('s', true) => &SPACE,
+        ('d', true) if text.flags.ascii_haystacks => &ASCII_DIGIT,
+        (_, true) if text.flags.ascii_haystacks => &ASCII_WORD,
+        ('d', true) => &DIGIT,
         (_, true) => &WORD,
     };
     named.get()

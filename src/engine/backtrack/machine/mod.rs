@@ -15,6 +15,7 @@ use super::runs::{ByVector, MAX_LANES, Portable, Runs};
 use super::stack::{Frame, Stack};
 use super::task::{Fuel, Stop, Task};
 use crate::engine::slot::Slot;
+use crate::interrupt;
 use crate::nfa::{Boundary, utf8};
 use crate::prefilter::{ByteSet, word_at};
 use crate::simd::{Scan, Vector};
@@ -495,6 +496,7 @@ impl Machine {
     /// Moves the limit on, unless the fuel is spent.
     #[cold]
     fn refuel(&mut self, steps: usize, at: usize) -> bool {
+        interrupt::note_steps(CHECK_INTERVAL);
         let Fuel { allowance, per_byte, paid_to, max_earned, max_frames } = self.fuel;
         self.furthest = self.furthest.max(at);
         let earned = self.furthest.saturating_sub(paid_to).saturating_mul(per_byte).min(max_earned);
