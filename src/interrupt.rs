@@ -47,19 +47,16 @@ impl std::error::Error for Interrupted {}
 /// assert_eq!(outcome, Err(lockstep::Interrupted));
 /// # Ok::<(), lockstep::Error>(())
 /// ```
-#[inline]
+#[inline(always)]
 pub fn interruptible<T>(
     should_stop: &dyn Fn() -> bool,
     work: impl FnOnce() -> T + UnwindSafe,
 ) -> Result<T, Interrupted> {
     // SAFETY: this only erases the lifetime. The pointer is taken out of `WATCH` below, before that ends.
     let question = unsafe { std::mem::transmute::<&dyn Fn() -> bool, Question>(should_stop) };
-    let outcome = WATCH.with(|watch| {
-        let outer = watch.replace(Some((question, 0)));
-        let outcome = panic::catch_unwind(work);
-        watch.set(outer);
-        outcome
-    });
+    let outer = WATCH.replace(Some((question, 0)));
+    let outcome = panic::catch_unwind(work);
+    WATCH.set(outer);
     outcome.map_err(|cause| {
         if cause.is::<Interrupted>() { Interrupted } else { panic::resume_unwind(cause) }
     })

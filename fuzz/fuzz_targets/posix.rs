@@ -6,12 +6,15 @@
 #[path = "../../src/bin/lockgrep/pattern"]
 #[allow(dead_code, reason = "the program uses the rest")]
 mod pattern {
-    mod bracket;
+    pub mod bracket;
     mod error;
     pub mod options;
     pub mod posix;
     mod unit;
 }
+#[path = "../../src/bin/lockgrep/os/locale.rs"]
+#[allow(dead_code, reason = "the program uses the rest")]
+mod os;
 
 use std::ffi::CString;
 use std::mem::MaybeUninit;
@@ -19,7 +22,8 @@ use std::ops::Range;
 
 use lockstep::Error;
 use lockstep::fallible::bytes::RegexBuilder;
-use pattern::options::Locale;
+use pattern::bracket::Flavor;
+use pattern::options::{Classes, Locale};
 use pattern::posix::{self, Syntax};
 
 /// `regcomp` takes exponential time on some longer ones.
@@ -60,7 +64,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (locale, ignore_case) =
         (if flags & 2 == 0 { Locale::C } else { Locale::Utf8 }, flags & 12 == 12);
     let shown = pattern.escape_ascii();
-    let translated = match posix::translate(pattern, syntax, ignore_case, locale) {
+    let flavor = Flavor::Regex { locale, classes: Classes::Unicode, ignore_case };
+    let translated = match posix::translate(pattern, syntax, flavor) {
         Ok(translated) => translated,
         Err(error) => return assert!(!error.to_string().is_empty()),
     };

@@ -48,6 +48,7 @@ impl Options {
         CodeOptions {
             nfa: self.for_nfa(),
             isa: self.tuning.isa(),
+            scale: self.tuning.scale(),
             max_instructions,
             has_memo: false,
         }

@@ -208,3 +208,21 @@ fn ordinary_patterns_never_fail_on_long_texts() {
         assert_eq!(Regex::new(pattern).unwrap().find(text).unwrap().unwrap().len(), len);
     }
 }
+
+#[test]
+fn a_repeat_too_big_to_write_out_is_counted() {
+    let text = "ab".repeat(400_000);
+    for (pattern, expected) in [
+        (r"((?:ab){600}){600}", Some(718_800..720_000)),
+        (r"(ab){300000,}", Some(799_998..800_000)),
+        (r"(ab){1,350000}", Some(699_998..700_000)),
+        (r"(ab){300000,900000}?", Some(599_998..600_000)),
+        (r"^(ab){400001}", None),
+    ] {
+        let regex = RegexBuilder::new(pattern).size_limit(1 << 20).build().unwrap();
+        assert!(!regex.is_linear());
+        assert_eq!(regex.captures(&text).unwrap().map(|it| it.get(1).unwrap().range()), expected);
+    }
+    let idle = RegexBuilder::new("(?:(?:a?){60000}){60000}b").step_limit(1 << 20).build().unwrap();
+    assert_eq!(idle.is_match("b"), Err(SearchError::StepLimit(1 << 20)));
+}

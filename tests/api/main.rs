@@ -3,6 +3,7 @@
 mod allocations;
 mod dialect;
 mod drop_in;
+mod embedding;
 mod extras;
 mod fallible;
 mod limits;

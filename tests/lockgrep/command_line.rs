@@ -134,7 +134,7 @@ fn mistakes_are_named() {
         (&["-e", "(a)", "-e", r"(b)\1"], "only the first"),
         (&["-E", "[:alpha:]"], "[[:space:]]"),
         (&["-E", "a{40000}"], "32767"),
-        (&["-E", "((a{1000}){1000}){1000}"], "limit"),
+        (&["-E", "((a{2000}){2000}){2000}"], "limit"),
         (&["-E", &deep], "nest"),
         (&["-E", "-F", "a"], "conflicting"),
         (&["-f", "missing"], "missing: No such file"),

@@ -12,9 +12,9 @@ use crate::text::{Text, Units};
 use crate::utf8::{Converted, Place, Utf8};
 use crate::watch::{LONG_TEXT, watched};
 
-/// A batch has up to so many offsets, and at first room for so many.
-const MAX_BATCH: usize = 1 << 16;
-const FIRST_ROOM: usize = 64;
+/// A batch has up to so many spans, and at first room for so many.
+const MAX_BATCH: usize = 1 << 12;
+const FIRST_ROOM: usize = 32;
 
 /// All that a cursor borrows.
 pub struct Subject {
@@ -97,8 +97,8 @@ pub struct Cursor<'a> {
     /// Where the last offset was, if offsets must be translated.
     place: Option<Place>,
     is_long: bool,
-    /// The spans of the matches in the batch, `width` offsets for each, of which `taken` have been handed out.
-    batch: Vec<usize>,
+    /// The spans of the matches in the batch, `width` for each, of which `taken` have been handed out.
+    batch: Vec<[usize; 2]>,
     width: usize,
     taken: usize,
     /// How many matches the next batch may have, and how many all the later ones together.
@@ -119,9 +119,9 @@ impl<'a> Cursor<'a> {
     ) -> Cursor<'a> {
         let (regex, start, (haystack, is_converted)) =
             (&subject.regex, subject.start.bytes, subject.bytes());
-        let width = if wanted == Wanted::AllGroups { 2 * regex.captures_len() } else { 2 };
+        let width = if wanted == Wanted::AllGroups { regex.captures_len() } else { 1 };
         let source = || match width {
-            2 => Source::Whole(regex.find_iter_at(haystack, start)),
+            1 => Source::Whole(regex.find_iter_at(haystack, start)),
             _ => Source::Groups(regex.captures_iter_at(haystack, start)),
         };
         Cursor {
@@ -140,7 +140,7 @@ impl<'a> Cursor<'a> {
 
     /// The spans of the next match.
     #[inline]
-    pub fn next(&mut self, py: Python<'_>) -> PyResult<Option<&[usize]>> {
+    pub fn next(&mut self, py: Python<'_>) -> PyResult<Option<&[[usize; 2]]>> {
         if self.taken == self.batch.len() {
             self.refill(py)?;
             if self.batch.is_empty() {
@@ -171,7 +171,9 @@ impl<'a> Cursor<'a> {
             Err(error) => self.error = error,
         }
         if let Some(place) = &mut self.place {
-            for offset in self.batch.iter_mut().filter(|offset| **offset != UNSET) {
+            for offset in
+                self.batch.as_flattened_mut().iter_mut().filter(|offset| **offset != UNSET)
+            {
                 *offset = place.move_to(self.haystack, *offset);
             }
         }
@@ -181,12 +183,12 @@ impl<'a> Cursor<'a> {
 
 impl Source<'_> {
     /// Appends the spans of up to `len` matches.
-    fn fill(&mut self, batch: &mut Vec<usize>, len: usize) -> Result<(), SearchError> {
+    fn fill(&mut self, batch: &mut Vec<[usize; 2]>, len: usize) -> Result<(), SearchError> {
         let mut push = |span: Range<usize>| {
             if batch.capacity() == 0 {
                 batch.reserve(FIRST_ROOM);
             }
-            batch.extend([span.start, span.end]);
+            batch.push([span.start, span.end]);
         };
         match self {
             Source::Whole(matches) => {

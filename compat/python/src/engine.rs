@@ -7,15 +7,16 @@ use lockstep::fallible::SearchError;
 use lockstep::fallible::bytes::{CaptureLocations, Regex, RegexBuilder};
 use lockstep::{Anchor, Dialect, Error};
 use pyo3::prelude::*;
-use smallvec::SmallVec;
 
 use crate::support::{LIMIT_ERROR, raise};
 use crate::text::{Text, Units};
-use crate::utf8::Converted;
+use crate::utf8::{Converted, Place};
 use crate::watch::{LONG_TEXT, watched};
 
-/// `re` has no such limit, so this is ten times the library's default.
-const SIZE_LIMIT: usize = 100 << 20;
+/// `re` has no limit on size. A short pattern has the library's, past which its counted repeats make an automaton too
+/// slow anyway. A long one has room for each of its bytes.
+const SIZE_LIMIT: usize = 10 << 20;
+const SIZE_PER_BYTE: usize = 128;
 /// Past the depth at which `re` runs out of stack.
 const NEST_LIMIT: u32 = 1_000;
 /// A search first converts so many characters from its start, and four times as many each time that it needs more.
@@ -31,23 +32,52 @@ const MULTILINE: u32 = 8;
 const DOTALL: u32 = 16;
 const VERBOSE: u32 = 64;
 
-/// The start and end of each group, in the units that Python counts. Both are `UNSET` if the group took no part.
-pub type Spans = SmallVec<[usize; 12]>;
+/// The start and the end of a group that took no part.
 pub const UNSET: usize = usize::MAX;
+
+/// A match that has just been found.
+pub struct Found<'a> {
+    groups: &'a CaptureLocations,
+    /// If the text was converted: its UTF-8, and the two ends of the match.
+    converted: Option<(&'a [u8], [Place; 2])>,
+}
+
+impl Found<'_> {
+    /// The start and end of each group, in the units that Python counts.
+    #[inline(always)]
+    pub fn spans(&self) -> impl ExactSizeIterator<Item = [usize; 2]> {
+        let mut place = self.converted.map_or(Place::default(), |(_, [first, _])| first);
+        (0..self.groups.len()).map(
+            #[inline(always)]
+            move |group| match (self.groups.get(group), self.converted) {
+                (None, _) => [UNSET; 2],
+                (Some(span), None) => span.into(),
+                (Some(span), Some((_, [first, last]))) if span == (first.bytes, last.bytes) => {
+                    [first.chars, last.chars]
+                }
+                (Some((start, end)), Some((utf8, _))) => {
+                    [place.move_to(utf8, start), place.move_to(utf8, end)]
+                }
+            },
+        )
+    }
+}
 
 /// Why a search has no answer.
 pub enum Failure {
     /// The text has a lone surrogate, and must be recoded first.
     Surrogate,
-    Raised(PyErr),
+    Raised(Box<PyErr>),
 }
 
 impl From<PyErr> for Failure {
+    #[cold]
     fn from(error: PyErr) -> Failure {
-        Failure::Raised(error)
+        Failure::Raised(error.into())
     }
 }
 
+#[cold]
 pub fn past_limit(py: Python<'_>, error: SearchError) -> PyErr {
     let limit = match error {
         SearchError::StepLimit(steps) => format!("{steps} steps"),
@@ -90,7 +120,7 @@ impl Engine {
         &self.narrow
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn regex(&self, py: Python<'_>, alphabet: Alphabet) -> PyResult<&Regex> {
         if alphabet == Alphabet::Narrow || self.is_bytes {
             return Ok(&self.narrow);
@@ -99,32 +129,35 @@ impl Engine {
         built.as_ref().map_err(|error| raise(py, &LIMIT_ERROR, error))
     }
 
-    /// The first match in a range of a text. What comes before the range is seen, and what comes after it is not.
-    #[inline]
-    pub fn search(
+    /// Seeks the first match in a range of a text, and returns what `keep` makes of it. What comes before the range is
+    /// seen, and what comes after it is not.
+    #[inline(always)]
+    pub fn search<T>(
         &self,
         py: Python<'_>,
         text: &Text,
-        range: Range<usize>,
-        anchor: Anchor,
-    ) -> Result<Option<Spans>, Failure> {
+        (pos, endpos, anchor): (usize, usize, Anchor),
+        keep: impl FnOnce(Found<'_>) -> Result<T, Failure>,
+    ) -> Result<Option<T>, Failure> {
         let (Units::Bytes(bytes) | Units::Ascii(bytes)) = text.units() else {
-            return self.search_converted(py, text, range, anchor);
+            return self.search_converted(py, text, pos..endpos, anchor, keep);
         };
         let mut groups = self.narrow.capture_locations();
-        let is_found =
-            search(py, &self.narrow, &mut groups, (&bytes[..range.end], range.start), anchor)?;
-        Ok(is_found.then(|| spans(&groups, |offset| offset)))
+        if !search(py, &self.narrow, &mut groups, (&bytes[..endpos], pos), anchor)? {
+            return Ok(None);
+        }
+        keep(Found { groups: &groups, converted: None }).map(Some)
     }
 
     #[inline(never)]
-    fn search_converted(
+    fn search_converted<T>(
         &self,
         py: Python<'_>,
         text: &Text,
         range: Range<usize>,
         anchor: Anchor,
-    ) -> Result<Option<Spans>, Failure> {
+        keep: impl FnOnce(Found<'_>) -> Result<T, Failure>,
+    ) -> Result<Option<T>, Failure> {
         let (regex, units) = (self.regex(py, Alphabet::Unicode)?, text.units());
         let mut groups = regex.capture_locations();
         Converted::with(py, text, |converted| {
@@ -144,16 +177,20 @@ impl Engine {
                 if end == range.end {
                     break search(py, regex, &mut groups, (haystack, start), anchor)?;
                 }
-                let is_long = anchor == Anchor::None && end - range.start > LONG_TEXT;
-                let attempt =
-                    || regex.captures_read_in_prefix(&mut groups, haystack, start, anchor);
-                match watched(py, is_long, attempt)? {
-                    Ok(found) => break found.is_some(),
-                    Err(_) => end += 3 * (end - range.start),
+                match search_prefix(py, regex, &mut groups, (haystack, start), anchor)? {
+                    Some(is_found) => break is_found,
+                    None => end += 3 * (end - range.start),
                 }
             };
-            let Converted { utf8, last, .. } = converted;
-            Ok(is_found.then(|| spans(&groups, |offset| last.move_to(&utf8.bytes, offset))))
+            let Some((start, end)) = groups.get(0).filter(|_| is_found) else { return Ok(None) };
+            let (utf8, mut place) = (&*converted.utf8.bytes, converted.last);
+            if start != place.bytes {
+                place.move_to(utf8, start);
+            }
+            let first = place;
+            place.move_to(utf8, end);
+            converted.last = place;
+            keep(Found { groups: &groups, converted: Some((utf8, [first, place])) }).map(Some)
         })
     }
 
@@ -193,45 +230,53 @@ fn builder(source: &str, flags: u32) -> RegexBuilder {
         .multi_line(flags & MULTILINE != 0)
         .dot_matches_new_line(flags & DOTALL != 0)
         .ignore_whitespace(flags & VERBOSE != 0)
-        .size_limit(SIZE_LIMIT)
+        .size_limit(SIZE_LIMIT + SIZE_PER_BYTE * source.len())
         .nest_limit(NEST_LIMIT);
     builder
 }
 
 /// Searches all of a haystack from an offset.
-#[inline]
+#[inline(always)]
 fn search(
     py: Python<'_>,
     regex: &Regex,
     groups: &mut CaptureLocations,
     (haystack, start): (&[u8], usize),
     anchor: Anchor,
-) -> PyResult<bool> {
+) -> Result<bool, Failure> {
     // Most searches with an anchor at their start read little, and backtracking releases the GIL by itself.
     let is_long =
         haystack.len() - start > LONG_TEXT && anchor != Anchor::Start && regex.is_linear();
-    if is_long {
-        let prefix = &haystack[..start + LOOK_BEFORE_RELEASE];
-        if let Ok(found) =
-            watched(py, false, || regex.captures_read_in_prefix(groups, prefix, start, anchor))?
-        {
-            return Ok(found.is_some());
-        }
+    if is_long
+        && let Some(is_found) = search_prefix(
+            py,
+            regex,
+            groups,
+            (&haystack[..start + LOOK_BEFORE_RELEASE], start),
+            anchor,
+        )?
+    {
+        return Ok(is_found);
     }
-    let attempt =
-        || regex.captures_read_with(groups, haystack, start, anchor).map(|found| found.is_some());
-    watched(py, is_long, attempt)?.map_err(|error| past_limit(py, error))
+    let mut error = None;
+    let is_found = watched(py, is_long, || {
+        let outcome = regex.captures_read_with(groups, haystack, start, anchor);
+        matches!(outcome.map_err(|cause| error = Some(cause)), Ok(Some(_)))
+    })?;
+    error.map_or(Ok(is_found), |error| Err(past_limit(py, error).into()))
 }
 
-#[inline]
-fn spans(groups: &CaptureLocations, mut translate: impl FnMut(usize) -> usize) -> Spans {
-    let mut spans = Spans::new();
-    for group in 0..groups.len() {
-        let (start, end) = groups
-            .get(group)
-            .map_or((UNSET, UNSET), |(start, end)| (translate(start), translate(end)));
-        spans.push(start);
-        spans.push(end);
-    }
-    spans
+/// Whether there is a match, if the first part of the text tells.
+#[inline(never)]
+fn search_prefix(
+    py: Python<'_>,
+    regex: &Regex,
+    groups: &mut CaptureLocations,
+    (prefix, start): (&[u8], usize),
+    anchor: Anchor,
+) -> Result<Option<bool>, Failure> {
+    let is_long = anchor == Anchor::None && prefix.len() - start > LONG_TEXT;
+    let attempt =
+        || regex.captures_read_in_prefix(groups, prefix, start, anchor).ok().map(|it| it.is_some());
+    Ok(watched(py, is_long, attempt)?)
 }

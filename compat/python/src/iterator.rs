@@ -7,7 +7,6 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::cursor::{Cursor, Subject, Wanted};
-use crate::engine::Spans;
 use crate::matched::Match;
 use crate::program::{Program, with_surrogates};
 use crate::text::Text;
@@ -64,6 +63,6 @@ impl MatchIterator {
             *state = None;
             return Ok(None);
         };
-        Match::new(self.program.bind(py), text, &self.range, Spans::from_slice(spans)).map(Some)
+        Match::new(self.program.bind(py), text, &self.range, spans.iter().copied()).map(Some)
     }
 }

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 use crate::cursor::{Cursor, Subject, Wanted};
-use crate::engine::{Spans, UNSET};
+use crate::engine::UNSET;
 use crate::matched::{Match, tuple_of};
 use crate::program::{Program, with_surrogates};
 use crate::template::Template;
@@ -33,11 +33,11 @@ pub fn findall<'py>(
     let (mut cursor, all) =
         (Cursor::new(&subject, Wanted::AllGroups, usize::MAX, usize::MAX), PyList::empty(py));
     while let Some(spans) = cursor.next(py)? {
-        let part = |group: usize| match spans[2 * group] {
-            UNSET => text.part(py, 0..0),
-            start => text.part(py, start..spans[2 * group + 1]),
+        let part = |group: usize| match spans[group] {
+            [UNSET, _] => text.part(py, 0..0),
+            [start, end] => text.part(py, start..end),
         };
-        all.append(match spans.len() / 2 - 1 {
+        all.append(match spans.len() - 1 {
             only @ (0 | 1) => part(only),
             len => tuple_of(py, len, |index| part(index + 1)),
         }?)?;
@@ -54,11 +54,11 @@ pub fn split<'py>(
     let (subject, all, mut copied) = (subject(program, text, 0..len)?, PyList::empty(py), 0);
     let mut cursor = Cursor::new(&subject, Wanted::AllGroups, most(maxsplit), usize::MAX);
     while let Some(spans) = cursor.next(py)? {
-        all.append(text.part(py, copied..spans[0])?)?;
-        for span in spans[2..].chunks_exact(2) {
+        all.append(text.part(py, copied..spans[0][0])?)?;
+        for span in &spans[1..] {
             all.append((span[0] != UNSET).then(|| text.part(py, span[0]..span[1])).transpose()?)?;
         }
-        copied = spans[1];
+        copied = spans[0][1];
     }
     all.append(text.part(py, copied..len)?)?;
     Ok(all)
@@ -85,7 +85,7 @@ pub fn replace<'py>(
     let (mut out, mut copied, mut replaced) = (None, 0, 0);
     while let Some(spans) = cursor.next(py)? {
         let out = out.get_or_insert_with(|| Builder::like(units));
-        out.push(units.get(copied..spans[0]))?;
+        out.push(units.get(copied..spans[0][0]))?;
         match &template {
             Some(template) => template.expand(units, spans, out)?,
             None => {
@@ -93,14 +93,14 @@ pub fn replace<'py>(
                     program,
                     &text,
                     &whole,
-                    Spans::from_slice(spans),
+                    spans.iter().copied(),
                 )?,))?;
                 if !result.is_none() {
                     out.push(Text::new(&result)?.units())?;
                 }
             }
         }
-        (copied, replaced) = (spans[1], replaced + 1);
+        (copied, replaced) = (spans[0][1], replaced + 1);
     }
     let Some(mut out) = out else { return Ok((text.part(py, whole)?, 0)) };
     out.push(units.get(copied..whole.end))?;

@@ -1,18 +1,21 @@
 //! The class `Match`.
 
+use std::cell::UnsafeCell;
+use std::convert::Infallible;
 use std::ops::Range;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString, PyTuple};
+use smallvec::SmallVec;
 
-use crate::engine::{Spans, UNSET};
+use crate::engine::UNSET;
 use crate::program::{Program, with_surrogates};
 use crate::support::RE_MATCH;
 use crate::template::Template;
 use crate::text::{Builder, Text};
 
 /// The result of a search that has succeeded. It has the methods and attributes of `re.Match`.
-#[pyclass(frozen, generic, module = "re")]
+#[pyclass(frozen, immutable_type, generic, module = "re")]
 pub struct Match {
     #[pyo3(get, name = "re")]
     program: Py<Program>,
@@ -22,43 +25,79 @@ pub struct Match {
     pos: usize,
     #[pyo3(get)]
     endpos: usize,
-    spans: Spans,
+    /// It is written once, before anything else has the object.
+    spans: UnsafeCell<SmallVec<[[usize; 2]; 6]>>,
+}
+
+// SAFETY: the spans are only read once the object can be shared.
+unsafe impl Sync for Match {}
+
+/// The argument that names a group. Unlike an `Option`, it tells a missing one from `None`.
+enum Group<'a, 'py> {
+    Missing,
+    Given(Borrowed<'a, 'py, PyAny>),
+}
+
+impl<'a, 'py> FromPyObject<'a, 'py> for Group<'a, 'py> {
+    type Error = Infallible;
+
+    #[inline]
+    fn extract(group: Borrowed<'a, 'py, PyAny>) -> Result<Self, Infallible> {
+        Ok(Group::Given(group))
+    }
 }
 
 impl Match {
     /// `range` is the part of the text that was searched.
-    #[inline]
+    #[inline(always)]
     pub fn new<'py>(
         program: &Bound<'py, Program>,
         text: &Text,
         range: &Range<usize>,
-        spans: Spans,
+        spans: impl ExactSizeIterator<Item = [usize; 2]>,
     ) -> PyResult<Bound<'py, Match>> {
         let (py, pos, endpos) = (program.py(), range.start, range.end);
-        Bound::new(
-            py,
-            Match {
-                program: program.clone().unbind(),
-                string: text.object.clone_ref(py),
-                pos,
-                endpos,
-                spans,
-            },
-        )
+        let (program, string) = (program.clone().unbind(), text.object.clone_ref(py));
+        // Filling the spans in place takes a third less time than moving them there.
+        let found =
+            Bound::new(py, Match { program, string, pos, endpos, spans: UnsafeCell::default() })?;
+        // SAFETY: nothing else has the new object. Each span is written within the room, before the length is set.
+        unsafe {
+            let (own, len) = (&mut *found.get().spans.get(), spans.len());
+            if len > own.inline_size() {
+                own.grow(len);
+            }
+            let (room, mut written) = (own.as_mut_ptr(), 0);
+            for span in spans.take(len) {
+                room.add(written).write(span);
+                written += 1;
+            }
+            own.set_len(written);
+        }
+        Ok(found)
     }
 
     #[inline]
-    fn number(&self, group: Option<&Bound<'_, PyAny>>) -> PyResult<usize> {
-        group.map_or(Ok(0), |group| self.program.get().number_of(group))
+    fn spans(&self) -> &[[usize; 2]] {
+        // SAFETY: only `new` writes them.
+        unsafe { &*self.spans.get() }
+    }
+
+    #[inline(always)]
+    fn number(&self, group: Group<'_, '_>) -> PyResult<usize> {
+        match group {
+            Group::Missing => Ok(0),
+            Group::Given(group) => self.program.get().number_of(&group),
+        }
     }
 
     /// The start and end of a group, or -1 for both.
     #[inline]
     fn signed_span(&self, group: usize) -> (isize, isize) {
-        (self.spans[2 * group] as isize, self.spans[2 * group + 1] as isize)
+        self.spans()[group].map(|offset| offset as isize).into()
     }
 
-    #[inline]
+    #[inline(always)]
     fn text_or<'py>(
         &self,
         py: Python<'py>,
@@ -66,13 +105,13 @@ impl Match {
         group: usize,
         default: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        match self.spans[2 * group] {
-            UNSET => Ok(default.map_or_else(|| py.None().into_bound(py), Bound::clone)),
-            start => text.part(py, start..self.spans[2 * group + 1]),
+        match self.spans()[group] {
+            [UNSET, _] => Ok(default.map_or_else(|| py.None().into_bound(py), Bound::clone)),
+            [start, end] => text.part(py, start..end),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn text(&self, py: Python<'_>) -> PyResult<Text> {
         Text::new(self.string.bind(py))
     }
@@ -98,23 +137,28 @@ pub fn tuple_of<'py>(
 #[pymethods]
 impl Match {
     /// The text of one group, or a tuple with that of several. Group 0 is the whole match.
-    #[pyo3(signature = (*groups))]
-    fn group<'py>(&self, groups: &Bound<'py, PyTuple>) -> PyResult<Bound<'py, PyAny>> {
-        let (py, text) = (groups.py(), self.text(groups.py())?);
-        match groups.as_slice() {
-            [] => self.text_or(py, &text, 0, None),
-            [group] => self.text_or(py, &text, self.number(Some(group))?, None),
-            all => {
-                let each = all
-                    .iter()
-                    .map(|group| self.text_or(py, &text, self.number(Some(group))?, None));
-                Ok(PyTuple::new(py, each.collect::<PyResult<Vec<_>>>()?)?.into_any())
-            }
+    #[pyo3(signature = (first = Group::Missing, /, *others))]
+    fn group<'py>(
+        &self,
+        first: Group<'_, 'py>,
+        others: &Bound<'py, PyTuple>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (py, text) = (others.py(), self.text(others.py())?);
+        let first = self.text_or(py, &text, self.number(first)?, None);
+        if others.is_empty() {
+            return first;
         }
+        let all = [first].into_iter().chain(others.iter().map(|group| self.__getitem__(&group)));
+        Ok(PyTuple::new(py, all.collect::<PyResult<Vec<_>>>()?)?.into_any())
     }
 
     fn __getitem__<'py>(&self, group: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
-        self.text_or(group.py(), &self.text(group.py())?, self.number(Some(group))?, None)
+        self.text_or(
+            group.py(),
+            &self.text(group.py())?,
+            self.program.get().number_of(group)?,
+            None,
+        )
     }
 
     /// The text of every group but the whole match. `default` stands for one that took no part.
@@ -125,7 +169,7 @@ impl Match {
         default: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let text = self.text(py)?;
-        tuple_of(py, self.spans.len() / 2 - 1, |index| self.text_or(py, &text, index + 1, default))
+        tuple_of(py, self.spans().len() - 1, |index| self.text_or(py, &text, index + 1, default))
     }
 
     /// The text of every group that has a name. `default` stands for one that took no part.
@@ -146,20 +190,20 @@ impl Match {
     }
 
     /// Where a group starts, or -1 if it took no part.
-    #[pyo3(signature = (group = None, /))]
-    fn start(&self, group: Option<&Bound<'_, PyAny>>) -> PyResult<isize> {
+    #[pyo3(signature = (group = Group::Missing, /))]
+    fn start(&self, group: Group<'_, '_>) -> PyResult<isize> {
         Ok(self.span(group)?.0)
     }
 
     /// Where a group ends, or -1 if it took no part.
-    #[pyo3(signature = (group = None, /))]
-    fn end(&self, group: Option<&Bound<'_, PyAny>>) -> PyResult<isize> {
+    #[pyo3(signature = (group = Group::Missing, /))]
+    fn end(&self, group: Group<'_, '_>) -> PyResult<isize> {
         Ok(self.span(group)?.1)
     }
 
     /// The start and the end of a group.
-    #[pyo3(signature = (group = None, /))]
-    fn span(&self, group: Option<&Bound<'_, PyAny>>) -> PyResult<(isize, isize)> {
+    #[pyo3(signature = (group = Group::Missing, /))]
+    fn span(&self, group: Group<'_, '_>) -> PyResult<(isize, isize)> {
         Ok(self.signed_span(self.number(group)?))
     }
 
@@ -169,7 +213,7 @@ impl Match {
         let mut out = Builder::like(text.units().get(0..0));
         Template::new(self.program.bind(py), template)?.expand(
             text.units(),
-            &self.spans,
+            self.spans(),
             &mut out,
         )?;
         out.finish(py)
@@ -177,25 +221,22 @@ impl Match {
 
     #[getter]
     fn regs<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        PyTuple::new(py, (0..self.spans.len() / 2).map(|group| self.signed_span(group)))
+        PyTuple::new(py, (0..self.spans().len()).map(|group| self.signed_span(group)))
     }
 
     /// The number of the group that was closed last.
     #[getter]
     fn lastindex(&self, py: Python<'_>) -> PyResult<Option<usize>> {
-        let is_set = |&group: &usize| self.spans[2 * group] != UNSET;
-        if let Some(order) = self.program.get().closing_order() {
-            return Ok(order
-                .iter()
-                .copied()
-                .filter(is_set)
-                .max_by_key(|group| self.spans[2 * group + 1]));
+        let spans = self.spans();
+        let is_set = |&group: &usize| spans[group][0] != UNSET;
+        let mut candidates = (1..spans.len()).filter(is_set);
+        if let (only, None) = (candidates.next(), candidates.next()) {
+            return Ok(only);
         }
-        let mut candidates = (1..self.spans.len() / 2).filter(is_set);
-        match (candidates.next(), candidates.next()) {
-            (only, None) => Ok(only),
-            _ => with_surrogates(self.program.bind(py), &self.text(py)?, |engine, text| {
-                engine.last_closed_group(py, text, self.spans[0]..self.spans[1], self.endpos)
+        match self.program.get().closing_order() {
+            Some(order) => Ok(order.iter().copied().filter(is_set).max_by_key(|&it| spans[it][1])),
+            None => with_surrogates(self.program.bind(py), &self.text(py)?, |engine, text| {
+                engine.last_closed_group(py, text, spans[0][0]..spans[0][1], self.endpos)
             }),
         }
     }

@@ -6,7 +6,7 @@ use lockstep::{Anchor, Error};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyMappingProxy, PyTuple};
 
-use crate::engine::{Alphabet, Engine};
+use crate::engine::{Alphabet, Engine, Found};
 use crate::iterator::MatchIterator;
 use crate::lists;
 use crate::matched::Match;
@@ -15,7 +15,7 @@ use crate::support::{DESCRIBE, LIMIT_ERROR, RE_ERROR, RE_PATTERN, SCANNER, raise
 use crate::text::Text;
 
 /// A compiled pattern. It has the methods and attributes of `re.Pattern`.
-#[pyclass(frozen, generic, weakref, extends = Program, module = "lockstep")]
+#[pyclass(frozen, immutable_type, generic, weakref, extends = Program, module = "lockstep")]
 pub struct Pattern {
     /// The text from which it was compiled.
     #[pyo3(get)]
@@ -33,7 +33,7 @@ fn range_in(text: &Text, pos: isize, endpos: isize) -> Range<usize> {
 }
 
 impl Pattern {
-    #[inline]
+    #[inline(always)]
     pub fn find<'py>(
         this: &Bound<'py, Pattern>,
         string: &Bound<'py, PyAny>,
@@ -46,10 +46,21 @@ impl Pattern {
         if range.start > range.end {
             return Ok(None);
         }
-        let spans = with_surrogates(program, &text, |engine, text| {
-            engine.search(this.py(), text, range.clone(), anchor)
-        })?;
-        spans.map(|spans| Match::new(program, &text, &range, spans)).transpose()
+        let terms = (range.start, range.end, anchor);
+        with_surrogates(
+            program,
+            &text,
+            #[inline(always)]
+            |engine, searched| {
+                engine.search(
+                    this.py(),
+                    searched,
+                    terms,
+                    #[inline(always)]
+                    |found: Found<'_>| Ok(Match::new(program, &text, &range, found.spans())?),
+                )
+            },
+        )
     }
 
     fn key<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {

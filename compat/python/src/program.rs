@@ -56,7 +56,7 @@ impl Program {
     }
 
     /// The text of an object that it can search.
-    #[inline]
+    #[inline(always)]
     pub fn text_of(&self, string: &Bound<'_, PyAny>) -> PyResult<Text> {
         let text = Text::new(string)?;
         match (self.engine.is_bytes, text.units().is_bytes()) {
@@ -73,16 +73,16 @@ impl Program {
 
 /// Runs a search. If the text has a lone surrogate, it runs again with a pattern and a text that have none, and that
 /// give the same spans.
-#[inline]
+#[inline(always)]
 pub fn with_surrogates<T>(
     program: &Bound<'_, Program>,
     text: &Text,
-    search: impl Fn(&Engine, &Text) -> Result<T, Failure>,
+    mut search: impl FnMut(&Engine, &Text) -> Result<T, Failure>,
 ) -> PyResult<T> {
     match search(&program.get().engine, text) {
         Ok(outcome) => Ok(outcome),
-        Err(Failure::Raised(error)) => Err(error),
-        Err(Failure::Surrogate) => recoded(program, text, &search),
+        Err(Failure::Raised(error)) => Err(*error),
+        Err(Failure::Surrogate) => recoded(program, text, &mut search),
     }
 }
 
@@ -90,12 +90,12 @@ pub fn with_surrogates<T>(
 fn recoded<T>(
     program: &Bound<'_, Program>,
     text: &Text,
-    search: &dyn Fn(&Engine, &Text) -> Result<T, Failure>,
+    search: &mut dyn FnMut(&Engine, &Text) -> Result<T, Failure>,
 ) -> PyResult<T> {
     let both = RECODE.get(program.py())?.call1((program, &text.object))?;
     let (program, string) = both.extract::<(Bound<'_, Program>, Bound<'_, PyAny>)>()?;
     search(&program.get().engine, &Text::new(&string)?).map_err(|failure| match failure {
-        Failure::Raised(error) => error,
+        Failure::Raised(error) => *error,
         Failure::Surrogate => unreachable!("the text has been recoded"),
     })
 }

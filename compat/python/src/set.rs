@@ -41,7 +41,7 @@ impl Set {
         let (set, subject) =
             match (slot.get(), Subject::new(py, &first.get().engine, &text, 0..text.units().len()))
             {
-                (_, Err(Failure::Raised(error))) => return Err(error),
+                (_, Err(Failure::Raised(error))) => return Err(*error),
                 (Some(Some(set)), Ok(subject)) => (set, subject),
                 _ => return Ok(None),
             };

@@ -47,13 +47,13 @@ impl Template {
 
     /// A group that took no part gives nothing, and so does one that a `bytearray` no longer reaches.
     #[inline]
-    pub fn expand(&self, text: Units<'_>, spans: &[usize], out: &mut Builder) -> PyResult<()> {
+    pub fn expand(&self, text: Units<'_>, spans: &[[usize; 2]], out: &mut Builder) -> PyResult<()> {
         self.0.iter().try_for_each(|part| match *part {
             Part::Literal(ref literal) if literal.units().len() == 0 => Ok(()),
             Part::Literal(ref literal) => out.push(literal.units()),
-            Part::Group(group) if spans[2 * group] == UNSET => Ok(()),
+            Part::Group(group) if spans[group][0] == UNSET => Ok(()),
             Part::Group(group) => {
-                let [start, end] = [0, 1].map(|side| spans[2 * group + side].min(text.len()));
+                let [start, end] = spans[group].map(|offset| offset.min(text.len()));
                 out.push(text.get(start..end))
             }
         })

@@ -55,6 +55,24 @@ unsafe impl Send for Export {}
 // SAFETY: as above.
 unsafe impl Sync for Export {}
 
+impl Export {
+    #[inline(never)]
+    fn new(object: &Bound<'_, PyAny>) -> PyResult<Box<Export>> {
+        // A view may point into itself, so it must not move.
+        let mut view = Box::new(Export(ffi::Py_buffer::new()));
+        // SAFETY: the view is valid to write. Releasing one that has not been filled does nothing.
+        if unsafe { ffi::PyObject_GetBuffer(object.as_ptr(), &mut view.0, ffi::PyBUF_SIMPLE) } != 0
+        {
+            drop(PyErr::fetch(object.py()));
+            let name = object.get_type().name()?;
+            return Err(PyTypeError::new_err(format!(
+                "expected string or bytes-like object, got '{name}'"
+            )));
+        }
+        Ok(view)
+    }
+}
+
 impl Drop for Export {
     fn drop(&mut self) {
         // SAFETY: the view was filled by `PyObject_GetBuffer`, and is released once.
@@ -70,11 +88,11 @@ pub struct Text {
 }
 
 impl Text {
-    #[inline]
+    #[inline(always)]
     pub fn new(object: &Bound<'_, PyAny>) -> PyResult<Text> {
-        let pointer = object.as_ptr();
+        let (pointer, mut export) = (object.as_ptr(), None);
         // SAFETY: each function is called on an object of its type. The data of a `str` or of `bytes` does not change
-        // or move while a reference to it is held.
+        // or move while a reference to it is held. A simple view is contiguous, and stays until it is released.
         let units = unsafe {
             if object.is_instance_of::<PyString>() {
                 if ffi::PyUnicode_READY(pointer) != 0 {
@@ -95,27 +113,11 @@ impl Text {
                 let bytes = bytes.as_bytes();
                 Units::Bytes(slice(bytes.as_ptr().cast(), bytes.len()))
             } else {
-                return Text::exported(object);
+                let view = &export.insert(Export::new(object)?).0;
+                Units::Bytes(slice(view.buf, view.len as usize))
             }
         };
-        Ok(Text { object: object.clone().unbind(), units, _export: None })
-    }
-
-    fn exported(object: &Bound<'_, PyAny>) -> PyResult<Text> {
-        // A view may point into itself, so it must not move.
-        let mut view = Box::new(Export(ffi::Py_buffer::new()));
-        // SAFETY: the view is valid to write. Releasing one that has not been filled does nothing.
-        if unsafe { ffi::PyObject_GetBuffer(object.as_ptr(), &mut view.0, ffi::PyBUF_SIMPLE) } != 0
-        {
-            drop(PyErr::fetch(object.py()));
-            let name = object.get_type().name()?;
-            return Err(PyTypeError::new_err(format!(
-                "expected string or bytes-like object, got '{name}'"
-            )));
-        }
-        // SAFETY: a simple view is contiguous bytes, which stay in place until it is released.
-        let units = Units::Bytes(unsafe { slice(view.0.buf, view.0.len as usize) });
-        Ok(Text { object: object.clone().unbind(), units, _export: Some(view) })
+        Ok(Text { object: object.clone().unbind(), units, _export: export })
     }
 
     #[inline]
@@ -124,7 +126,7 @@ impl Text {
     }
 
     /// A part of it as `str` or `bytes`. The range is cut to fit, since a `bytearray` may have shrunk.
-    #[inline]
+    #[inline(always)]
     pub fn part<'py>(&self, py: Python<'py>, range: Range<usize>) -> PyResult<Bound<'py, PyAny>> {
         match self.units {
             Units::Bytes(all)

@@ -4,6 +4,7 @@
 //! search ended. Without that, a lexer that calls `match(text, pos)` would take quadratic time.
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
@@ -29,16 +30,28 @@ impl Place {
     /// Moves to an offset in bytes, and returns it in characters.
     #[inline]
     pub fn move_to(&mut self, utf8: &[u8], bytes: usize) -> usize {
-        let count = |between: &[u8]| match between.len() {
-            ..32 => between.iter().filter(|&&byte| byte & 0xC0 != 0x80).count(),
-            _ => simdutf::count_utf8(between),
-        };
         self.chars = match bytes >= self.bytes {
-            true => self.chars + count(&utf8[self.bytes..bytes]),
-            false => self.chars - count(&utf8[bytes..self.bytes]),
+            true => self.chars + count_chars(utf8, self.bytes..bytes),
+            false => self.chars - count_chars(utf8, bytes..self.bytes),
         };
         self.bytes = bytes;
         self.chars
+    }
+}
+
+/// How many characters start in a range. Most ranges are a word or less, and take no loop.
+#[inline(always)]
+fn count_chars(utf8: &[u8], range: Range<usize>) -> usize {
+    const TOP_BITS: u128 = u128::from_ne_bytes([0x80; 16]);
+    match utf8[range.start..].first_chunk().filter(|_| range.len() < 16) {
+        Some(&chunk) => {
+            let bytes = u128::from_le_bytes(chunk) & !(u128::MAX << (8 * range.len()));
+            let continuations = (bytes & !(bytes << 1) & TOP_BITS) >> 7;
+            let sums =
+                (continuations as u64 + (continuations >> 64) as u64).wrapping_mul(u64::MAX / 0xFF);
+            range.len() - (sums >> 56) as usize
+        }
+        None => simdutf::count_utf8(&utf8[range]),
     }
 }
 
@@ -117,8 +130,8 @@ fn len_in_bytes(units: Units<'_>) -> usize {
 }
 
 pub struct Converted {
-    /// Holding it keeps any other text from getting its address.
-    source: Py<PyAny>,
+    /// Holding it keeps any other text from getting its address. Without it, this is only a spare buffer.
+    source: Option<Py<PyAny>>,
     is_long: bool,
     /// Iterators share it, once it is whole.
     pub utf8: Arc<Utf8>,
@@ -133,14 +146,23 @@ thread_local! {
 
 impl Converted {
     /// Lends the conversion of a text, which may not have been begun.
-    #[inline]
+    #[inline(always)]
     pub fn with<T>(py: Python<'_>, text: &Text, action: impl FnOnce(&mut Converted) -> T) -> T {
-        let is_it = |known: &mut Box<Converted>| known.source.is(&text.object);
+        let is_it = |known: &mut Box<Converted>| known.is_of(text);
         let latest = RECENT.try_with(|recent| recent.borrow_mut().pop_if(is_it));
         let mut converted = latest.ok().flatten().unwrap_or_else(|| Converted::find(py, text));
         let outcome = action(&mut converted);
+        // So little is not worth keeping a long text alive for.
+        if converted.is_long && converted.utf8.chars < STRIDE {
+            converted.source = None;
+        }
         _ = RECENT.try_with(|recent| recent.borrow_mut().push(converted));
         outcome
+    }
+
+    #[inline(always)]
+    fn is_of(&self, text: &Text) -> bool {
+        self.source.as_ref().is_some_and(|source| source.is(&text.object))
     }
 
     fn find(py: Python<'_>, text: &Text) -> Box<Converted> {
@@ -148,13 +170,13 @@ impl Converted {
         let mut recent = RECENT.try_with(RefCell::take).unwrap_or_default();
         let is_long = text.units().len() > STRIDE;
         // SAFETY: the object is alive.
-        let is_unused =
-            |known: &Converted| unsafe { pyo3::ffi::Py_REFCNT(known.source.as_ptr()) == 1 };
-        let converted = if let Some(known) = recent.iter().position(|it| it.source.is(&text.object))
-        {
+        let is_unused = |known: &Converted| {
+            known.source.as_ref().is_none_or(|it| unsafe { pyo3::ffi::Py_REFCNT(it.as_ptr()) == 1 })
+        };
+        let converted = if let Some(known) = recent.iter().position(|it| it.is_of(text)) {
             recent.remove(known)
         } else {
-            let source = text.object.clone_ref(py);
+            let source = Some(text.object.clone_ref(py));
             let mut alike = (0..recent.len()).filter(|&index| recent[index].is_long == is_long);
             let is_full = alike.clone().count() >= if is_long { LONG_TEXTS } else { 1 };
             match alike.clone().find(|&index| is_unused(&recent[index])).or(alike.find(|_| is_full))
@@ -173,7 +195,7 @@ impl Converted {
         converted
     }
 
-    fn reused_for(mut self: Box<Self>, source: Py<PyAny>) -> Box<Converted> {
+    fn reused_for(mut self: Box<Self>, source: Option<Py<PyAny>>) -> Box<Converted> {
         (self.source, self.last) = (source, Place::default());
         match Arc::get_mut(&mut self.utf8).filter(|utf8| utf8.bytes.capacity() <= MAX_REUSED) {
             Some(Utf8 { bytes, chars, strides, has_surrogate }) => {
@@ -187,11 +209,16 @@ impl Converted {
     }
 
     /// Converts at least the first `end` characters, unless it meets a surrogate.
-    #[inline]
+    #[inline(always)]
     pub fn reach(&mut self, py: Python<'_>, units: Units<'_>, end: usize) -> PyResult<()> {
         if end <= self.utf8.chars || self.utf8.has_surrogate {
-            return Ok(());
+            Ok(())
+        } else {
+            self.extend(py, units, end)
         }
+    }
+
+    fn extend(&mut self, py: Python<'_>, units: Units<'_>, end: usize) -> PyResult<()> {
         let utf8 = Arc::get_mut(&mut self.utf8).expect("only a whole text is shared");
         let more = end - utf8.chars;
         reserve(&mut utf8.bytes, more * max_width(units))?;
@@ -203,20 +230,26 @@ impl Converted {
     }
 
     /// The place of a character that has been converted, or of the end of those.
-    #[inline]
+    #[inline(always)]
     pub fn place_of(&self, units: Units<'_>, chars: usize) -> Place {
+        let bytes = match chars {
+            _ if chars == self.utf8.chars => self.utf8.bytes.len(),
+            _ if chars == self.last.chars => self.last.bytes,
+            _ => self.offset_of(units, chars),
+        };
+        Place { chars, bytes }
+    }
+
+    /// Counts from the nearest place that is known.
+    fn offset_of(&self, units: Units<'_>, chars: usize) -> usize {
         let from = match chars {
-            _ if chars == self.utf8.chars => return Place { chars, bytes: self.utf8.bytes.len() },
             _ if (chars - chars % STRIDE..=chars).contains(&self.last.chars) => self.last,
             _ if (chars..chars + chars % STRIDE).contains(&self.last.chars) => {
-                return Place {
-                    chars,
-                    bytes: self.last.bytes - len_in_bytes(units.get(chars..self.last.chars)),
-                };
+                return self.last.bytes - len_in_bytes(units.get(chars..self.last.chars));
             }
             _ => Place { chars: chars - chars % STRIDE, bytes: self.utf8.strides[chars / STRIDE] },
         };
-        Place { chars, bytes: from.bytes + len_in_bytes(units.get(from.chars..chars)) }
+        from.bytes + len_in_bytes(units.get(from.chars..chars))
     }
 }
 

@@ -60,7 +60,7 @@ impl Drop for Watch {
 
 /// `work` may use nothing of Python. It must own any iterator that it advances, since one that is interrupted has to
 /// be dropped.
-#[inline]
+#[inline(always)]
 pub fn watched<T>(py: Python<'_>, is_long: bool, work: impl FnOnce() -> T + Send) -> PyResult<T> {
     let watch = Watch::default();
     if is_long {

@@ -224,6 +224,11 @@ let word = Regex::new(r"(\w+?)s?").unwrap();
 let mut spans = word.capture_locations();
 word.captures_read_with(&mut spans, "two cats", 4, lockstep::Anchor::Both).unwrap();
 assert_eq!(spans.get(1), Some((4, 7)));
+"#, r#"
+let word = Regex::new(r"(\w+?)s?").unwrap();
+let mut spans = word.capture_locations();
+word.captures_read_with(&mut spans, b"two cats", 4, lockstep::Anchor::Both).unwrap();
+assert_eq!(spans.get(1), Some((4, 7)));
 "#)]
     #[inline]
     #[track_caller]
@@ -257,6 +262,14 @@ let mut spans = number.capture_locations();
 assert_eq!(number.captures_read_in_prefix(&mut spans, "port 80", 0, Anchor::None), Err(NeedsInput));
 let found = number.captures_read_in_prefix(&mut spans, "port 8080,", 0, Anchor::None).unwrap();
 assert_eq!(found.unwrap().as_str(), "8080");
+"#, r#"
+use lockstep::{Anchor, NeedsInput};
+
+let number = Regex::new(r"\d+").unwrap();
+let mut spans = number.capture_locations();
+assert_eq!(number.captures_read_in_prefix(&mut spans, b"port 80", 0, Anchor::None), Err(NeedsInput));
+let found = number.captures_read_in_prefix(&mut spans, b"port 8080,", 0, Anchor::None).unwrap();
+assert_eq!(found.unwrap().as_bytes(), b"8080");
 "#)]
     #[track_caller]
     pub fn captures_read_in_prefix<'h>(
@@ -279,6 +292,9 @@ assert_eq!(found.unwrap().as_str(), "8080");
     #[doc = example!(r#"
 let word = Regex::new(r"\b\w+").unwrap();
 assert_eq!(word.find_iter_at("one two", 1).map(|it| it.as_str()).collect::<Vec<_>>(), ["two"]);
+"#, r#"
+let word = Regex::new(r"\b\w+").unwrap();
+assert_eq!(word.find_iter_at(b"one two", 1).map(|it| it.as_bytes()).collect::<Vec<_>>(), [b"two"]);
 "#)]
     #[inline]
     #[track_caller]
@@ -431,7 +447,7 @@ assert_eq!(range.capture_names().collect::<Vec<_>>(), [None, Some("low"), None])
     /// How many groups the pattern has, group 0 included.
     #[inline]
     pub fn captures_len(&self) -> usize {
-        self.capture_names().len()
+        self.compiled.most_groups
     }
 
     /// How many groups take part in a match, group 0 included, if that is the same for all matches.

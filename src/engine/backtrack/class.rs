@@ -10,6 +10,8 @@ use crate::syntax::tree::{Class, ClassId, Unit};
 const MAX_SEARCHED_RANGES: usize = 8;
 /// The bitmap has the characters below this. The others are rare.
 const BITMAP_LEN: u32 = 0x1_0000;
+/// The characters of two bytes take so many words of a bitmap: one for each first byte.
+const TWO_BYTE_WORDS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Members {
@@ -32,14 +34,25 @@ impl Members {
     }
 }
 
-/// Tests the characters of several bytes for one class. Its bitmap is built when the first one comes.
+/// Tests the characters of several bytes for one class. Each bitmap is built when its first character comes.
 #[derive(Debug, Default)]
-pub(super) struct WideMembers(OnceLock<Box<[u64]>>);
+pub(super) struct WideMembers {
+    two_bytes: OnceLock<Box<[u64; TWO_BYTE_WORDS]>>,
+    all: OnceLock<Box<[u64; BITMAP_LEN as usize / 64]>>,
+}
 
 impl WideMembers {
     /// The width of the character that `text` starts with, if that is a member of `class`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn width_at_start(&self, class: &Class, text: &[u8]) -> Option<usize> {
+        let [first @ 0xC2..=0xDF, second @ 0x80..=0xBF, ..] = *text else {
+            return self.width_of_longer(class, text);
+        };
+        let word = self.two_bytes.get_or_init(|| bitmap(class))[usize::from(first & 0x1F)];
+        (word >> (second & 0x3F) & 1 != 0).then_some(2)
+    }
+
+    fn width_of_longer(&self, class: &Class, text: &[u8]) -> Option<usize> {
         let (code, width) = utf8::decode(text)?;
         self.contains(class, code).then_some(width)
     }
@@ -50,7 +63,7 @@ impl WideMembers {
         if ranges.len() <= MAX_SEARCHED_RANGES {
             ranges.iter().any(|&(first, last)| (first..=last).contains(&code))
         } else if code < BITMAP_LEN {
-            self.0.get_or_init(|| bitmap(class))[code as usize / 64] >> (code % 64) & 1 != 0
+            self.all.get_or_init(|| bitmap(class))[code as usize / 64] >> (code % 64) & 1 != 0
         } else {
             let index = ranges.partition_point(|range| range.1 < code);
             ranges.get(index).is_some_and(|range| range.0 <= code)
@@ -59,14 +72,14 @@ impl WideMembers {
 }
 
 #[cold]
-fn bitmap(class: &Class) -> Box<[u64]> {
-    let mut words = vec![0; BITMAP_LEN as usize / 64];
-    for &(first, last) in class.ranges.iter().take_while(|range| range.0 < BITMAP_LEN) {
-        let last = last.min(BITMAP_LEN - 1);
+fn bitmap<const WORDS: usize>(class: &Class) -> Box<[u64; WORDS]> {
+    let (mut words, len) = (Box::new([0; WORDS]), 64 * WORDS as u32);
+    for &(first, last) in class.ranges.iter().take_while(|range| range.0 < len) {
+        let last = last.min(len - 1);
         for word in first / 64..=last / 64 {
             let (low, high) = (first.max(64 * word) % 64, last.min(64 * word + 63) % 64);
             words[word as usize] |= u64::MAX << low & u64::MAX >> (63 - high);
         }
     }
-    words.into()
+    words
 }

@@ -157,6 +157,16 @@ pub(super) enum RareOp {
         /// `None` if such a pass fails.
         exit: Option<Address>,
     },
+    /// Begins a loop of so many passes.
+    SetCounter {
+        counter: Register,
+        passes: u32,
+    },
+    /// Ends a pass of that loop, and jumps unless it was the last.
+    CountDown {
+        counter: Register,
+        again: Address,
+    },
     Origin {
         negated: bool,
     },
@@ -208,6 +218,7 @@ impl Op {
             | Self::Rare(
                 RareOp::Abandon(Some(target))
                 | RareOp::BackBetween { next: target, .. }
+                | RareOp::CountDown { again: target, .. }
                 | RareOp::ExitIfEmpty { exit: Some(target), .. },
             ) => visit(target),
             _ => {}
@@ -227,7 +238,9 @@ impl Instruction {
     /// The registers that it sets, apart from those of calls.
     pub(super) fn writes(&self) -> impl Iterator<Item = Register> + use<> {
         let own = match self.op {
-            Op::Save(register) => [Some(register), None],
+            Op::Save(register) | Op::Rare(RareOp::SetCounter { counter: register, .. }) => {
+                [Some(register), None]
+            }
             Op::Rare(RareOp::Close { start, .. }) => [Some(start), Some(start.next())],
             _ => [None; 2],
         };

@@ -32,6 +32,7 @@ pub(super) struct Visit {
 /// What a register that is read stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Read {
+    /// A position, or the passes that a loop has left.
     Position(Register),
     /// The end of a group whose text is read.
     End(Register),
@@ -167,6 +168,7 @@ fn reads(instruction: &Instruction) -> impl Iterator<Item = Read> + use<> {
             [Some(Read::IsSet(Register::start_of(group).next())), None]
         }
         Op::Rare(RareOp::Close { opened, .. }) => [Some(Read::Position(opened)), None],
+        Op::Rare(RareOp::CountDown { counter, .. }) => [Some(Read::Position(counter)), None],
         Op::Rare(RareOp::ExitIfEmpty { mark, .. }) => [Some(Read::Mark(mark)), None],
         _ => [None; 2],
     };

@@ -249,7 +249,8 @@ impl<'p> Cursor<'p> {
 
     /// A group's name, and the character that closes it.
     pub(super) fn name(&mut self, end: char) -> Parsed<&'p str> {
-        let (start, unicode) = (self.at, self.options.scope.unicode);
+        let start = self.at;
+        let unicode = self.options.scope.unicode || self.flags.dialect == Dialect::Python;
         let blanks = |text: &mut Self| (end == '}').then(|| text.skip_blanks());
         blanks(self);
         let has_dollar = self.flags.dialect == Dialect::JavaScript;

@@ -32,6 +32,8 @@ from lockstep._sets import RegexSet
 
 PatternError = error
 prefixmatch = match
+# Pickles name the function by this.
+compile.__module__ = __name__
 
 __all__ = [
     "ASCII",
@@ -80,8 +82,8 @@ def install() -> None:
 
     Call it before other imports. A pattern that `re` has compiled already keeps its own methods.
     """
-    for name in "compile findall finditer fullmatch match prefixmatch purge Scanner search split sub subn".split():
-        if hasattr(_re, name):
+    for name in __all__:
+        if hasattr(_re, name) and name not in ("Match", "Pattern"):
             setattr(_re, name, globals()[name])
     # This reaches the modules that have imported a function by name, since each of those calls it.
     vars(_re)["_compile"] = compile

@@ -16,7 +16,9 @@ LINEAR = re.RegexFlag(1 << 16)
 """The flag that refuses a pattern unless every search with it takes linear time."""
 
 # Plain numbers, since arithmetic on an enum takes as long as compiling a small pattern.
-_ASCII, _DEBUG, _LINEAR, _LOCALE, _UNICODE, _VERBOSE = map(int, (re.A, re.DEBUG, LINEAR, re.L, re.U, re.X))
+_ASCII, _DEBUG, _LINEAR, _LOCALE, _UNICODE, _VERBOSE = map(
+    int, (re.ASCII, re.DEBUG, LINEAR, re.LOCALE, re.UNICODE, re.VERBOSE)
+)
 _BY_LETTER = {letter: int(re.RegexFlag[letter.upper()]) for letter in "aiLmsux"}
 _SHOWN = ("IGNORECASE", "LOCALE", "MULTILINE", "DOTALL", "UNICODE", "VERBOSE", "DEBUG", "ASCII")
 
@@ -28,10 +30,15 @@ def own_pattern(source: str) -> Pattern[str]:
 
 _LEADING_FLAGS = own_pattern(r"\(\?([aiLmsux]+)\)")
 # Flags that are not first, what may be a set in a set, escapes that not every version has, and odd names.
-_ODD = own_pattern(r".\(\?[a-zA-Z]+\)|\[\[|\[.*(?:--|&&|~~|\|\|)|\\[BNz]|\(\?\(|\(\?P[<=]\w*[^\x00-\x7f]")
+_ODD = own_pattern(
+    r".\(\?[a-zA-Z]+\)|\[\[|\[.*(?:--|&&|~~|\|\|)|\\[BNz]|\(\?\(|\(\?P[<=]\w*[\\\x80-\U0010ffff]"
+)
 # What the library reads in another form. Other escapes are matched too, so that `\\N` is not taken for `\N`.
 _IN_STR = own_pattern(r"\\N\{[^}]*\}|\\?[\ud800-\udfff]|\\.")
 _IN_BYTES = own_pattern(r"\\?[\x80-\xff]|\\.")
+# The name of a group, outside a set.
+_NAME = own_pattern(r"\\.|\[\^?]?(?:\\.|[^]\\])*]|(\(\?(?:P[<=]|\())([^)>]*)")
+_IN_NAME = own_pattern(r"\\x([89a-f][0-9a-f])")
 
 
 def build(pattern: Any, flags: int) -> Pattern[Any]:
@@ -82,6 +89,8 @@ def _source(text: str, flags: int, is_bytes: bool) -> str:
         text = _IN_BYTES.sub(_rewrite, text)
     elif not text.isascii() or "\\N{" in text or "\\B" in text:
         text = _IN_STR.sub(_rewrite, text)
+    if sys.version_info < (3, 12) and ("(?(" in text or (is_bytes and "\\x" in text)):
+        text = _NAME.sub(_rewrite_name, text)
     return "(?a)" + text if flags & _ASCII else text
 
 
@@ -100,6 +109,16 @@ def _rewrite(found: Match[str]) -> str:
     if 0xD800 <= code <= 0xDFFF:
         return f"\\u{code:04x}"
     return f"\\x{code:02x}" if 0x80 <= code <= 0xFF else token
+
+
+def _rewrite_name(found: Match[str]) -> str:
+    """Python 3.11 takes any bytes for a name, and for a number all that `int` does."""
+    if found[1] is None:
+        return found[0]
+    try:
+        return found[1] + str(int(found[2]))
+    except ValueError:
+        return found[1] + _IN_NAME.sub(lambda escape: chr(int(escape[1], 16)), found[2])
 
 
 def describe(pattern: Pattern[Any]) -> str:

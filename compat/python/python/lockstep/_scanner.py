@@ -53,7 +53,9 @@ class Scanner:
         self.lexicon = lexicon
         phrases = [phrase for phrase, _ in lexicon]
         sizes = (compile(phrase, flags).groups + 1 for phrase in phrases)
-        self._index_of_group = {group: index for index, group in enumerate(itertools.accumulate(sizes, initial=1))}
+        self._index_of_group = {
+            group: index for index, group in enumerate(itertools.accumulate(sizes, initial=1))
+        }
         # A newline ends a comment.
         syntax: Any = ["(", "\n)" if flags & re.VERBOSE else ")", "|"]
         if phrases and isinstance(phrases[0], bytes):

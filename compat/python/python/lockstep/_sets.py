@@ -19,7 +19,9 @@ class RegexSet(Generic[AnyStr]):
 
     __module__ = "lockstep"
 
-    def __init__(self, patterns: Iterable[AnyStr | Pattern[AnyStr] | re.Pattern[AnyStr]], flags: int = 0) -> None:
+    def __init__(
+        self, patterns: Iterable[AnyStr | Pattern[AnyStr] | re.Pattern[AnyStr]], flags: int = 0
+    ) -> None:
         if isinstance(patterns, (str, bytes)):
             raise TypeError("a RegexSet takes a list of patterns, not one pattern")
         self.patterns: tuple[Pattern[AnyStr], ...] = tuple(_compile_rule(rule, flags) for rule in patterns)

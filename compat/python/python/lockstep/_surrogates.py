@@ -29,7 +29,9 @@ def recode(pattern: Pattern[str], text: str) -> tuple[Pattern[str], str]:
     if len(landmarks) > _MAX_LANDMARKS:
         landmarks = _in_pattern(pattern.pattern)
         if len(landmarks) > _MAX_LANDMARKS or _BACK_REFERENCE.search(pattern.pattern):
-            raise LimitError(f"the text has over {_MAX_LANDMARKS} different surrogates and private characters")
+            raise LimitError(
+                f"the text has over {_MAX_LANDMARKS} different surrogates and private characters"
+            )
     return _recode_pattern(pattern, landmarks), _recode_text(text, landmarks)
 
 
@@ -49,7 +51,7 @@ def _renumber(code: int, landmarks: Landmarks) -> int:
 
 
 def _code_of(token: str) -> int:
-    return int(token[2:], 16) if len(token) > 2 else ord(token[-1])
+    return int(token.lstrip("\\uU"), 16) if len(token) > 2 else ord(token[-1])
 
 
 @functools.lru_cache(2)

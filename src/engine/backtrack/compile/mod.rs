@@ -13,6 +13,7 @@ use super::code::{Code, Subroutine};
 use super::first::{self, Empty, First};
 use super::instruction::{Op, RareOp, Register, UNBOUNDED};
 use super::starts::Starts;
+use crate::budget::Scale;
 use crate::nfa::{NfaOptions, PropertyTable};
 use crate::prefilter::ByteBits;
 use crate::simd::Isa;
@@ -22,6 +23,8 @@ use crate::syntax::tree::{Behind, ClassId, Node, NodeId, PatternId, Semantics, S
 const MIN_DISPATCHED_BRANCHES: usize = 6;
 /// An instruction stands for up to eight nodes, and each takes a job or two.
 const JOBS_PER_INSTRUCTION: usize = 16;
+/// Repeats make up to so many copies of a node, since copies run faster than a loop that counts.
+const MAX_COPIES: usize = 256;
 const CASE_BIT: u32 = 0x20;
 
 /// Where a node stands.
@@ -33,6 +36,8 @@ struct Place {
     is_certain: bool,
     /// Whether it is read from right to left, in a look-behind.
     is_backward: bool,
+    /// How many copies of it a repeat may make. With more passes, it counts them in a register.
+    max_copies: u32,
     semantics: Semantics,
 }
 
@@ -61,6 +66,7 @@ struct Compiler<'t> {
     jobs: Vec<Job>,
     out: Assembler,
     register_count: usize,
+    max_copies: u32,
     /// For each group, unless no pattern has a reference or a call.
     uses: Vec<GroupUse>,
     /// For each subroutine.
@@ -72,6 +78,7 @@ struct Compiler<'t> {
 pub(crate) struct CodeOptions {
     pub(crate) nfa: NfaOptions,
     pub(crate) isa: Isa,
+    pub(crate) scale: Scale,
     pub(crate) max_instructions: usize,
     /// Whether searches [remember their failures](super::memo).
     pub(crate) has_memo: bool,
@@ -84,6 +91,7 @@ impl Code {
         let CodeOptions {
             nfa: NfaOptions { text, line_terminator, .. },
             isa,
+            scale,
             max_instructions,
             has_memo,
         } = options;
@@ -97,6 +105,7 @@ impl Code {
             jobs: Vec::with_capacity(16),
             out: Assembler::new(has_memo, references::allow_leading_run(tree, &uses)),
             register_count: slot_count,
+            max_copies: scale.of(MAX_COPIES) as u32,
             uses,
             entries: Vec::new(),
         };
@@ -184,8 +193,13 @@ impl Compiler<'_> {
         let (patterns, follow) = (&self.tree.patterns, First::SUCCEED);
         let is_certain = patterns.len() == 1 && self.entries.is_empty();
         let branches = patterns.iter().enumerate().map(|(index, pattern)| {
-            let place =
-                Place { follow, is_certain, is_backward: false, semantics: pattern.semantics };
+            let place = Place {
+                follow,
+                is_certain,
+                is_backward: false,
+                max_copies: self.max_copies,
+                semantics: pattern.semantics,
+            };
             (pattern.root, place, Op::Accept(PatternId::new(index)))
         });
         self.choice(&branches.collect::<Vec<_>>())

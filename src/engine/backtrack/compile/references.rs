@@ -94,6 +94,7 @@ impl Compiler<'_> {
         self.jobs.push(Job::Emit(Op::Accept(PatternId(0))));
         self.entries = pattern.subroutines.iter().map(|_| self.out.join()).collect();
         let place = Place {
+            max_copies: self.max_copies,
             follow: First::UNKNOWN,
             is_certain: false,
             is_backward: false,

@@ -1,4 +1,4 @@
-//! Repeats: a run if the body is one class, and otherwise copies of the body and a loop.
+//! Repeats: a run if the body is one class, and otherwise copies of the body and loops.
 
 use super::{Compiler, Job, Place, Repeat, count, split};
 use crate::engine::backtrack::assemble::{Label, exactly};
@@ -6,6 +6,9 @@ use crate::engine::backtrack::first::{Empty, First};
 use crate::engine::backtrack::instruction::{Address, LazyRun, Op, RareOp, Run, WayBack};
 use crate::prefilter::{ByteBits, ByteSet};
 use crate::syntax::tree::{ClassId, Loops, Node, NodeId};
+
+/// A loop that would need more bytes of text than this is a mistake, and is refused as too big.
+const MAX_LOOP_LEN: u32 = 1 << 30;
 
 impl Compiler<'_> {
     pub(super) fn repeat(&mut self, repeat: Repeat, place: Place) -> Option<()> {
@@ -20,8 +23,18 @@ impl Compiler<'_> {
             self.run_branch(sub).filter(|_| greedy && max.is_none() && !place.is_backward);
         let is_first_pass_apart =
             max.is_some() || run_branch.is_some() || self.checks_each_optional_pass(sub, place);
+        if min > place.max_copies.max(2) {
+            self.properties[sub].min_len.checked_mul(min).filter(|&len| len <= MAX_LOOP_LEN)?;
+            // A loop without a maximum has a pass of its own.
+            let passes = min - u32::from(max.is_none());
+            let rest = Repeat { min: min - passes, max: max.map(|max| max - passes), ..repeat };
+            self.jobs.push(Job::Repeat(rest, place));
+            self.counted(passes, |this| this.jobs.push(Job::Node(sub, inner)));
+            return Some(());
+        }
         if min > 1 || min == 1 && is_first_pass_apart {
             let rest = Repeat { min: min - 1, max: max.map(|max| max - 1), ..repeat };
+            let inner = Place { max_copies: place.max_copies / min, ..inner };
             self.queue([Job::Node(sub, inner), Job::Repeat(rest, place)]);
             return Some(());
         }
@@ -49,14 +62,29 @@ impl Compiler<'_> {
         let Some(later) = count.checked_sub(1) else { return };
         let again = self.first(repeat.sub, place).or(place.follow);
         let follow = if later > 0 { again } else { place.follow };
-        let body = self.out.label();
-        let inner = Place { follow, is_certain: false, ..place };
-        self.jobs.push(Job::Optional(repeat, later, exit, place));
-        match self.checks_each_optional_pass(repeat.sub, place) {
-            true => self.checked_pass(repeat.sub, exit, inner),
-            false => self.jobs.push(Job::Node(repeat.sub, inner)),
+        let inner =
+            Place { follow, is_certain: false, max_copies: place.max_copies / count, ..place };
+        let pass = |this: &mut Self| {
+            let body = this.out.label();
+            match this.checks_each_optional_pass(repeat.sub, place) {
+                true => this.checked_pass(repeat.sub, exit, inner),
+                false => this.jobs.push(Job::Node(repeat.sub, inner)),
+            }
+            this.queue([this.pass_or_exit(repeat, body, exit, place), Job::Bind(body)]);
+        };
+        if count > place.max_copies.max(2) {
+            return self.counted(count, pass);
         }
-        self.queue([self.pass_or_exit(repeat, body, exit, place), Job::Bind(body)]);
+        self.jobs.push(Job::Optional(repeat, later, exit, place));
+        pass(self);
+    }
+
+    /// A loop that runs so many times through what `pass` queues.
+    fn counted(&mut self, passes: u32, pass: impl FnOnce(&mut Self)) {
+        let (counter, again) = (self.new_register(), self.out.join());
+        self.jobs.push(Job::Emit(Op::Rare(RareOp::CountDown { counter, again })));
+        pass(self);
+        self.queue([Job::Emit(Op::Rare(RareOp::SetCounter { counter, passes })), Job::Bind(again)]);
     }
 
     fn checks_each_optional_pass(&self, sub: NodeId, place: Place) -> bool {

@@ -322,6 +322,7 @@ impl Machine {
                     match (wanted, text.get(at)) {
                         (Some([]), _) => true,
                         (Some([first, ..]), next) if next != Some(first) => false,
+                        (Some(wanted), _) if wanted.len() > text.len() - at => false,
                         (Some(wanted), _) => {
                             thread.steps += wanted.len() / BYTES_PER_STEP;
                             thread.advance_if(

@@ -54,6 +54,19 @@ impl Machine {
                 registers[mark.index()] != Slot::new(at)
                     || exit.is_some_and(|exit| thread.jump(code, exit))
             }
+            RareOp::SetCounter { counter, passes } => {
+                self.stack.set(registers, counter, Slot::new(passes as usize - 1));
+                true
+            }
+            RareOp::CountDown { counter, again } => match registers[counter.index()].get() {
+                None | Some(0) => true,
+                Some(left) => {
+                    self.stack.set(registers, counter, Slot::new(left - 1));
+                    // Passes that read nothing have no choice or failure, where the fuel is checked.
+                    (thread.steps <= self.limit || self.refuel(thread.steps, at))
+                        && thread.jump(code, again)
+                }
+            },
             RareOp::Origin { negated } => (at == self.task.origin) != negated,
             RareOp::Close { start, opened } => {
                 let opened = registers[opened.index()].get().unwrap_or(at);
