@@ -11,7 +11,7 @@ use crate::support::RECODE;
 use crate::text::Text;
 
 /// The base of `Pattern`.
-#[pyclass(frozen, subclass, module = "lockstep")]
+#[pyclass(frozen, immutable_type, subclass, module = "lockstep")]
 pub struct Program {
     pub engine: Engine,
     /// The name of each group, group 0 included.

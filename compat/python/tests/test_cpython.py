@@ -22,14 +22,19 @@ LEFT_OUT = {
     """,
     "locales": """
         PatternReprTests.test_locale ReTests.test_locale_caching ReTests.test_locale_compiled
-        ReTests.test_locale_flag
+        ReTests.test_locale_flag ReTests.test_locale_ignorecase_negated_set
     """,
     "exact wording": """
         ImplementationTest.test_disallow_instantiation
     """,
 }
 # These use LOCALE only in passing, where it means the same as ASCII.
-WITH_ASCII_FOR_LOCALE = ["ExternalTests.test_re_tests", "ReTests.test_flags", "ReTests.test_special_escapes"]
+WITH_ASCII_FOR_LOCALE = [
+    "ExternalTests.test_re_tests",
+    "ReTests.test_flags",
+    "ReTests.test_special_escapes",
+    "ReTests.test_word_boundaries",
+]
 REASONS = {name: reason for reason, names in LEFT_OUT.items() for name in names.split()}
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import sys
 from collections.abc import Iterator, Sequence
 from typing import Any, AnyStr, Generic
 
@@ -52,7 +53,9 @@ class Scanner:
     def __init__(self, lexicon: Sequence[tuple[Any, Any]], flags: int = 0) -> None:
         self.lexicon = lexicon
         phrases = [phrase for phrase, _ in lexicon]
-        sizes = (compile(phrase, flags).groups + 1 for phrase in phrases)
+        sizes = [compile(phrase, flags).groups + 1 for phrase in phrases]
+        if sys.version_info >= (3, 15) and max(sizes, default=1) > 1:
+            raise ValueError("Cannot use capturing groups in re.Scanner")
         self._index_of_group = {
             group: index for index, group in enumerate(itertools.accumulate(sizes, initial=1))
         }
