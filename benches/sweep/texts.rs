@@ -14,8 +14,8 @@ const FILES: [(&str, &str); 9] = [
     ("chinese", "opensubtitles/zh-sampled.txt"),
     ("python", "wild/cpython-226484e4.py"),
     ("rust", "rust-src-tools-3b0d4813.txt"),
-    ("access", "rules/access.log"),
-    ("syslog", "rules/syslog.log"),
+    ("access", "made/access.txt"),
+    ("syslog", "made/syslog.txt"),
     ("agents", "rules/user-agents.txt"),
     ("digests", "digests.txt"),
 ];
