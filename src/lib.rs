@@ -23,7 +23,9 @@
 //!
 //! Compiling costs far more than a short search, so keep a `Regex` and use it again.
 //!
-#![doc = include_str!("../docs/syntax.md")]
+//! The [manual] has the [pattern syntax](manual::syntax), the [dialects](manual::dialects) of other engines, and the
+//! [bounds on time and memory](manual::guarantees).
+
 #![cfg_attr(feature = "pattern", feature(pattern))]
 #![warn(missing_docs, missing_debug_implementations)]
 
@@ -37,6 +39,8 @@ mod engine;
 mod hash;
 mod interrupt;
 mod lookaround;
+#[cfg(any(doc, doctest))]
+pub mod manual;
 mod nfa;
 mod prefilter;
 mod search;
@@ -70,19 +74,4 @@ pub fn escape(pattern: &str) -> String {
 #[doc(hidden)]
 pub mod __private {
     pub use std::sync::LazyLock;
-}
-
-/// Runs the examples of the manual as tests.
-#[cfg(doctest)]
-mod manual {
-    #[doc = include_str!("../README.md")]
-    mod readme {}
-    #[doc = include_str!("../docs/migrating.md")]
-    mod migrating {}
-    #[doc = include_str!("../docs/dialects.md")]
-    mod dialects {}
-    #[doc = include_str!("../docs/rules.md")]
-    mod rules {}
-    #[doc = include_str!("../docs/streams.md")]
-    mod streams {}
 }

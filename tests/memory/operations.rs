@@ -2,20 +2,25 @@
 //! benchmark times the same.
 
 use lockstep::bytes::{Regex, RegexSet};
+use lockstep::{Anchor, fallible};
 
-/// The same patterns as one regex and as a set.
+/// The same patterns as one regex and as a set, each linear and fallible.
 pub struct Subject {
     pub regex: Regex,
     pub set: RegexSet,
+    pub fallible: fallible::bytes::Regex,
+    pub fallible_set: fallible::bytes::RegexSet,
 }
 
 impl Subject {
     pub fn new(patterns: &[String]) -> Self {
         let (regex, set) =
             (Regex::new(&patterns.join("|")).unwrap(), RegexSet::new(patterns).unwrap());
+        let fallible = fallible::bytes::Regex::new(regex.as_str()).unwrap();
+        let fallible_set = fallible::bytes::RegexSet::new(patterns).unwrap();
         // This builds the automata, which a short text would otherwise do without.
-        let _ = (regex.explain(), set.explain());
-        Self { regex, set }
+        let _ = (regex.explain(), set.explain(), fallible.explain(), fallible_set.explain());
+        Self { regex, set, fallible, fallible_set }
     }
 
     /// |Q|.
@@ -26,7 +31,9 @@ impl Subject {
     }
 
     pub fn steps(&self) -> u64 {
-        self.regex.work().steps + self.set.work().steps
+        let all =
+            [self.regex.work(), self.set.work(), self.fallible.work(), self.fallible_set.work()];
+        all.iter().map(|work| work.steps).sum()
     }
 
     /// What `docs/guarantees.md` allows the first search of a text, with a copy of that for a result.
@@ -38,7 +45,7 @@ impl Subject {
 
 pub type Operation = (&'static str, fn(&Subject, &[u8]) -> usize);
 
-pub const OPERATIONS: [Operation; 27] = [
+pub const OPERATIONS: [Operation; 39] = [
     ("is_match", |it, text| it.regex.is_match(text).into()),
     ("shortest_match", |it, text| it.regex.shortest_match(text).iter().count()),
     ("find", |it, text| it.regex.find(text).iter().count()),
@@ -51,6 +58,11 @@ pub const OPERATIONS: [Operation; 27] = [
     ("partial_match", |it, text| it.regex.partial_match(text) as usize),
     ("find_iter", |it, text| it.regex.find_iter(text).count()),
     ("captures_iter", |it, text| it.regex.captures_iter(text).map(|it| it.len()).sum()),
+    ("find_iter_at", |it, text| it.regex.find_iter_at(text, 1).count()),
+    ("captures_read_in_prefix", |it, text| {
+        let groups = &mut it.regex.capture_locations();
+        it.regex.captures_read_in_prefix(groups, text, 0, Anchor::None).iter().count()
+    }),
     ("split", |it, text| it.regex.split(text).count()),
     ("replace_all", |it, text| it.regex.replace_all(text, b"$1").len()),
     ("find_reader", |it, text| it.regex.find_reader(text).map(Result::unwrap).count()),
@@ -66,12 +78,32 @@ pub const OPERATIONS: [Operation; 27] = [
     ("RegexSet::is_match", |it, text| it.set.is_match(text).into()),
     ("RegexSet::matches", |it, text| it.set.matches(text).iter().count()),
     ("RegexSet::find_anchored_at", |it, text| it.set.find_anchored_at(text, 1).iter().count()),
+    ("RegexSet::captures_at", |it, text| it.set.captures_at(text, 1).iter().count()),
+    ("RegexSet::captures_anchored_at", |it, text| {
+        it.set.captures_anchored_at(text, 1).iter().count()
+    }),
     ("RegexSet::find_iter", |it, text| it.set.find_iter(text).count()),
     ("RegexSet::captures_iter", |it, text| it.set.captures_iter(text).map(|it| it.1.len()).sum()),
     ("RegexSet::captures_first", |it, text| it.set.captures_first(text).iter().count()),
     ("RegexSet::find_each", |it, text| it.set.find_each(text).count()),
     ("RegexSet::captures_each", |it, text| it.set.captures_each(text).map(|it| it.1.len()).sum()),
     ("RegexSet::stream", |it, text| it.set.stream().find_reader(text).map(Result::unwrap).count()),
+    ("fallible is_match", |it, text| it.fallible.is_match(text).unwrap().into()),
+    ("fallible captures", |it, text| it.fallible.captures(text).unwrap().iter().count()),
+    ("fallible find_iter", |it, text| it.fallible.find_iter(text).map(Result::unwrap).count()),
+    ("fallible captures_iter", |it, text| {
+        it.fallible.captures_iter(text).map(|it| it.unwrap().len()).sum()
+    }),
+    ("fallible replace_all", |it, text| it.fallible.replace_all(text, b"$1").unwrap().len()),
+    ("fallible RegexSet::matches", |it, text| {
+        it.fallible_set.matches(text).unwrap().iter().count()
+    }),
+    ("fallible RegexSet::captures_iter", |it, text| {
+        it.fallible_set.captures_iter(text).map(Result::unwrap).count()
+    }),
+    ("fallible RegexSet::find_each", |it, text| {
+        it.fallible_set.find_each(text).map(Result::unwrap).count()
+    }),
 ];
 
 /// Patterns whose size follows a number, and the pieces that their text is drawn from.

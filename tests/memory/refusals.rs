@@ -1,7 +1,7 @@
 //! A request past each limit. The `growth` benchmark times the same.
 
 use lockstep::automata::{Limit, Nfa};
-use lockstep::{Dialect, Regex, RegexBuilder, RegexSet, bytes};
+use lockstep::{Dialect, Regex, RegexBuilder, RegexSet, bytes, fallible};
 
 /// What is asked, a word that the refusal must have, and the request, which gives that refusal.
 pub type Refusal = (&'static str, &'static str, fn() -> String);
@@ -22,11 +22,28 @@ fn of_pcre(pattern: &str) -> String {
     built.expect_err("it is past a limit").to_string()
 }
 
+/// The same refusal must come from the fallible types, in every dialect.
+fn of_every_dialect(pattern: &str) -> String {
+    let dialects =
+        [Dialect::Default, Dialect::Pcre, Dialect::Oniguruma, Dialect::JavaScript, Dialect::Python];
+    let messages = dialects.map(|dialect| {
+        let built = fallible::RegexBuilder::new(pattern).dialect(dialect).build();
+        built.map(drop).expect_err("it is past a limit").to_string()
+    });
+    let option = |message: &str| ["nest_limit", "size_limit"].map(|it| message.contains(it));
+    assert!(messages.iter().all(|it| option(it) == option(&messages[0])), "{pattern:.40}");
+    messages[0].clone()
+}
+
+fn of_search(pattern: &str, text: &str) -> String {
+    fallible::Regex::new(pattern).unwrap().is_match(text).unwrap_err().to_string()
+}
+
 fn automaton(pattern: &str) -> Nfa {
     Nfa::from_pattern(pattern, Limit::default()).unwrap()
 }
 
-pub const REFUSALS: [Refusal; 24] = [
+pub const REFUSALS: [Refusal; 29] = [
     ("nested groups", "nest_limit", || of_pattern(&nested("(", 100_000))),
     ("nested look-aheads", "nest_limit", || of_pattern(&nested("(?=", 100_000))),
     ("nested look-behinds", "nest_limit", || of_pattern(&nested("(?<!", 100_000))),
@@ -52,6 +69,15 @@ pub const REFUSALS: [Refusal; 24] = [
     ("a back-reference to many strings", "1024 strings", || of_pattern(r"(\w+)\1")),
     ("back-references that multiply", "size_limit", || {
         of_pattern(r"([a-z]{2})([a-z]{2})([a-z]{2}).{9}\1\2\3")
+    }),
+    ("nested groups, fallible", "nest_limit", || of_every_dialect(&nested("(", 100_000))),
+    ("20 MB of pattern, fallible", "size_limit", || of_every_dialect(&"(?:a.)".repeat(3 << 20))),
+    ("nested counts, fallible", "size_limit", || of_every_dialect("((a{2000}b){2000}){2000}")),
+    ("endless recursion", "memory_limit", || of_search("(x|(?1))y", "ay")),
+    ("back-references with many ways", "step_limit", || {
+        let mut random = fastrand::Rng::with_seed(1);
+        let text = String::from_iter((0..1000).map(|_| random.lowercase())) + "_!";
+        of_search(r"(\w+)\w*(\w+)\w*\2\1!", &text)
     }),
     ("an endless match in a stream", "buffer_limit", || {
         let mut matches = bytes::Regex::new("a+").unwrap().find_reader(std::io::repeat(b'a'));
