@@ -10,11 +10,12 @@ use crate::{Problem, chart};
 /// Workloads that are summed up together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Family {
+    Programs,
+    Everyday,
+    PerlLike,
     CuratedSearch,
     CuratedCompile,
     Hard,
-    PerlLike,
-    Everyday,
     Cliffs,
     Rules,
     Other,
@@ -26,6 +27,7 @@ impl Family {
             _ if is_perl_like => Family::PerlLike,
             Some("curated") if model == Model::Compile => Family::CuratedCompile,
             Some("curated") => Family::CuratedSearch,
+            Some("programs") => Family::Programs,
             Some("hard") => Family::Hard,
             Some("everyday") => Family::Everyday,
             Some("cliffs") => Family::Cliffs,
@@ -43,6 +45,7 @@ impl Family {
             Family::Everyday => "everyday",
             Family::Cliffs => "cliffs",
             Family::Rules => "rules",
+            Family::Programs => "programs' patterns",
             Family::Other => "other",
         }
     }

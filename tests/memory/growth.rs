@@ -72,3 +72,16 @@ fn a_search_that_is_not_linear_keeps_to_its_limits() {
     }
     assert!(stopped >= 10, "{stopped}");
 }
+
+#[test]
+fn matches_of_a_stream_share_the_long_text_of_their_groups() {
+    let text = "a".repeat(20_000) + ";";
+    let regex = lockstep::bytes::Regex::new("a(?=(.*);)").unwrap();
+    let (all, usage) =
+        measure(|| Vec::from_iter(regex.captures_reader(text.as_bytes()).map(Result::unwrap)));
+    assert!(usage.peak < 1000 * text.len() as isize, "{usage:?}");
+    assert_eq!(all.len(), 20_000);
+    for (at, groups) in all.iter().enumerate() {
+        assert_eq!(groups[1], text.as_bytes()[at + 1..20_000]);
+    }
+}

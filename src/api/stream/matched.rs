@@ -3,56 +3,12 @@
 use std::fmt;
 use std::ops::{Index, Range};
 
+use super::copies::{Copied, GroupText};
 use crate::api::bytes::Captures;
 use crate::api::groups::{Groups, Spans};
 use crate::api::quote::quoted;
 use crate::search;
 use crate::syntax::tree::PatternId;
-
-/// Text up to this long needs no allocation. It makes a [`StreamMatch`] one cache line.
-const INLINE: usize = 46;
-
-#[derive(Clone, Eq)]
-enum Copied {
-    /// The bytes after `len` mean nothing.
-    Inline {
-        len: u8,
-        bytes: [u8; INLINE],
-    },
-    Heap(Box<[u8]>),
-}
-
-impl PartialEq for Copied {
-    fn eq(&self, other: &Self) -> bool {
-        self.get() == other.get()
-    }
-}
-
-impl Copied {
-    /// A copy of a fixed length, where the text has that many bytes, needs no call and no branch.
-    #[inline(always)]
-    fn of_start(text: &[u8], len: usize) -> Self {
-        match text.first_chunk() {
-            Some(&bytes) if len <= INLINE => Self::Inline { len: len as u8, bytes },
-            _ => Self::new(&text[..len]),
-        }
-    }
-
-    fn new(text: &[u8]) -> Self {
-        let mut bytes = [0; INLINE];
-        let Some(room) = bytes.get_mut(..text.len()) else { return Self::Heap(text.into()) };
-        room.copy_from_slice(text);
-        Self::Inline { len: text.len() as u8, bytes }
-    }
-
-    #[inline]
-    fn get(&self) -> &[u8] {
-        match self {
-            Self::Inline { len, bytes } => &bytes[..usize::from(*len)],
-            Self::Heap(bytes) => bytes,
-        }
-    }
-}
 
 /// A match in a stream, with a copy of its text. Offsets count bytes from the start of the stream.
 ///
@@ -150,16 +106,20 @@ impl fmt::Debug for StreamMatch {
 pub struct StreamCaptures {
     /// Where `text` starts in the stream. The spans count from there.
     start: u64,
-    text: Copied,
+    text: GroupText,
     spans: Spans,
     groups: Groups,
     pattern: PatternId,
 }
 
 impl StreamCaptures {
-    pub(super) fn new(start: u64, captures: Captures<'_>, pattern: PatternId) -> Self {
-        let Captures { haystack, spans, groups } = captures;
-        Self { start, text: Copied::new(haystack), spans, groups, pattern }
+    pub(super) fn new(
+        (start, text): (u64, GroupText),
+        spans: Spans,
+        groups: Groups,
+        pattern: PatternId,
+    ) -> Self {
+        Self { start, text, spans, groups, pattern }
     }
 
     /// Group number `i`, if there is one and it took part in the match.

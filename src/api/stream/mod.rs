@@ -3,6 +3,7 @@
 //! The search itself is `search::Stream`. This keeps the text that it still needs, within a
 //! limit, and turns its offsets into offsets of the whole stream.
 
+mod copies;
 mod in_place;
 mod matched;
 mod reader;
@@ -11,6 +12,7 @@ mod window;
 use std::fmt;
 use std::sync::Arc;
 
+use copies::LastCopy;
 pub use matched::{StreamCaptures, StreamMatch};
 pub use reader::{ReaderCaptures, ReaderMatches};
 pub use window::BufferLimitError;
@@ -41,6 +43,7 @@ pub struct Stream {
     compiled: Arc<Compiled>,
     search: search::Stream,
     window: Window,
+    last_copy: LastCopy,
     end: End,
     state: State,
     /// An offset in the window, before which all text has been accounted for to the caller.
@@ -88,6 +91,7 @@ impl Stream {
             compiled: compiled.clone(),
             search: search::Stream::new(compiled.searcher.get()),
             window: Window::new(Self::DEFAULT_BUFFER_LIMIT),
+            last_copy: LastCopy::default(),
             end: End::Open,
             state: State::Searching,
             settled: 0,
@@ -144,9 +148,11 @@ impl Stream {
     /// The next match with its groups, or `None` if no more are certain yet. A group inside a
     /// look-ahead may need more text than the match alone does.
     pub fn next_captures(&mut self) -> Option<StreamCaptures> {
-        let (found, spans) = self.next_spans()?;
-        let (start, captures) = self.captures(found, spans);
-        Some(StreamCaptures::new(self.window.offset(start), captures, found.pattern))
+        let (found, mut spans) = self.next_spans()?;
+        let (covered, groups) = (spans.crop(), self.compiled.groups(found.pattern).clone());
+        let text =
+            (self.window.offset(covered.start), self.last_copy.text_of(&self.window, covered));
+        Some(StreamCaptures::new(text, spans, groups, found.pattern))
     }
 
     /// Takes all matches that are certain, and appends the text as far as
@@ -178,7 +184,7 @@ impl Stream {
         } else {
             while let Some((found, spans)) = self.next_spans() {
                 dst.extend_from_slice(&self.window.text()[copied..found.start]);
-                rep.replace_append(&self.captures(found, spans).1, dst);
+                rep.replace_append(&self.captures(found, spans), dst);
                 (copied, count) = (found.end, count + 1);
             }
         }
@@ -252,11 +258,11 @@ impl Stream {
         None
     }
 
-    /// The groups within just the text that they cover, and where in the window that starts.
-    fn captures(&self, found: search::Match, mut spans: Spans) -> (usize, Captures<'_>) {
+    /// The groups within just the text that they cover.
+    fn captures(&self, found: search::Match, mut spans: Spans) -> Captures<'_> {
         let covered = spans.crop();
         let groups = self.compiled.groups(found.pattern).clone();
-        (covered.start, Captures { haystack: &self.window.text()[covered], spans, groups })
+        Captures { haystack: &self.window.text()[covered], spans, groups }
     }
 
     /// Readies the stream for `incoming` more bytes, dropping old text if it is time to.
@@ -265,6 +271,7 @@ impl Stream {
         if self.window.is_due() {
             let unneeded = self.unneeded();
             self.discard(unneeded);
+            self.last_copy = LastCopy::default();
             self.window.compact(unneeded, incoming)?;
         }
         self.wake();

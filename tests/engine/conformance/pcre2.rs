@@ -13,7 +13,7 @@ const PASSED_BY_BACKTRACKING: &str = "passed, and is not linear";
 /// How the message for a refused pattern names what it needs.
 const FEATURES: [&str; 2] = ["extended classes", "backtracking verbs"];
 
-/// Patterns with some other difference, which `docs/pcre.md` explains.
+/// Patterns with some other difference, which `docs/dialects.md` explains.
 const DIFFERENCES: [(&str, &[&str]); 1] =
     [("skipped: a raw byte after a backslash cannot be written in a str", &[r"^\\x81"])];
 
