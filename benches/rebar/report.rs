@@ -18,6 +18,7 @@ pub enum Family {
     Hard,
     Cliffs,
     Rules,
+    Windows,
     Other,
 }
 
@@ -32,6 +33,7 @@ impl Family {
             Some("everyday") => Family::Everyday,
             Some("cliffs") => Family::Cliffs,
             Some("rules") => Family::Rules,
+            Some("windows") => Family::Windows,
             _ => Family::Other,
         }
     }
@@ -46,6 +48,7 @@ impl Family {
             Family::Cliffs => "cliffs",
             Family::Rules => "rules",
             Family::Programs => "programs' patterns",
+            Family::Windows => "counted windows",
             Family::Other => "other",
         }
     }
