@@ -27,7 +27,8 @@ thread_local! {
     static THREAD_NUMBER: Cell<Option<usize>> = const { Cell::new(None) };
 }
 
-/// Not zero, and different for any two threads that are alive together, however many have ended.
+/// Not zero, and different for any two threads that are alive together, however many have ended. A thread that
+/// gets the id of an ended one gets its memory too, and the allocator orders their accesses.
 #[inline(always)]
 fn thread_id() -> usize {
     THREAD_NUMBER.with(|number| std::ptr::from_ref(number).addr())

@@ -273,10 +273,13 @@ pub(super) fn parse<'p>(
             {
                 reading.hides_names = true;
             }
-            Err(error) => return Err(SyntaxError::from_ast(pattern, &error)),
-            Ok((_, true)) if flags.is_fallible && !reading.recurses && pattern.contains("(?R)") => {
+            // A pattern that `regex` refuses has Perl's meaning. It refuses `(?R)?`, since a flag cannot be repeated.
+            Ok((_, true)) | Err(_)
+                if flags.is_fallible && !reading.recurses && pattern.contains("(?R)") =>
+            {
                 reading.recurses = true
             }
+            Err(error) => return Err(SyntaxError::from_ast(pattern, &error)),
             Ok((ast, has_extension)) => return Ok(Parsed { reading, ast, has_extension }),
         }
     }

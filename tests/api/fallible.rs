@@ -226,3 +226,11 @@ fn a_repeat_too_big_to_write_out_is_counted() {
     let idle = RegexBuilder::new("(?:(?:a?){60000}){60000}b").step_limit(1 << 20).build().unwrap();
     assert_eq!(idle.is_match("b"), Err(SearchError::StepLimit(1 << 20)));
 }
+
+#[test]
+fn a_repeated_call_of_the_whole_pattern_is_never_the_flag() {
+    for pattern in ["a(?R)?b", "(?=a)a(?R)*b"] {
+        let regex = RegexBuilder::new(pattern).keeps_regex_meaning(true).build().unwrap();
+        assert_eq!(regex.find("aabb").unwrap().unwrap().as_str(), "aabb");
+    }
+}

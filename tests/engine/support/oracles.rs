@@ -71,7 +71,10 @@ pub fn search_by_oniguruma(
 }
 
 fn ask_oniguruma(case: &DialectCase) -> Reply {
-    let regex = oniguruma(&case.pattern, case.flags.contains('i'))?;
+    // It joins the literals on both sides of a conditional that has one branch, and then seeks those. A branch
+    // that fails keeps it from seeking any.
+    let guard = if case.pattern.contains("(?(") { "(?!)|" } else { "" };
+    let regex = oniguruma(&format!("{guard}{}", case.pattern), case.flags.contains('i'))?;
     let answers = |haystack: &String| {
         let mut has_given_up = false;
         let mut search = |at: usize| {
