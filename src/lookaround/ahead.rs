@@ -2,13 +2,17 @@
 //!
 //! In a stream, a probe that runs out of text waits and goes on from there. A table of an open
 //! haystack has three values: the body matches, it does not, or that depends on the text to come.
+//!
+//! An answer that has been given must stay known, because the search for a match's start and groups
+//! [asks again](IfUndecided::Replay). But each of the two methods can decide a case that the other cannot. Only a
+//! probe tries every next symbol at the open end, and only a table gets past an undecided query in the body.
 
 use super::bitmap::Bitmap;
 use super::probe::Probe;
 use crate::budget::Scale;
 use crate::engine::dfa::{Dfa, DfaSearch, FastPath, Flags, Mode, State, StepInput, Stop};
 use crate::engine::{Certainty, End, IfUndecided, NeedsInput, SearchContext};
-use crate::hash::HashSet;
+use crate::hash::{HashMap, HashSet};
 use crate::nfa::StateId;
 use crate::sort;
 
@@ -24,6 +28,11 @@ pub(super) struct Ahead {
     matches: Bitmap,
     /// Where the body would match if the text to come were in its favour.
     might_match: Bitmap,
+    /// Whether a table was dropped with old text. Another is filled when a probe cannot decide.
+    has_lost_table: bool,
+    /// The length of an open haystack, and the answers of the probes that have read to its end, by their distance
+    /// from there. With one more symbol, a table can decide them too.
+    decided_at_end: (usize, HashMap<usize, bool>),
 }
 
 impl Ahead {
@@ -32,7 +41,7 @@ impl Ahead {
     }
 
     pub(super) fn begin(&mut self) {
-        self.waiting = None;
+        (self.waiting, self.has_lost_table, self.decided_at_end.0) = (None, false, usize::MAX);
         self.probe.reset_budget();
         if self.table_end.take().is_some() {
             self.matches.clear();
@@ -44,7 +53,8 @@ impl Ahead {
         if self.waiting.is_some() {
             self.probe.search.discard(count);
         }
-        self.table_end = None;
+        self.has_lost_table |= self.table_end.take().is_some();
+        self.decided_at_end.0 = self.decided_at_end.0.checked_sub(count).unwrap_or(usize::MAX);
     }
 
     #[inline]
@@ -64,10 +74,33 @@ impl Ahead {
                 && self.table_end == Some(cx.haystack.len())
                 && at < cx.haystack.len() =>
             {
-                Err(NeedsInput)
+                self.recall(dfa, cx, at)
             }
-            None => self.probe(dfa, cx, at),
+            None => self.probe(dfa, cx, at).or_else(|NeedsInput| self.recall(dfa, cx, at)),
         }
+    }
+
+    /// The answer that one method has not found, if the other may have given it before.
+    #[inline(never)]
+    fn recall(
+        &mut self,
+        dfa: &mut Dfa,
+        cx: &mut SearchContext<'_>,
+        at: usize,
+    ) -> Result<bool, NeedsInput> {
+        if std::mem::take(&mut self.has_lost_table) && cx.nfa[dfa.sub_nfa()].has_queries {
+            self.fill_table(dfa, cx);
+        }
+        let (len, answers) = &self.decided_at_end;
+        let by_probe = || answers.get(&(len - at)).copied();
+        self.look_up(at).or_else(|| (*len == cx.haystack.len()).then(by_probe)?).ok_or(NeedsInput)
+    }
+
+    fn note_decided_at_end(&mut self, len: usize, at: usize, matches: bool) {
+        if self.decided_at_end.0 != len {
+            self.decided_at_end = (len, HashMap::default());
+        }
+        self.decided_at_end.1.insert(len - at, matches);
     }
 
     fn probe(
@@ -92,6 +125,7 @@ impl Ahead {
         let search = &mut probe.search;
         let at_open_end = stop == Stop::Reached && cx.haystack.is_open_at(search.at());
         if at_open_end && search.accepts_at_end(dfa, cx, Certainty::Acceptance) == Ok(true) {
+            self.note_decided_at_end(cx.haystack.len(), at, true);
             return Ok(true);
         }
         let accept = search.finish(dfa, cx, stop);
@@ -99,7 +133,11 @@ impl Ahead {
             search.leave_cache(dfa);
             *waiting = Some(at);
         }
-        Ok(accept?.is_some())
+        let matches = accept?.is_some();
+        if at_open_end {
+            self.note_decided_at_end(cx.haystack.len(), at, matches);
+        }
+        Ok(matches)
     }
 
     fn look_up(&self, at: usize) -> Option<bool> {

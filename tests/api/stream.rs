@@ -204,3 +204,17 @@ fn text_that_no_match_can_start_in_is_settled_to_its_last_byte() {
         assert_eq!(stream.settled(), 3, "{pattern}");
     }
 }
+
+#[test]
+fn a_look_ahead_that_was_decided_at_the_open_end_stays_decided() {
+    let pattern = r"([ab](?-i:a|a)|(?!b{0,2}^a?))+(?<n>aa*|b|a)?(?:\zaa{0,2}|a?+(b|a|a))";
+    let mut builder = lockstep::bytes::RegexBuilder::new(pattern);
+    let tuning = lockstep::Tuning { scale_down: 16, ..Default::default() };
+    let regex = builder.dialect(lockstep::Dialect::Oniguruma).tuning(tuning).build().unwrap();
+    let mut stream = regex.stream();
+    let first = b"aabba".chunks(1).find_map(|byte| {
+        stream.feed(byte).unwrap();
+        stream.next_captures()
+    });
+    assert_eq!(first.unwrap().get(1).unwrap().range(), 2..2);
+}
