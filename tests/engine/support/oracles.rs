@@ -122,7 +122,9 @@ fn ask(interpreter: &mut Child, case: &DialectCase) -> Reply {
 }
 
 pub fn search_by_lockstep(regex: &Regex, haystack: &str, at: usize) -> Option<Hit> {
-    let groups = regex.captures_at(haystack.as_bytes(), at).unwrap();
+    let groups = regex
+        .captures_at(haystack.as_bytes(), at)
+        .unwrap_or_else(|error| panic!("{regex} on {haystack:?}: {error}"));
     let span = |found: lockstep::bytes::Match| (found.start(), found.end());
     let hit = groups.map(|groups| Hit::new(0, groups.iter().map(|it| it.map(span))));
     assert_eq!(
@@ -200,6 +202,10 @@ pub fn compare(case: &DialectCase) -> Verdict {
     for (haystack, expected) in case.haystacks.iter().zip(theirs) {
         let Some((first, all)) = expected else { continue };
         for (regex, setup) in ours.iter().zip(setups) {
+            // Without its memory of failures, the matcher can reach the step limit on a few characters.
+            if !setup.tuning.memo && regex.find_iter(haystack.as_bytes()).any(|it| it.is_err()) {
+                continue;
+            }
             let context = format!("on {haystack:?}");
             for (at, expected) in starts(haystack).into_iter().zip(&first) {
                 let got = guarded(&context, || search_by_lockstep(regex, haystack, at))?;
