@@ -26,8 +26,7 @@ type Around = (Option<u32>, Option<u32>);
 impl FixedGroups {
     pub(super) fn new(tree: &Tree, table: &PropertyTable) -> Option<Self> {
         let [pattern] = &tree.patterns[..] else { return None };
-        let unsets = |node: &Node| matches!(node, Node::Clear { count: 1.., .. });
-        let mut all = (has_saves(table, pattern.root) && !tree.nodes.iter().any(unsets))
+        let mut all = has_saves(table, pattern.root)
             .then(|| Self(vec![Place::Unset; 2 * pattern.groups.len()].into()))?;
         all.locate(tree, table, pattern.root, (Some(0), Some(0)), 0)?;
         Some(all)

@@ -49,7 +49,7 @@ impl Searcher {
         }
     }
 
-    /// The match that every haystack has which starts with that of `input`.
+    /// Searches a prefix of a haystack. It fails if the text that follows could change the match or its groups.
     pub(crate) fn captures_in_prefix(
         &self,
         Input { haystack, start, anchor, goal }: Input<'_>,

@@ -120,7 +120,8 @@ impl Plan {
             cache_limit,
             has_bit_parallel_fallback,
             backtracking: Backtracking::new(tree, nfa, options),
-            fixed_groups: FixedGroups::new(tree, table).filter(|_| method != Method::PikeVm),
+            fixed_groups: FixedGroups::new(tree, table)
+                .filter(|_| method != Method::PikeVm && !nfa.has_clears),
             group_engine: if has_tags { GroupEngine::TaggedDfa } else { GroupEngine::PikeVm },
             has_batches: method == Method::Forward
                 && properties.min_len > 0

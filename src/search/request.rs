@@ -1,4 +1,5 @@
-//! One search on terms that only an iteration has, for callers that iterate over several searchers at once.
+//! A single search that is given the state of an iteration: where `\G` holds, and whether an empty match has just
+//! been found. It serves callers that iterate over several searchers at once.
 
 use super::decided;
 use super::dormant::LazySearcher;
