@@ -132,6 +132,7 @@ fn what_a_dialect_cannot_do_is_refused_by_name() {
         (Oniguruma, r"(a\1|b\g<1>)", "their own group"),
         (Oniguruma, r"(a|\g<1>b)", "never ends"),
         (JavaScript, r"\a", "flag `u`"),
+        (JavaScript, r"\p{=Alphabetic}", "property not found"),
         (Python, "(?L)a", "locale"),
         (Python, "(?<=a+)b", "fixed length"),
     ] {

@@ -220,7 +220,7 @@ fn property(text: &mut Cursor<'_>, is_negated: bool, start: usize) -> Parsed<Set
 }
 
 fn members_of(typed: &str) -> Option<Set> {
-    let (kind, value) = typed.split_once('=').unwrap_or(("", typed));
+    let (kind, value) = typed.split_once('=').map_or((None, typed), |it| (Some(it.0), it.1));
     let is_spelled_right = value.starts_with(char::is_uppercase)
         || ["cntrl", "digit", "punct", "space"].contains(&value);
     let name = &is_spelled_right.then(|| sets::loose(value))?;
@@ -230,10 +230,10 @@ fn members_of(typed: &str) -> Option<Set> {
             .or_else(|| sets::property("gc=", name))
     };
     match kind {
-        "gc" | "General_Category" => category(),
-        "sc" | "Script" => sets::property("sc=", name),
-        "scx" | "Script_Extensions" => sets::property("scx=", name),
-        "" if sets::property("sc=", name).is_none() => {
+        Some("gc" | "General_Category") => category(),
+        Some("sc" | "Script") => sets::property("sc=", name),
+        Some("scx" | "Script_Extensions") => sets::property("scx=", name),
+        None if sets::property("sc=", name).is_none() => {
             category().or_else(|| sets::property("", name))
         }
         _ => None,
