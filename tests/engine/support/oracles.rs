@@ -149,8 +149,8 @@ fn is_known_to_differ(DialectCase { dialect, pattern, unicode, .. }: &DialectCas
             has(&["){0,2}", "){,2}", "){1,3}", ")+{", r"\g<0>"])
                 || has(&["(?<=", "(?<!"]) && has(&[r"\g", r"\R", r"\X", "(?("])
         }
-        // After a failed pass of a possessive repeat, `re` can report a group that ends where it starts.
-        _ => has(&["){0,2}+"]),
+        // In a possessive repeat, `re` keeps the start of a group whose branch has failed.
+        _ => has(&["|"]) && has(&[")*+", ")++", "){2}+", ",2}+", "){1,}+", "){1,3}+", "){2,}+"]),
     }
 }
 
