@@ -127,7 +127,7 @@ fn a_range_in_a_bracket_of_bytes_goes_by_bytes() {
 fn mistakes_are_named() {
     let folder = Folder::with(&[("f", "aa\n")]);
     let deep = format!("{}a{}", "(".repeat(50_000), ")".repeat(50_000));
-    let cases: [(&[&str], &str); 15] = [
+    let cases: [(&[&str], &str); 16] = [
         (&[], "no pattern"),
         (&["-G", r"\(a\1\)"], "invalid back reference"),
         (&["-E", r"(a)|\1"], "invalid back reference"),
@@ -142,6 +142,7 @@ fn mistakes_are_named() {
         (&["--encoding", "klingon", "a"], "klingon"),
         (&["--type", "klingon", "a"], "klingon"),
         (&["--glob", "{", "a"], "glob"),
+        (&["--colors", "match:fg:mauve", "a"], "match:fg:mauve"),
         (&["-k", "a"], "-k"),
     ];
     for (arguments, expected) in cases {

@@ -132,6 +132,32 @@ fn standard_input_is_left_after_the_last_selected_line() {
 }
 
 #[test]
+fn a_pipe_is_left_open_once_the_answer_is_known() {
+    let folder = Folder::with(&[("f", "")]);
+    for (flag, expected) in [("-m1", "a\n"), ("-l", "(standard input)\n"), ("-L", ""), ("-q", "")] {
+        // A writer that finishes has been read to its end. The pipe holds far less than this one writes.
+        let writer = "(yes a | head -c 20000000 && echo drained >&2)";
+        let outcome = script(&folder, &format!(r#"{writer} | "$0" {flag} a"#));
+        assert_eq!((outcome.text(), outcome.status), (expected, Some(0)), "{flag}: {outcome:?}");
+        assert!(!outcome.stderr.contains("drained"), "{flag}");
+    }
+}
+
+#[test]
+fn a_fifo_in_a_tree_is_read_only_on_request() {
+    let folder = Folder::with(&[("t/f", "owl in a file\n")]);
+    assert_eq!(script(&folder, "mkfifo t/pipe").status, Some(0));
+    let mut writer =
+        folder.command("sh").args(["-c", "echo owl in a pipe > t/pipe"]).spawn().unwrap();
+    assert_eq!(folder.grep(&["-rh", "owl", "t"]), "owl in a file\n");
+    assert_eq!(
+        folder.grep(&["-rh", "--sort=path", "--devices=read", "owl", "t"]),
+        "owl in a file\nowl in a pipe\n"
+    );
+    assert!(writer.wait().unwrap().success());
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn memory_does_not_follow_the_size_of_a_pipe() {
     let folder = Folder::with(&[("f", "")]);
