@@ -50,7 +50,12 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
     let tuning =
         Tuning { engine: Engine::Simulator, prefilter: false, memo: false, ..Tuning::default() };
-    let Some(expected) = groups(&builder.tuning(tuning).build().unwrap(), haystack) else { return };
+    let plain = match builder.tuning(tuning).build() {
+        // With its thresholds scaled down, the matcher counts repeats that it would otherwise copy.
+        Err(Error::CompiledTooBig(_)) if !regex.is_linear() => return,
+        plain => plain.unwrap(),
+    };
+    let Some(expected) = groups(&plain, haystack) else { return };
     let first = expected.first().and_then(|groups| groups[0].clone());
     assert!(regex.is_match(haystack) != Ok(first.is_none()), "{pattern:?}");
     assert!(
