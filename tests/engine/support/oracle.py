@@ -26,11 +26,13 @@ def answers(regex, haystack, starts):
 
 
 warnings.simplefilter("ignore")
+# What Python 3.11 calls deprecated, such as `(?(+1)a)`, later versions refuse.
+warnings.simplefilter("error", DeprecationWarning)
 for line in sys.stdin:
     pattern, is_unicode, flags, haystacks = json.loads(line)
     try:
         regex = re.compile(pattern if is_unicode else pattern.encode(), sum(getattr(re, it.upper()) for it in flags))
         reply = [answers(regex, *haystack) for haystack in haystacks]
-    except (re.error, OverflowError, ValueError) as error:
+    except (re.error, OverflowError, ValueError, DeprecationWarning) as error:
         reply = str(error)
     print(json.dumps(reply), flush=True)
