@@ -106,6 +106,7 @@ fn each_dialect_gives_its_own_engines_matches() {
         (JavaScript, r"(?<=\1(a))b", "ab aab", &["b"]),
         (JavaScript, r"(?:(?<n>a)|(?<n>b))\k<n>(?i:k)", "abk bbK", &["bbK"]),
         (JavaScript, "a*", "ab", &["a", "", ""]),
+        (Python, "(a)?.(?<=(?(1)b|c))", "ab ac", &["ab", "c"]),
         (Python, r"\w+\Z", "a\u{301}b\n", &[]),
         (Python, "(?i)i+", "İıI", &["İıI"]),
         (Python, r"\s|(?a:\w)", "\x1Cé", &["\x1C"]),
@@ -134,6 +135,7 @@ fn what_a_dialect_cannot_do_is_refused_by_name() {
         (JavaScript, r"\a", "flag `u`"),
         (JavaScript, r"\p{=Alphabetic}", "property not found"),
         (Python, "(?L)a", "locale"),
+        (Python, "(?<=(a)(?(1)b|c))", "a group before that"),
         (Python, "(?<=a+)b", "fixed length"),
     ] {
         let message = lockstep::fallible::RegexBuilder::new(pattern)

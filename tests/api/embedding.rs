@@ -55,6 +55,8 @@ fn the_last_group_closed_is_that_of_python() {
         ("((a)(b))", "ab", Some(1)),
         ("(?:(a)|(b))*", "ba", Some(1)),
         ("(?:(a*)|(b))*()", "", Some(3)),
+        ("(b)(?>(a*))+", "ba", Some(2)),
+        ("(?:(?>(a?)|c)(b)?)+c", "abac", Some(1)),
         ("(?=(ab))(a)", "ab", Some(2)),
         (r"(a)(?=(b))\2", "ab", Some(2)),
         ("(a)?b", "b", None),

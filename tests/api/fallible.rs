@@ -179,6 +179,24 @@ fn classic_exponential_cases_take_polynomial_time() {
 }
 
 #[test]
+fn an_atomic_group_is_not_charged_for_the_choices_before_it() {
+    let regex = Regex::new(r"^(\w+)-(?:(?>(a)|ab)|a)*-\1$").unwrap();
+    let text = format!("key-{}-key", "a".repeat(20_000));
+    assert!(!regex.is_linear());
+    assert_eq!(regex.is_match(&text), Ok(true));
+    assert!(regex.work().steps < 100 * text.len() as u64, "{:?}", regex.work());
+}
+
+#[test]
+fn a_run_gives_back_straight_to_where_a_back_reference_can_match() {
+    let tuning = Tuning { prefilter: false, ..Tuning::default() };
+    let regex = RegexBuilder::new(r"^(\w+)-.*\1").tuning(tuning).build().unwrap();
+    let text = format!("key-key{}", "a".repeat(100_000));
+    assert_eq!(regex.find(&text).unwrap().unwrap().as_str(), "key-key");
+    assert!(regex.work().steps < text.len() as u64 / 2, "{:?}", regex.work());
+}
+
+#[test]
 fn a_search_past_a_limit_is_an_error_that_ends_an_iteration() {
     let (text, error) = ("bb".to_owned() + &"a".repeat(501) + "c", SearchError::StepLimit(100_000));
     let pattern = r"bb|(?<=b)(a*)(a*)(a*)(a*)\1\2\3\4c";

@@ -50,6 +50,12 @@ fn a_few_words_are_found_with_vectors() {
 }
 
 #[test]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+fn runs_of_classes_are_found_by_bit_streams() {
+    assert_explained(r"\d+\.\d+", "by bit streams");
+}
+
+#[test]
 fn only_a_large_set_is_split() {
     let is_split = |patterns: &[String]| {
         RegexSet::new(patterns).unwrap().explain().to_string().contains("rule by rule")

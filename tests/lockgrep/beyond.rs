@@ -20,6 +20,7 @@ fn smart_case_looks_only_at_literals() {
     }
     assert_eq!(grep(&["--smart-case", "Ab"], text), "Ab\n");
     assert_eq!(grep(&["--smart-case", "-E", "[A-Z]b"], text), "Ab\n");
+    assert_eq!(grep(&["--smart-case", "-P", "[É]"], "é\nÉ\n"), "É\n");
     assert_eq!(grep(&["--smart-case", "-i", "Ab"], text), text);
     assert_eq!(grep(&["-i", "--smart-case", "Ab"], text), "Ab\n");
 }
