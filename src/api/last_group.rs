@@ -17,7 +17,6 @@ use crate::syntax::tree::{GroupId, Node, NodeId, PatternId, Tree};
 struct Enclosure {
     has_loop: bool,
     has_look_around: bool,
-    has_atomic: bool,
 }
 
 /// The nodes of a pattern's groups, in the order of their `)`.
@@ -28,7 +27,6 @@ fn closing_nodes(tree: &Tree) -> Vec<(NodeId, GroupId, Enclosure)> {
             Node::Group { group, .. } => all.push((id, group, around)),
             Node::Repeat { max, .. } => around.has_loop |= max != Some(1),
             Node::LookAround { .. } => around.has_look_around = true,
-            Node::Atomic { .. } => around.has_atomic = true,
             _ => {}
         }
         stack.extend(tree[id].children().iter().map(|&child| (child, around)));
@@ -44,8 +42,8 @@ fn with_markers(tree: &Tree) -> Tree {
     // The two branches of a conditional share their test.
     groups.dedup_by_key(|group| group.0);
     for (id, group, around) in groups {
-        // An automaton for such a body cannot unset groups outside it.
-        is_linear &= !around.has_look_around && !around.has_atomic;
+        // The automaton of a look-around cannot unset groups outside it.
+        is_linear &= !around.has_look_around;
         let mut add = |node| {
             marked.nodes.push(node);
             NodeId::new(marked.nodes.len() - 1)
