@@ -197,6 +197,16 @@ fn a_run_gives_back_straight_to_where_a_back_reference_can_match() {
 }
 
 #[test]
+fn each_letter_of_a_caseless_back_reference_counts_as_a_step() {
+    let regex = Regex::new(r"(?i)^(a+)-\1{20}$").unwrap();
+    let text = "a".repeat(1000) + "-" + &"A".repeat(20_000);
+    assert_eq!(regex.is_match(&text), Ok(true));
+    let same_case = Regex::new(r"^(a+)-\1{20}$").unwrap();
+    assert_eq!(same_case.is_match(&text.to_lowercase()), Ok(true));
+    assert!(regex.work().steps > same_case.work().steps + 10_000, "{:?}", regex.work());
+}
+
+#[test]
 fn a_search_past_a_limit_is_an_error_that_ends_an_iteration() {
     let (text, error) = ("bb".to_owned() + &"a".repeat(501) + "c", SearchError::StepLimit(100_000));
     let pattern = r"bb|(?<=b)(a*)(a*)(a*)(a*)\1\2\3\4c";
