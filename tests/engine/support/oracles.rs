@@ -150,7 +150,10 @@ fn is_known_to_differ(DialectCase { dialect, pattern, unicode, .. }: &DialectCas
                 || has(&["(?<=", "(?<!"]) && has(&[r"\g", r"\R", r"\X", "(?("])
         }
         // In a possessive repeat, `re` keeps the start of a group whose branch has failed.
-        _ => has(&["|"]) && has(&[")*+", ")++", "){2}+", ",2}+", "){1,}+", "){1,3}+", "){2,}+"]),
+        _ => {
+            let repeats = ["*", "+", "{2}", "{,2}", "{0,2}", "{1,}", "{1,3}", "{2,}"];
+            has(&["|"]) && repeats.iter().any(|repeat| pattern.contains(&format!("){repeat}+")))
+        }
     }
 }
 
